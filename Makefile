@@ -1,0 +1,47 @@
+# SPDX-License-Identifier: GPL-2.0 OR MIT
+#
+# The project's commands; 'make help' lists them. Kbuild describes the modules.
+
+KDIR ?= /lib/modules/$(shell uname -r)/build
+BUILD ?= build
+override BUILD := $(abspath $(BUILD))
+export BUILD
+
+MAKEFLAGS += --no-print-directory
+scripts := tools/scripts
+
+.PHONY: modules tools demo test lint verify bench torture clean help
+
+modules: ## build the modules for the running kernel, or for KDIR=path (the default)
+	@$(scripts)/build-modules "$(KDIR)"
+
+tools: ## build libsnapmod, snapmodctl and the examples
+	@$(MAKE) -C tools O=$(BUILD)/tools
+
+demo: ## run an example in a guest
+	@$(scripts)/demo
+
+test: ## run the tests in guests; KERNELS=6.12 or TESTS=name picks a part
+	@$(scripts)/test
+
+lint: ## check style and types; FILES='a.c b.h' picks a part
+	@$(scripts)/lint $(FILES)
+
+verify: ## explore the algorithms' schedules on this machine
+	@$(scripts)/deps tools
+	@$(MAKE) -C tools/verify O=$(BUILD)/verify run
+
+bench: ## measure the algorithms on this machine
+	@$(scripts)/deps tools bench
+	@$(MAKE) -C tools/bench O=$(BUILD)/bench CSV=$(BUILD)/bench.csv run
+
+torture: ## run the torture tests in a guest for MINUTES=20
+	@$(scripts)/torture
+
+clean: ## remove what was built, but not the cached kernels
+	@$(scripts)/clean
+
+help: ## show this list
+	@awk -F ':.*## ' 'NF == 2 && /^[a-z]/ { printf "  make %-9s %s\n", $$1, $$2 }' Makefile
+	@echo 'Output goes to BUILD=folder (default build). Guest kernels are cached in'
+	@echo 'SNAPMOD_CACHE=folder (default ~/.cache/snapmod).'

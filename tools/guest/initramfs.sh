@@ -1,0 +1,75 @@
+# SPDX-License-Identifier: GPL-2.0 OR MIT
+# shellcheck shell=bash
+# shellcheck disable=SC2154 # the machine's description comes from kernels.sh
+#
+# Assemble a guest's root file system in a folder.
+
+# Installing busybox-static would replace this machine's busybox and rebuild its initramfs.
+fetch_busybox()
+{
+	note "Fetching busybox for $1 guests (once)"
+	debian_open "$1"
+	debian_unpack . busybox-static
+	debian_close
+}
+
+# add_system ROOTFS
+add_system()
+{
+	local busybox
+
+	busybox=$(cached "busybox-$kernel_arch" fetch_busybox "$kernel_arch")
+	mkdir -p "$1"/{bin,build,dev,etc,files,lib,modules,proc,sys,tmp}
+	cp "$busybox/bin/busybox" "$1/bin/"
+	cp "$ROOT"/tools/guest/{load-snapmod,run-tests} "$1/bin/"
+	ln -s busybox "$1/bin/sh"
+	cp "$ROOT/tools/guest/init" "$1/init"
+	printf '%s\n' root:x:0:0::/:/bin/sh user:x:1000:1000::/tmp:/bin/sh \
+		member:x:1001:1001::/tmp:/bin/sh nobody:x:65534:65534::/:/bin/sh >"$1/etc/passwd"
+	printf '%s\n' root:x:0: snapmod:x:900:member user:x:1000: member:x:1001: \
+		nogroup:x:65534: >"$1/etc/group"
+}
+
+# add_programs ROOTFS: the programs and shared libraries that have been built so far.
+add_programs()
+(
+	[[ -d $programs ]] || exit 0
+	cd "$programs" || exit
+	for folder in tools selftests; do
+		[[ ! -d $folder ]] ||
+			find "$folder" -xtype f \( -executable -o -name '*.so*' -o -name '*.sh' \) \
+				-exec cp -P --parents -t "$1/build" {} +
+	done
+)
+
+# add_libraries ROOTFS: the system's libraries that the programs in ROOTFS need.
+add_libraries()
+{
+	local file
+
+	# glibc loads libgcc_s by itself, when a thread exits or is cancelled.
+	file=$("${cross_compile}gcc" -print-file-name=libgcc_s.so.1)
+	cp "$file" "$1/lib/"
+
+	# ldd cannot read another architecture's programs; they get the C library alone.
+	if [[ $cross_compile ]]; then
+		file=$("${cross_compile}gcc" -print-file-name=libc.so.6)
+		cp "${file%/*}"/{ld-linux*,lib[cm].so.6} "$1/lib/"
+		return
+	fi
+
+	# ldd fails on scripts and static programs.
+	{ find "$1/build" "$1/files" -type f -executable -exec ldd {} + 2>/dev/null || true; } |
+		sed -nE 's|^\t(.* => )?(/.*) \(0x.*|\2|p' | sort -u | while read -r file; do
+		[[ $file == "$1"/* ]] || install -D "$file" "$1$file"
+	done
+}
+
+# pack ROOTFS: print the archive.
+pack()
+(
+	cd "$1" || exit
+	chmod -R u+w,a+rX .
+	chmod 1777 tmp
+	find . -print0 | cpio --quiet -0 -o -H newc -R 0:0
+)
