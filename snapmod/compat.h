@@ -1,0 +1,58 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/*
+ * The kernel's primitives, the same on every supported version. core/ includes
+ * nothing else, so that tools/shim can stand in for this file in user space.
+ */
+#ifndef SNAPMOD_COMPAT_H
+#define SNAPMOD_COMPAT_H
+
+#include <linux/atomic.h>
+#include <linux/bitops.h>
+#include <linux/mm.h>
+#include <linux/sched/signal.h>
+#include <linux/slab.h>
+#include <linux/string.h>
+#include <linux/version.h>
+#include <uapi/linux/snapmod.h>
+
+#if !defined(CONFIG_X86_64) && !defined(CONFIG_ARM64)
+#error "snapmod needs a 128-bit compare-and-swap, and supports only x86-64 and arm64"
+#endif
+
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 1, 0)
+#error "snapmod needs Linux 6.1 or later"
+#endif
+
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 3, 0)
+static inline void snapmod_vm_flags_mod(struct vm_area_struct *vma, vm_flags_t set,
+					vm_flags_t clear)
+{
+	vma->vm_flags = (vma->vm_flags | set) & ~clear;
+}
+#else
+#define snapmod_vm_flags_mod vm_flags_mod
+#endif
+
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 5, 0)
+#define snapmod_has_cas128() system_has_cmpxchg_double()
+#else
+#define snapmod_has_cas128() system_has_cmpxchg128()
+#endif
+
+/* Fully ordered if it succeeds. */
+static __always_inline bool snapmod_cas128(struct snapmod_cell *cell, struct snapmod_cell old,
+					   struct snapmod_cell new)
+{
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 5, 0)
+	return cmpxchg_double(&cell->value, &cell->tag, old.value, old.tag, new.value, new.tag);
+#else
+	union {
+		struct snapmod_cell cell;
+		u128 whole;
+	} from = { .cell = old }, to = { .cell = new };
+
+	return try_cmpxchg128((u128 *)cell, &from.whole, to.whole);
+#endif
+}
+
+#endif

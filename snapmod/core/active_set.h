@@ -1,0 +1,78 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/*
+ * An active set: one bit for each possible member.
+ *
+ * Join and leave are one atomic operation, and a get reads each word once. So a
+ * get has everyone who was a member throughout it and nobody who never was. It
+ * is not a snapshot, and need not be.
+ */
+#ifndef SNAPMOD_CORE_ACTIVE_SET_H
+#define SNAPMOD_CORE_ACTIVE_SET_H
+
+#include <snapmod/compat.h>
+
+struct snapmod_active_set {
+	unsigned long *bits;
+	u32 capacity;
+};
+
+static inline u32 snapmod_active_words(const struct snapmod_active_set *set)
+{
+	return BITS_TO_LONGS(set->capacity);
+}
+
+static inline size_t snapmod_active_bytes(const struct snapmod_active_set *set)
+{
+	return snapmod_active_words(set) * sizeof(*set->bits);
+}
+
+static inline int snapmod_active_init(struct snapmod_active_set *set, u32 capacity)
+{
+	set->capacity = capacity;
+	set->bits = kvzalloc(snapmod_active_bytes(set), GFP_KERNEL_ACCOUNT);
+	return set->bits ? 0 : -ENOMEM;
+}
+
+static inline void snapmod_active_destroy(struct snapmod_active_set *set)
+{
+	kvfree(set->bits);
+}
+
+/* Returns false if @member is one already. Otherwise fully ordered. */
+static inline bool snapmod_active_join(struct snapmod_active_set *set, u32 member)
+{
+	return !test_and_set_bit(member, set->bits);
+}
+
+/* Returns false if @member is none. Otherwise fully ordered. */
+static inline bool snapmod_active_leave(struct snapmod_active_set *set, u32 member)
+{
+	return test_and_clear_bit(member, set->bits);
+}
+
+/* One word of a get. */
+static inline unsigned long snapmod_active_word(const struct snapmod_active_set *set, u32 word)
+{
+	/* Pairs with join and leave: we see what a member did before either. */
+	return smp_load_acquire(&set->bits[word]);
+}
+
+/* Join under the lowest free number, in one pass. Returns it, or -EAGAIN. */
+static inline int snapmod_active_join_any(struct snapmod_active_set *set)
+{
+	u32 word;
+
+	for (word = 0; word < snapmod_active_words(set); word++) {
+		unsigned long vacant = ~snapmod_active_word(set, word);
+
+		for (; vacant; vacant &= vacant - 1) {
+			u32 member = word * BITS_PER_LONG + __ffs(vacant);
+
+			if (member < set->capacity && snapmod_active_join(set, member))
+				return member;
+		}
+	}
+	return -EAGAIN;
+}
+
+#endif

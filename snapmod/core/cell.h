@@ -1,0 +1,147 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/*
+ * Registers, and rounds over them. The kernel and the library both run this.
+ *
+ * A cell's value and tag change together, by one CAS, and the tag only grows.
+ * A round reads each tag and then its value, and then all the tags again. Equal
+ * sums mean equal tags, so each value stood from its first read to the second:
+ * all of them between the two passes. Such a round is clean.
+ *
+ * User space may write any cell. Nothing read from one is used as an index, and
+ * no loop here depends on one for its end.
+ */
+#ifndef SNAPMOD_CORE_CELL_H
+#define SNAPMOD_CORE_CELL_H
+
+#include <snapmod/compat.h>
+
+/* Rounds that a scan tries before it asks for help. */
+#define SNAPMOD_QUICK_ROUNDS	2
+/* Lost CASes after which an update reports back, so that its caller can give up. */
+#define SNAPMOD_CAS_TRIES	16384
+
+enum snapmod_op {
+	SNAPMOD_OP_SET,
+	SNAPMOD_OP_ADD,
+	SNAPMOD_OP_CMPXCHG,
+};
+
+struct snapmod_update {
+	enum snapmod_op op;
+	u64 value;
+	u64 expected;	/* for cmpxchg */
+	u64 old;	/* out, for add and cmpxchg */
+};
+
+/* The components of a scan: a list, or with no list a range. */
+struct snapmod_selection {
+	const u32 *indices;
+	u32 first;
+	u32 count;
+};
+
+/*
+ * Returns 1 if it changed the cell, and the caller must then look at the mark;
+ * 0 if the update is complete with no change; or -ETIMEDOUT with nothing done.
+ */
+static __always_inline int snapmod_cell_update(struct snapmod_cell *cell,
+					       struct snapmod_update *update)
+{
+	bool is_set = update->op == SNAPMOD_OP_SET;
+	struct snapmod_cell old, new;
+	u64 last_tag = 0;
+	u32 lost;
+
+	for (lost = 0; lost < SNAPMOD_CAS_TRIES; lost++) {
+		/* Pairs with the CAS below: the value is no older than the tag. */
+		old.tag = smp_load_acquire(&cell->tag);
+		old.value = READ_ONCE(cell->value);
+		update->old = old.value;
+
+		/*
+		 * Another set took effect during this call, so ours did just
+		 * before it. That is not true of an add, which saw no such
+		 * value, nor of the first loss, whose tag may predate the call.
+		 */
+		if (is_set && lost >= 2 && old.tag != last_tag && (old.tag & SNAPMOD_TAG_SET))
+			return 0;
+		if (update->op == SNAPMOD_OP_CMPXCHG && old.value != update->expected)
+			return 0;
+
+		new.value = update->value + (update->op == SNAPMOD_OP_ADD ? old.value : 0);
+		new.tag = (old.tag & ~SNAPMOD_TAG_SET) + SNAPMOD_TAG_STEP + is_set;
+		/*
+		 * Fully ordered. Pairs with the barrier in open_request(): a
+		 * round on that request sees this change, or we see its mark.
+		 */
+		if (likely(snapmod_cas128(cell, old, new)))
+			return 1;
+
+		last_tag = old.tag;
+		/* Pairs with the winner's CAS: the next tag follows all our earlier stores. */
+		smp_mb();
+	}
+	return -ETIMEDOUT;
+}
+
+/* Whether a scan may want help with a component that the caller has just changed. */
+static __always_inline bool snapmod_marked(const u32 *marks, u32 index)
+{
+	return READ_ONCE(marks[index]);
+}
+
+/* Returns -ERANGE unless every selected component exists. */
+static __always_inline int snapmod_selection_check(struct snapmod_selection sel, u32 components)
+{
+	u32 i;
+
+	if (!sel.indices)
+		return (u64)sel.first + sel.count > components ? -ERANGE : 0;
+	for (i = 0; i < sel.count; i++)
+		if (unlikely(sel.indices[i] >= components))
+			return -ERANGE;
+	return 0;
+}
+
+/* A helper may read a list while its scanner replaces it, hence the marked load. */
+static __always_inline u32 snapmod_selected(struct snapmod_selection sel, u32 i)
+{
+	return sel.indices ? READ_ONCE(sel.indices[i]) : sel.first + i;
+}
+
+/* Returns whether the round was clean, and so whether @view is a snapshot. */
+static __always_inline bool snapmod_round(const struct snapmod_cell *cells,
+					  struct snapmod_selection sel, u64 *view)
+{
+	u64 sum = 0;
+	u32 i;
+
+	for (i = 0; i < sel.count; i++) {
+		const struct snapmod_cell *cell = &cells[snapmod_selected(sel, i)];
+
+		/* Pairs with the CAS in snapmod_cell_update(): tag, then value. */
+		sum += smp_load_acquire(&cell->tag);
+		view[i] = READ_ONCE(cell->value);
+	}
+	/* Pairs with that CAS too: a new value above means a new tag below. */
+	smp_rmb();
+	for (i = 0; i < sel.count; i++)
+		sum -= READ_ONCE(cells[snapmod_selected(sel, i)].tag);
+	return !sum;
+}
+
+/* The start of every scan. Returns how many rounds it took, or 0 if none was clean. */
+static __always_inline u32 snapmod_quick_scan(const struct snapmod_cell *cells,
+					      struct snapmod_selection sel, u64 *view)
+{
+	u32 rounds;
+
+	/* Pairs with the CAS in snapmod_cell_update(): the view follows our earlier stores. */
+	smp_mb();
+	for (rounds = 1; rounds <= SNAPMOD_QUICK_ROUNDS; rounds++)
+		if (likely(snapmod_round(cells, sel, view)))
+			return rounds;
+	return 0;
+}
+
+#endif

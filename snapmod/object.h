@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+#ifndef SNAPMOD_OBJECT_H
+#define SNAPMOD_OBJECT_H
+
+#include <linux/kref.h>
+#include <linux/mutex.h>
+#include <linux/snapmod.h>
+#include <linux/uidgid.h>
+
+#include "core/engine.h"
+
+struct snapmod_object {
+	struct snapmod_config config;
+	struct snapmod_engine engine;		/* of registers */
+	struct snapmod_active_set members;	/* of an active set */
+	struct snapmod_stats __percpu *stats;
+	struct snapmod_region cells, marks;
+	bool by_kernel;
+	kuid_t uid;
+	kgid_t gid;
+
+	struct kref ref;
+	struct mutex fixed_lock;	/* for allocating the fixed slots */
+
+	/* The rest belongs to names.c. */
+	char name[SNAPMOD_NAME_SIZE];
+	umode_t mode;
+	u32 name_id;			/* stays set when the name is removed */
+	struct hlist_node name_node;
+};
+
+struct snapmod_object *snapmod_object_create(const struct snapmod_config *config, bool by_kernel);
+int snapmod_object_admit_kernel(struct snapmod_object *object);
+void snapmod_object_put(struct snapmod_object *object);
+void snapmod_object_count(struct snapmod_object *object, const struct snapmod_call *call);
+void snapmod_object_info(struct snapmod_object *object, struct snapmod_info *info);
+
+#endif
