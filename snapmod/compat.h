@@ -15,15 +15,17 @@
 #include <linux/version.h>
 #include <uapi/linux/snapmod.h>
 
+#define SNAPMOD_KERNEL_BEFORE(major, minor) (KERNEL_VERSION(major, minor, 0) > LINUX_VERSION_CODE)
+
 #if !defined(CONFIG_X86_64) && !defined(CONFIG_ARM64)
 #error "snapmod needs a 128-bit compare-and-swap, and supports only x86-64 and arm64"
 #endif
 
-#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 1, 0)
+#if SNAPMOD_KERNEL_BEFORE(6, 1)
 #error "snapmod needs Linux 6.1 or later"
 #endif
 
-#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 3, 0)
+#if SNAPMOD_KERNEL_BEFORE(6, 3)
 static inline void snapmod_vm_flags_mod(struct vm_area_struct *vma, vm_flags_t set,
 					vm_flags_t clear)
 {
@@ -33,7 +35,7 @@ static inline void snapmod_vm_flags_mod(struct vm_area_struct *vma, vm_flags_t s
 #define snapmod_vm_flags_mod vm_flags_mod
 #endif
 
-#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 5, 0)
+#if SNAPMOD_KERNEL_BEFORE(6, 5)
 #define snapmod_has_cas128() system_has_cmpxchg_double()
 #else
 #define snapmod_has_cas128() system_has_cmpxchg128()
@@ -43,7 +45,7 @@ static inline void snapmod_vm_flags_mod(struct vm_area_struct *vma, vm_flags_t s
 static __always_inline bool snapmod_cas128(struct snapmod_cell *cell, struct snapmod_cell old,
 					   struct snapmod_cell new)
 {
-#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 5, 0)
+#if SNAPMOD_KERNEL_BEFORE(6, 5)
 	return cmpxchg_double(&cell->value, &cell->tag, old.value, old.tag, new.value, new.tag);
 #else
 	union {

@@ -27,7 +27,7 @@
 #define REQUEST_OPEN		1ULL
 #define REQUEST_SERVED		2ULL
 #define REQUEST_BUFFER_SHIFT	2
-#define REQUEST_NUMBER_ONE	(1ULL << 18)
+#define REQUEST_NUMBER_ONE	0x40000ULL
 
 /*
  * Caps on rounds, for writers that never help, beyond two for each fixed slot.

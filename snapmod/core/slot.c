@@ -6,6 +6,11 @@ static u32 table_length(const struct snapmod_slots *slots)
 	return slots->helpers.first + SNAPMOD_MAX_HELPERS;
 }
 
+static size_t table_bytes(const struct snapmod_slots *slots)
+{
+	return table_length(slots) * sizeof(*slots->table);
+}
+
 static size_t slot_bytes(const struct snapmod_slots *slots, u32 id)
 {
 	size_t each = sizeof(u64) + (id < snapmod_slots_scanning(slots) ? sizeof(u32) : 0);
@@ -37,7 +42,7 @@ int snapmod_slots_init(struct snapmod_slots *slots, u32 max_scan, u32 scanners, 
 {
 	slots->max_scan = max_scan;
 	slots->helpers.first = scanners + fixed;
-	slots->table = kvzalloc(table_length(slots) * sizeof(*slots->table), GFP_KERNEL_ACCOUNT);
+	slots->table = kvzalloc(table_bytes(slots), GFP_KERNEL_ACCOUNT);
 	if (!slots->table ||
 	    snapmod_active_init(&slots->scanners.borrowed, scanners) ||
 	    snapmod_active_init(&slots->helpers.borrowed, SNAPMOD_MAX_HELPERS))
@@ -72,8 +77,7 @@ u32 snapmod_slots_usage(const struct snapmod_slots *slots, u64 *bytes)
 {
 	u32 id, count = 0;
 
-	*bytes = table_length(slots) * sizeof(*slots->table) +
-		 snapmod_active_bytes(&slots->scanners.borrowed) +
+	*bytes = table_bytes(slots) + snapmod_active_bytes(&slots->scanners.borrowed) +
 		 snapmod_active_bytes(&slots->helpers.borrowed);
 	for (id = 0; id < table_length(slots); id++) {
 		if (snapmod_slot(slots, id)) {

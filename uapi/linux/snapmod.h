@@ -21,9 +21,9 @@
 #define SNAPMOD_NAME_SIZE	64		/* with its NUL */
 #define SNAPMOD_KERNEL_PREFIX	"kernel."	/* of names that only kernel code takes */
 
-#define SNAPMOD_MAX_COMPONENTS	(1U << 24)
-#define SNAPMOD_MAX_MEMBERS	(1U << 16)	/* of an active set */
-#define SNAPMOD_MAX_SCAN	(1U << 20)
+#define SNAPMOD_MAX_COMPONENTS	0x1000000U
+#define SNAPMOD_MAX_MEMBERS	0x10000U	/* of an active set */
+#define SNAPMOD_MAX_SCAN	0x100000U
 #define SNAPMOD_MAX_SCANNERS	1024U
 #define SNAPMOD_MAX_NAMES	16384U		/* for each user */
 
@@ -99,8 +99,8 @@ struct snapmod_region {
 	__aligned_u64 size;
 };
 
-#define SNAPMOD_INFO_KERNEL	(1U << 0)	/* kernel code made the object */
-#define SNAPMOD_INFO_WRITABLE	(1U << 1)	/* this descriptor may change it */
+#define SNAPMOD_INFO_KERNEL	0x1U	/* kernel code made the object */
+#define SNAPMOD_INFO_WRITABLE	0x2U	/* this descriptor may change it */
 
 /**
  * struct snapmod_info - all about an object
@@ -152,7 +152,7 @@ struct snapmod_create_args {
 	__u32 flags;
 };
 
-#define SNAPMOD_OPEN_WRITE	(1U << 0)
+#define SNAPMOD_OPEN_WRITE	0x1U
 
 /**
  * struct snapmod_name_args - open an object and return a descriptor, or remove its name
@@ -200,8 +200,8 @@ struct snapmod_update_args {
 	__aligned_u64 old;
 };
 
-#define SNAPMOD_SCAN_RANGE	(1U << 0)	/* @first and on, not @indices */
-#define SNAPMOD_SCAN_CONTENDED	(1U << 1)	/* ask for help at once */
+#define SNAPMOD_SCAN_RANGE	0x1U	/* @first and on, not @indices */
+#define SNAPMOD_SCAN_CONTENDED	0x2U	/* ask for help at once */
 
 /**
  * struct snapmod_scan_args - read components as they stood at one instant
