@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Active sets. These go by ioctl, so that the kernel can end a dead process's memberships. */
+#include "handle.h"
+
+int snapmod_join(struct snapmod *s, uint32_t member)
+{
+	return call_on_index(s, SNAPMOD_IOC_JOIN, member);
+}
+
+int snapmod_leave(struct snapmod *s, uint32_t member)
+{
+	return call_on_index(s, SNAPMOD_IOC_LEAVE, member);
+}
+
+int snapmod_members(struct snapmod *s, uint64_t *bitmap, size_t length)
+{
+	struct snapmod_members_args args = {
+		.bitmap = (uintptr_t)bitmap,
+		.length = length < UINT32_MAX ? length : UINT32_MAX,
+	};
+
+	return call_kernel(s->fd, SNAPMOD_IOC_MEMBERS, &args);
+}

@@ -1,0 +1,158 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Getting a handle, and names. */
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "handle.h"
+
+static struct snapmod *fail(int err)
+{
+	errno = -err;
+	return NULL;
+}
+
+static int call_device(unsigned long cmd, void *args)
+{
+	int saved = errno, result, fd = open(SNAPMOD_DEVICE, O_RDONLY | O_CLOEXEC);
+
+	if (fd < 0) {
+		/* ENOENT is for a missing object. */
+		result = errno == ENOENT || errno == ENXIO ? -ENODEV : -errno;
+	} else {
+		result = call_kernel(fd, cmd, args);
+		close(fd);
+	}
+	errno = saved;
+	return result;
+}
+
+static int copy_name(char to[SNAPMOD_NAME_SIZE], const char *name)
+{
+	if (!name || !*name)
+		return -EINVAL;
+	return memccpy(to, name, 0, SNAPMOD_NAME_SIZE) ? 0 : -ENAMETOOLONG;
+}
+
+/* If this does not work, the ioctls do. */
+static void map(struct snapmod *s, const struct snapmod_info *info)
+{
+	bool writable = info->flags & SNAPMOD_INFO_WRITABLE;
+	void *cells, *marks;
+
+	if (!SHIM_HAS_CAS128 || info->layout != SNAPMOD_LAYOUT_V1)
+		return;
+	cells = mmap(NULL, info->cells.size, PROT_READ | (writable ? PROT_WRITE : 0), MAP_SHARED,
+		     s->fd, info->cells.offset);
+	if (cells == MAP_FAILED)
+		return;
+	marks = mmap(NULL, info->marks.size, PROT_READ, MAP_SHARED, s->fd, info->marks.offset);
+	if (marks == MAP_FAILED) {
+		munmap(cells, info->cells.size);
+		return;
+	}
+	s->cells = cells;
+	s->cells_size = info->cells.size;
+	s->marks = marks;
+	s->marks_size = info->marks.size;
+	s->mapped_writable = writable ? s->components : 0;
+}
+
+/* Fill in @s, or free it, and take over @fd, which may be a negative errno. */
+static struct snapmod *adopt(struct snapmod *s, int fd)
+{
+	struct snapmod_info info;
+	int err = fd < 0 ? fd : call_kernel(fd, SNAPMOD_IOC_INFO, &info);
+
+	if (err) {
+		if (fd >= 0)
+			close(fd);
+		free(s);
+		return fail(err);
+	}
+	s->fd = fd;
+	s->components = info.config.components;
+	s->max_scan = info.config.max_scan;
+	map(s, &info);
+	return s;
+}
+
+/* The handle comes first, so that running out of memory leaves no name behind. */
+static struct snapmod *from_device(unsigned long cmd, void *args)
+{
+	struct snapmod *s = calloc(1, sizeof(*s));
+
+	return s ? adopt(s, call_device(cmd, args)) : NULL;
+}
+
+struct snapmod *snapmod_create(const char *name, const struct snapmod_config *config, mode_t mode)
+{
+	struct snapmod_create_args args = { .mode = mode };
+	int err = name ? copy_name(args.name, name) : 0;
+
+	if (err || !config)
+		return fail(err ?: -EFAULT);
+	args.config = *config;
+	return from_device(SNAPMOD_IOC_CREATE, &args);
+}
+
+struct snapmod *snapmod_open(const char *name, int flags)
+{
+	struct snapmod_name_args args = { .flags = flags == O_RDWR ? SNAPMOD_OPEN_WRITE : 0 };
+	int err = flags == O_RDONLY || flags == O_RDWR ? copy_name(args.name, name) : -EINVAL;
+
+	return err ? fail(err) : from_device(SNAPMOD_IOC_OPEN, &args);
+}
+
+struct snapmod *snapmod_open_fd(int fd)
+{
+	struct snapmod *s = calloc(1, sizeof(*s));
+
+	if (!s)
+		return NULL;
+	fd = fcntl(fd, F_DUPFD_CLOEXEC, 0);
+	return adopt(s, fd < 0 ? -errno : fd);
+}
+
+int snapmod_fd(const struct snapmod *s)
+{
+	return s->fd;
+}
+
+void snapmod_close(struct snapmod *s)
+{
+	if (!s)
+		return;
+	if (s->cells) {
+		munmap(s->cells, s->cells_size);
+		munmap((void *)s->marks, s->marks_size);
+	}
+	close(s->fd);
+	free(s);
+}
+
+int snapmod_remove(const char *name)
+{
+	struct snapmod_name_args args = {};
+
+	return copy_name(args.name, name) ?: call_device(SNAPMOD_IOC_REMOVE, &args);
+}
+
+int snapmod_list(uint64_t *cursor, char name[SNAPMOD_NAME_SIZE])
+{
+	struct snapmod_list_args args = { .cursor = *cursor };
+	int err = call_device(SNAPMOD_IOC_LIST, &args);
+
+	if (err)
+		return err;
+	*cursor = args.cursor;
+	memcpy(name, args.name, SNAPMOD_NAME_SIZE);
+	return 0;
+}
+
+int snapmod_info(struct snapmod *s, struct snapmod_info *info, size_t size)
+{
+	if (size > _IOC_SIZEMASK)
+		return -EINVAL;
+	return call_kernel(s->fd, _IOC(_IOC_READ, SNAPMOD_IOC_MAGIC, _IOC_NR(SNAPMOD_IOC_INFO),
+				       size), info);
+}

@@ -1,0 +1,113 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/* Stands in for snapmod/compat.h, so that snapmod/core compiles in user space. */
+#ifndef SNAPMOD_COMPAT_H
+#define SNAPMOD_COMPAT_H
+
+#include <errno.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include <linux/snapmod.h>
+
+typedef uint32_t u32;
+typedef uint64_t u64;
+typedef u32 atomic_t;
+
+/* A test defines this to count shared loads, or to run another process before one. */
+#ifndef SHIM_ON_LOAD
+#define SHIM_ON_LOAD(ptr) ((void)0)
+#endif
+
+#define likely(x)		__builtin_expect(!!(x), 1)
+#define unlikely(x)		__builtin_expect(!!(x), 0)
+#define BITS_PER_LONG		(8 * sizeof(long))
+#define BITS_TO_LONGS(n)	(((n) + BITS_PER_LONG - 1) / BITS_PER_LONG)
+#define __ffs(word)		__builtin_ctzl(word)
+
+#define shim_load(ptr, order)	(SHIM_ON_LOAD(ptr), __atomic_load_n(ptr, order))
+#define READ_ONCE(x)		shim_load(&(x), __ATOMIC_RELAXED)
+#define WRITE_ONCE(x, v)	__atomic_store_n(&(x), v, __ATOMIC_RELAXED)
+/* Each use of these four names its partner. */
+#define smp_load_acquire(p)	shim_load(p, __ATOMIC_ACQUIRE)		/* see above */
+#define smp_store_release(p, v)	__atomic_store_n(p, v, __ATOMIC_RELEASE) /* see above */
+#define smp_rmb()		__atomic_thread_fence(__ATOMIC_ACQUIRE)	/* see above */
+#define smp_mb()		__atomic_thread_fence(__ATOMIC_SEQ_CST)	/* see above */
+
+/* The __sync builtins are fully ordered, as the kernel's operations are. */
+#define cmpxchg(p, old, new)	__sync_val_compare_and_swap(p, old, new)
+#define atomic_add(n, p)	((void)__atomic_fetch_add(p, n, __ATOMIC_RELAXED))
+
+static inline u64 xchg(u64 *p, u64 value)
+{
+	u64 old = __atomic_exchange_n(p, value, __ATOMIC_SEQ_CST);
+
+	__sync_synchronize();
+	return old;
+}
+
+static inline bool test_and_set_bit(u32 n, unsigned long *bits)
+{
+	unsigned long mask = 1UL << n % BITS_PER_LONG;
+
+	return __sync_fetch_and_or(&bits[n / BITS_PER_LONG], mask) & mask;
+}
+
+static inline bool test_and_clear_bit(u32 n, unsigned long *bits)
+{
+	unsigned long mask = 1UL << n % BITS_PER_LONG;
+
+	return __sync_fetch_and_and(&bits[n / BITS_PER_LONG], ~mask) & mask;
+}
+
+#define GFP_KERNEL_ACCOUNT	0
+#define __GFP_NOWARN		0
+#define kvfree(p)		free(p)
+#define current			NULL
+
+static inline void *kvzalloc(size_t size, int flags)
+{
+	return calloc(1, size);
+}
+
+static inline void cond_resched(void)
+{
+}
+
+static inline bool fatal_signal_pending(const void *task)
+{
+	return false;
+}
+
+#if defined(__LP64__) && (defined(__x86_64__) || defined(__aarch64__))
+#define SHIM_HAS_CAS128 1
+#else
+#define SHIM_HAS_CAS128 0
+#endif
+
+/* Fully ordered if it succeeds. Not to be called without SHIM_HAS_CAS128. */
+static __always_inline bool snapmod_cas128(struct snapmod_cell *cell, struct snapmod_cell old,
+					   struct snapmod_cell new)
+{
+#if !SHIM_HAS_CAS128
+	abort();
+#elif defined(__x86_64__)
+	bool swapped;
+
+	asm volatile("lock cmpxchg16b %1"
+		     : "=@ccz"(swapped), "+m"(*cell), "+a"(old.value), "+d"(old.tag)
+		     : "b"(new.value), "c"(new.tag)
+		     : "memory");
+	return swapped;
+#else
+	union {
+		struct snapmod_cell cell;
+		unsigned __int128 whole;
+	} from = { .cell = old }, to = { .cell = new };
+
+	return __sync_bool_compare_and_swap((unsigned __int128 *)cell, from.whole, to.whole);
+#endif
+}
+
+#endif
