@@ -17,7 +17,7 @@ typedef u32 atomic_t;
 
 /* A test defines this to count shared loads, or to run another process before one. */
 #ifndef SHIM_ON_LOAD
-#define SHIM_ON_LOAD(ptr) ((void)0)
+#define SHIM_ON_LOAD(ptr) ((void)(ptr))
 #endif
 
 #define likely(x)		__builtin_expect(!!(x), 1)
@@ -26,7 +26,12 @@ typedef u32 atomic_t;
 #define BITS_TO_LONGS(n)	(((n) + BITS_PER_LONG - 1) / BITS_PER_LONG)
 #define __ffs(word)		__builtin_ctzl(word)
 
-#define shim_load(ptr, order)	(SHIM_ON_LOAD(ptr), __atomic_load_n(ptr, order))
+#define shim_load(ptr, order) ({			\
+	__auto_type loaded_ = (ptr);			\
+	SHIM_ON_LOAD(loaded_);				\
+	__atomic_load_n(loaded_, order);		\
+})
+
 #define READ_ONCE(x)		shim_load(&(x), __ATOMIC_RELAXED)
 #define WRITE_ONCE(x, v)	__atomic_store_n(&(x), v, __ATOMIC_RELAXED)
 /* Each use of these four names its partner. */
@@ -102,11 +107,11 @@ static __always_inline bool snapmod_cas128(struct snapmod_cell *cell, struct sna
 	return swapped;
 #else
 	union {
+		__uint128_t whole;
 		struct snapmod_cell cell;
-		unsigned __int128 whole;
 	} from = { .cell = old }, to = { .cell = new };
 
-	return __sync_bool_compare_and_swap((unsigned __int128 *)cell, from.whole, to.whole);
+	return __sync_bool_compare_and_swap((__uint128_t *)cell, from.whole, to.whole);
 #endif
 }
 

@@ -1,0 +1,30 @@
+# SPDX-License-Identifier: GPL-2.0 OR MIT
+#
+# KSRC is a kernel source tree, for kselftest's own files. 'make run_tests' tests the module
+# that is loaded on this machine.
+
+ifeq ($(KSRC),)
+KSRC := $(shell ../tools/scripts/kernel-tools)
+endif
+OUTPUT ?= $(abspath ../build/selftests)
+TOOLS ?= $(abspath ../build/tools)
+export KSRC
+export PATH := $(TOOLS):$(TOOLS)/examples:$(PATH)
+
+CFLAGS += -O2 -g -Wall -fno-strict-aliasing $(if $(filter 1,$(WERROR)),-Werror) -pthread \
+	-I../tools/lib -I../uapi -I$(KSRC)/tools/testing/selftests
+LDLIBS += $(TOOLS)/libsnapmod.a
+LOCAL_HDRS += $(wildcard *.h ../snapmod/tests/*.h) $(TOOLS)/libsnapmod.a
+TEST_GEN_PROGS := $(basename $(wildcard *_test.c))
+TEST_PROGS := $(wildcard *_test.sh)
+
+include $(KSRC)/tools/testing/selftests/lib.mk
+
+$(TEST_GEN_PROGS): | $(OUTPUT)
+$(OUTPUT):
+	mkdir -p $@
+
+$(TOOLS)/libsnapmod.a: FORCE
+	@$(MAKE) -s -C ../tools O=$(TOOLS)
+
+.PHONY: FORCE

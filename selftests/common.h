@@ -1,0 +1,119 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+#ifndef SELFTESTS_COMMON_H
+#define SELFTESTS_COMMON_H
+
+#include <limits.h>
+#include <sys/ioctl.h>
+#include <sys/mman.h>
+#include <sys/syscall.h>
+#include <time.h>
+
+#include <kselftest_harness.h>
+#include <snapmod.h>
+
+/* Seconds for a race to happen. A test ends as soon as it has. */
+#define PATIENCE	240
+
+#define load(x)		__atomic_load_n(&(x), __ATOMIC_SEQ_CST)
+#define store(x, v)	__atomic_store_n(&(x), v, __ATOMIC_SEQ_CST)
+#define bump(x, n)	__atomic_fetch_add(&(x), n, __ATOMIC_SEQ_CST)
+
+/* In place of TEST_HARNESS_MAIN. */
+static inline int run_if_loaded(int argc, char **argv)
+{
+	if (access(SNAPMOD_DEVICE, R_OK))
+		ksft_exit_skip("cannot use %s: is snapmod.ko loaded?\n", SNAPMOD_DEVICE);
+	return test_harness_run(argc, argv);
+}
+
+static inline void *must(void *result)
+{
+	if (!result || result == MAP_FAILED) {
+		perror("# setting up");
+		abort();
+	}
+	return result;
+}
+
+/* The result of a system call, or its negative errno. */
+static inline long outcome(long result)
+{
+	return result < 0 ? -errno : result;
+}
+
+static inline int call(int fd, unsigned long cmd, void *args)
+{
+	return outcome(ioctl(fd, cmd, args));
+}
+
+/* The negative errno of a call that should have given no handle. */
+static inline int refusal(struct snapmod *s)
+{
+	int err = s ? 0 : -errno;
+
+	snapmod_close(s);
+	return err;
+}
+
+static inline struct snapmod *registers(const char *name, uint32_t components, mode_t mode)
+{
+	return snapmod_create(name, &(struct snapmod_config){ .components = components }, mode);
+}
+
+static inline struct snapmod_info info_of(struct snapmod *s)
+{
+	struct snapmod_info info;
+
+	if (snapmod_info(s, &info, sizeof(info)))
+		abort();
+	return info;
+}
+
+static inline void *map_region(struct snapmod *s, struct snapmod_region region, int protection)
+{
+	return mmap(NULL, region.size, protection, MAP_SHARED, snapmod_fd(s), region.offset);
+}
+
+static inline void *shared_memory(size_t size)
+{
+	return must(mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0));
+}
+
+static inline int scan_by_ioctl(struct snapmod *s, uint32_t count, uint32_t flags, uint64_t *view)
+{
+	struct snapmod_scan_args args = {
+		.values = (uintptr_t)view,
+		.count = count,
+		.length = count,
+		.flags = SNAPMOD_SCAN_RANGE | flags,
+	};
+
+	return call(snapmod_fd(s), SNAPMOD_IOC_SCAN, &args);
+}
+
+/* Tests that load and unload modules run only where this names their folder. */
+static inline const char *module_folder(void)
+{
+	return getenv("SNAPMOD_MODULES");
+}
+
+static inline int load_module(const char *name)
+{
+	char path[PATH_MAX];
+	int fd, err;
+
+	snprintf(path, sizeof(path), "%s/%s.ko", module_folder(), name);
+	fd = open(path, O_RDONLY);
+	if (fd < 0)
+		return -errno;
+	err = outcome(syscall(SYS_finit_module, fd, "", 0));
+	close(fd);
+	return err;
+}
+
+static inline int unload_module(const char *name)
+{
+	return outcome(syscall(SYS_delete_module, name, O_NONBLOCK));
+}
+
+#endif

@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* What calls and objects cost, counted and never timed. */
+#include <linux/seccomp.h>
+#include <pthread.h>
+#include <sys/prctl.h>
+
+#include "common.h"
+
+/* Returns the wait status of a child that may make no system call but its exit. */
+static int run_confined(struct snapmod *s, bool by_ioctl)
+{
+	pid_t pid = fork();
+	int status = -1;
+
+	if (!pid) {
+		uint32_t indices[] = { 9, 3, 9 };
+		uint64_t view[16], old;
+		bool bad = prctl(PR_SET_SECCOMP, SECCOMP_MODE_STRICT);
+
+		for (uint64_t i = 0; i < 1000 && !bad; i++)
+			bad = snapmod_set(s, 9, i) || snapmod_add(s, 9, 1, NULL) ||
+			      snapmod_cmpxchg(s, 3, i, i + 1, &old) ||
+			      snapmod_scan(s, indices, 3, view) || view[2] != i + 1 ||
+			      snapmod_scan_range(s, 0, 16, view) || view[3] != i + 1;
+		if (by_ioctl)
+			scan_by_ioctl(s, 16, 0, view);
+		syscall(SYS_exit, bad);
+	}
+	waitpid(pid, &status, 0);
+	return status;
+}
+
+TEST(uncontended_calls_make_no_system_call)
+{
+	EXPECT_EQ(0, run_confined(must(registers(NULL, 16, 0)), false));
+}
+
+TEST(a_system_call_would_be_caught)
+{
+	EXPECT_EQ(SIGKILL, run_confined(must(registers(NULL, 16, 0)), true));
+}
+
+#define SCANNED 2048
+
+static bool stop;
+
+static void *keep_asking(void *s)
+{
+	static uint64_t view[SCANNED];
+
+	while (!load(stop))
+		if (scan_by_ioctl(s, SCANNED, SNAPMOD_SCAN_CONTENDED, view))
+			abort();
+	return NULL;
+}
+
+FIXTURE(locality) {};
+FIXTURE_SETUP(locality) {}
+FIXTURE_TEARDOWN(locality) {}
+
+TEST_F_TIMEOUT(locality, only_updates_of_scanned_components_help, PATIENCE)
+{
+	struct snapmod *s = must(registers(NULL, SCANNED + 1, 0));
+	const uint32_t *marks = must(map_region(s, info_of(s).marks, PROT_READ));
+	struct snapmod_index_args unread = { .index = SCANNED };
+	pthread_t scanner;
+
+	ASSERT_EQ(0, pthread_create(&scanner, NULL, keep_asking, s));
+	for (int overlaps = 0; overlaps < 2000; overlaps += !!load(marks[SCANNED - 1])) {
+		ASSERT_EQ(0, snapmod_set(s, SCANNED, overlaps));
+		ASSERT_EQ(0, call(snapmod_fd(s), SNAPMOD_IOC_HELP, &unread));
+		ASSERT_EQ(0, load(marks[SCANNED]));
+	}
+	EXPECT_EQ(0, info_of(s).stats.helps);
+	EXPECT_LE(info_of(s).stats.max_rounds, 1);
+
+	while (!info_of(s).stats.helps)
+		for (int i = 0; i < 1000; i++)
+			snapmod_set(s, 0, i);
+	store(stop, true);
+	pthread_join(scanner, NULL);
+}
+
+TEST(a_register_takes_20_bytes)
+{
+	struct snapmod_info small = info_of(must(registers(NULL, 1 << 16, 0)));
+	struct snapmod_info large = info_of(must(registers(NULL, 1 << 20, 0)));
+
+	EXPECT_EQ(20 * ((1 << 20) - (1 << 16)), large.memory - small.memory);
+	EXPECT_LT(small.memory, 20 * (1 << 16) + (1 << 20));
+}
+
+int main(int argc, char **argv)
+{
+	return run_if_loaded(argc, argv);
+}

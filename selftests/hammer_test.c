@@ -1,0 +1,212 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/*
+ * Eight writers and four scanners on one object.
+ *
+ * In each lap a writer sets its own components to the lap's number, in order,
+ * and then adds 1 to a total that all share. A view is torn unless each writer's
+ * part is one point of a lap, and the total fits all of them at once. It is stale
+ * if it lacks a lap that was finished before the scan began.
+ */
+#include <pthread.h>
+#include <sys/prctl.h>
+
+#include "common.h"
+
+#define WRITERS		8
+#define SCANNERS	4
+#define WORKERS		(WRITERS + SCANNERS)
+#define EACH		4
+#define TOTAL		(WRITERS * EACH)
+#define COMPONENTS	(TOTAL + 1)
+/* Some scans read idle components too. A short one mostly ends before help can come. */
+#define WIDE		2048
+
+enum path { MAPPING, IOCTL, BOTH, PLAIN_LOADS };
+
+static struct snapmod *object;
+static const struct snapmod_cell *cells;
+static enum path path;
+
+static struct {
+	uint64_t laps[WRITERS];
+	uint64_t operations, scans, torn, stale, errors;
+	bool stop;
+} *shared;
+
+static bool uses_ioctls(long worker)
+{
+	return path == IOCTL || (path == BOTH && worker % 2);
+}
+
+static int update(long worker, uint32_t index, uint64_t value)
+{
+	struct snapmod_update_args args = { .index = index, .value = value };
+
+	if (uses_ioctls(worker))
+		return call(snapmod_fd(object), index == TOTAL ? SNAPMOD_IOC_ADD : SNAPMOD_IOC_SET,
+			    &args);
+	return index == TOTAL ? snapmod_add(object, index, value, NULL) :
+				snapmod_set(object, index, value);
+}
+
+static int write_lap(long writer)
+{
+	uint64_t lap = load(shared->laps[writer]) + 1;
+	int err = 0;
+
+	for (int i = 0; i < EACH; i++)
+		err |= update(writer, writer * EACH + i, lap);
+	err |= update(writer, TOTAL, 1);
+	store(shared->laps[writer], lap);
+	bump(shared->operations, EACH + 1);
+	return err;
+}
+
+static bool existed(const uint64_t *view)
+{
+	uint64_t least = 0, most = 0;
+
+	for (const uint64_t *own = view; own < view + TOTAL; own += EACH) {
+		for (int i = 1; i < EACH; i++)
+			if (own[i] > own[i - 1] || own[0] - own[i] > 1)
+				return false;
+		least += own[0] ? own[0] - 1 : 0;
+		most += own[EACH - 1];
+	}
+	return least <= view[TOTAL] && view[TOTAL] <= most;
+}
+
+static int scan_once(long worker)
+{
+	uint32_t count = load(shared->scans) % 16 ? COMPONENTS : WIDE;
+	uint64_t before[WRITERS], view[WIDE], finished = 0;
+	bool stale = false;
+	int err = 0;
+
+	for (int i = 0; i < WRITERS; i++)
+		before[i] = load(shared->laps[i]);
+	if (path == PLAIN_LOADS)
+		for (int i = 0; i < COMPONENTS; i++)
+			view[i] = load(cells[i].value);
+	else if (uses_ioctls(worker))
+		err = scan_by_ioctl(object, count, 0, view);
+	else
+		err = snapmod_scan_range(object, 0, count, view);
+	if (err)
+		return err;
+
+	for (int i = 0; i < WRITERS; i++) {
+		stale |= view[i * EACH + EACH - 1] < before[i];
+		finished += before[i];
+	}
+	bump(shared->stale, stale || view[TOTAL] < finished);
+	bump(shared->torn, !existed(view));
+	bump(shared->scans, 1);
+	bump(shared->operations, 1);
+	return 0;
+}
+
+static void *work(void *arg)
+{
+	long worker = (long)arg;
+
+	while (!load(shared->stop))
+		if (worker < WRITERS ? write_lap(worker) : scan_once(worker))
+			bump(shared->errors, 1);
+	return NULL;
+}
+
+static bool enough(uint64_t operations)
+{
+	if (load(shared->torn) || load(shared->stale) || load(shared->errors))
+		return true;
+	return path != PLAIN_LOADS && load(shared->operations) >= operations &&
+	       load(shared->scans) >= operations / 100 && info_of(object).stats.helped >= 100;
+}
+
+/* Returns false if it ran out of time, or a worker did not end well. */
+static bool hammer(enum path how, bool processes, uint64_t operations)
+{
+	time_t end = time(NULL) + PATIENCE;
+	pthread_t threads[WORKERS];
+	bool ok;
+	int status;
+
+	path = how;
+	object = must(registers(NULL, WIDE, 0));
+	cells = must(map_region(object, info_of(object).cells, PROT_READ));
+	shared = shared_memory(sizeof(*shared));
+	for (long i = 0; i < WORKERS; i++) {
+		pid_t pid = processes ? fork() : 1;
+
+		if (pid < 0 || (!processes && pthread_create(&threads[i], NULL, work, (void *)i)))
+			abort();
+		if (!pid) {
+			prctl(PR_SET_PDEATHSIG, SIGKILL);
+			work((void *)i);
+			_exit(0);
+		}
+	}
+	while (!enough(operations) && time(NULL) < end)
+		usleep(50000);
+	ok = enough(operations);
+	store(shared->stop, true);
+	for (int i = 0; i < WORKERS; i++)
+		ok &= processes ? wait(&status) > 0 && !status : !pthread_join(threads[i], NULL);
+	return ok;
+}
+
+FIXTURE(hammer) {};
+FIXTURE_SETUP(hammer) {}
+FIXTURE_TEARDOWN(hammer) {}
+
+FIXTURE_VARIANT(hammer) {
+	enum path path;
+	bool processes;
+	uint64_t operations;
+};
+
+FIXTURE_VARIANT_ADD(hammer, mapping_threads) { MAPPING, false, 2000000 };
+FIXTURE_VARIANT_ADD(hammer, mapping_processes) { MAPPING, true, 2000000 };
+FIXTURE_VARIANT_ADD(hammer, ioctl_threads) { IOCTL, false, 200000 };
+FIXTURE_VARIANT_ADD(hammer, ioctl_processes) { IOCTL, true, 200000 };
+FIXTURE_VARIANT_ADD(hammer, both_threads) { BOTH, false, 1000000 };
+FIXTURE_VARIANT_ADD(hammer, both_processes) { BOTH, true, 1000000 };
+
+TEST_F_TIMEOUT(hammer, every_view_existed, 2 * PATIENCE)
+{
+	bool finished = hammer(variant->path, variant->processes, variant->operations);
+	struct snapmod_info info = info_of(object);
+	const uint32_t *marks = must(map_region(object, info.marks, PROT_READ));
+	uint64_t laps = 0;
+
+	TH_LOG("%llu operations, %llu scans, %llu helped, at most %llu rounds",
+	       (__u64)shared->operations, (__u64)shared->scans, info.stats.helped,
+	       info.stats.max_rounds);
+	EXPECT_TRUE(finished);
+	EXPECT_EQ(0, shared->torn);
+	EXPECT_EQ(0, shared->stale);
+	EXPECT_EQ(0, shared->errors);
+	EXPECT_GE(info.stats.helps, info.stats.helped);
+	EXPECT_LE(info.stats.max_rounds, WRITERS + 1);
+	for (int i = 0; i < WRITERS; i++)
+		laps += shared->laps[i];
+	EXPECT_EQ(laps, cells[TOTAL].value);
+	for (int i = 0; i < COMPONENTS; i++)
+		EXPECT_EQ(0, marks[i]);
+}
+
+FIXTURE(control) {};
+FIXTURE_SETUP(control) {}
+FIXTURE_TEARDOWN(control) {}
+
+TEST_F_TIMEOUT(control, plain_loads_tear, 2 * PATIENCE)
+{
+	EXPECT_TRUE(hammer(PLAIN_LOADS, false, 0));
+	EXPECT_GT(shared->torn, 0);
+}
+
+int main(int argc, char **argv)
+{
+	return run_if_loaded(argc, argv);
+}

@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* The exported API. */
+#include <kunit/test.h>
+#include <linux/kthread.h>
+#include <linux/module.h>
+#include <linux/snapmod.h>
+
+#include "contexts.h"
+
+static void put(void *s)
+{
+	snapmod_put(s);
+}
+
+static struct snapmod *for_test(struct kunit *test, struct snapmod *s)
+{
+	KUNIT_ASSERT_NOT_ERR_OR_NULL(test, s);
+	KUNIT_ASSERT_EQ(test, 0, kunit_add_action_or_reset(test, put, s));
+	return s;
+}
+
+static struct snapmod *create(struct kunit *test, u32 kind, u32 components)
+{
+	struct snapmod_config config = { .kind = kind, .components = components };
+
+	return for_test(test, snapmod_create(&config));
+}
+
+static void updates_and_scans(struct kunit *test)
+{
+	struct snapmod *s = create(test, SNAPMOD_KIND_REGISTER, 3);
+	u64 view[3], old, expected[] = { 9, 0, 9 };
+	u32 indices[] = { 2, 0, 2 };
+
+	KUNIT_EXPECT_EQ(test, 0, snapmod_set(s, 2, 5));
+	KUNIT_EXPECT_EQ(test, 0, snapmod_add(s, 2, 2, &old));
+	KUNIT_EXPECT_EQ(test, 5, old);
+	KUNIT_EXPECT_EQ(test, 0, snapmod_cmpxchg(s, 2, 5, 1, &old));
+	KUNIT_EXPECT_EQ(test, 7, old);
+	KUNIT_EXPECT_EQ(test, 0, snapmod_cmpxchg(s, 2, 7, 9, NULL));
+	KUNIT_EXPECT_EQ(test, 0, snapmod_scan(s, indices, 3, view));
+	KUNIT_EXPECT_MEMEQ(test, expected, view, sizeof(view));
+
+	KUNIT_EXPECT_EQ(test, -ERANGE, snapmod_set(s, 3, 1));
+	KUNIT_EXPECT_EQ(test, -ERANGE, snapmod_scan_range(s, 1, 3, view));
+	KUNIT_EXPECT_EQ(test, -E2BIG, snapmod_scan_range(s, 0, 1UL << 32, view));
+	KUNIT_EXPECT_EQ(test, -EFAULT, snapmod_scan(s, NULL, 1, view));
+	KUNIT_EXPECT_EQ(test, -EOPNOTSUPP, snapmod_join(s, 0));
+}
+
+static void kernel_limits(struct kunit *test)
+{
+	struct snapmod_config config = { .components = 1, .max_scan = SNAPMOD_KERNEL_MAX_SCAN + 1 };
+	struct snapmod_info info;
+
+	KUNIT_EXPECT_EQ(test, -E2BIG, PTR_ERR(snapmod_create(&config)));
+	snapmod_info(create(test, SNAPMOD_KIND_REGISTER, 100000), &info);
+	KUNIT_EXPECT_EQ(test, SNAPMOD_KERNEL_DEFAULT_SCAN, info.config.max_scan);
+	KUNIT_EXPECT_EQ(test, SNAPMOD_KERNEL_DEFAULT_SCANNERS, info.config.max_scanners);
+	KUNIT_EXPECT_EQ(test, nr_cpu_ids * SNAPMOD_MAX_DEPTH, info.slots);
+}
+
+static void publish_and_attach(struct kunit *test)
+{
+	struct snapmod *s = create(test, SNAPMOD_KIND_REGISTER, 100), *attached;
+	struct snapmod *other = create(test, SNAPMOD_KIND_REGISTER, 1);
+	u64 value;
+
+	KUNIT_EXPECT_EQ(test, -EINVAL, snapmod_publish(s, "a/b", 0444));
+	KUNIT_EXPECT_EQ(test, -EINVAL, snapmod_publish(s, "kunit", 04444));
+	KUNIT_ASSERT_EQ(test, 0, snapmod_publish(s, "kunit", 0444));
+	KUNIT_EXPECT_EQ(test, -EBUSY, snapmod_publish(s, "again", 0444));
+	KUNIT_EXPECT_EQ(test, -EEXIST, snapmod_publish(other, "kunit", 0444));
+	KUNIT_EXPECT_EQ(test, -E2BIG, PTR_ERR(snapmod_attach("kernel.kunit", 99, 0)));
+	KUNIT_EXPECT_EQ(test, -E2BIG, PTR_ERR(snapmod_attach("kernel.kunit", 0, 1)));
+
+	attached = for_test(test, snapmod_attach("kernel.kunit", 0, 0));
+	KUNIT_EXPECT_EQ(test, 0, snapmod_set(s, 99, 4));
+	kunit_release_action(test, put, s);
+	KUNIT_EXPECT_EQ(test, -ENOENT, PTR_ERR(snapmod_attach("kernel.kunit", 0, 0)));
+	KUNIT_EXPECT_EQ(test, 0, snapmod_scan_range(attached, 99, 1, &value));
+	KUNIT_EXPECT_EQ(test, 4, value);
+}
+
+static void active_set(struct kunit *test)
+{
+	struct snapmod *s = create(test, SNAPMOD_KIND_ACTIVE_SET, 128);
+	u64 members[2], expected[] = { 0, BIT_ULL(63) };
+
+	KUNIT_EXPECT_EQ(test, 0, snapmod_join(s, 0));
+	KUNIT_EXPECT_EQ(test, 0, snapmod_join(s, 127));
+	KUNIT_EXPECT_EQ(test, -EBUSY, snapmod_join(s, 127));
+	KUNIT_EXPECT_EQ(test, 0, snapmod_leave(s, 0));
+	KUNIT_EXPECT_EQ(test, -ENOENT, snapmod_leave(s, 0));
+	KUNIT_EXPECT_EQ(test, 0, snapmod_members(s, members, 2));
+	KUNIT_EXPECT_MEMEQ(test, expected, members, sizeof(members));
+}
+
+static int write_laps(void *s)
+{
+	u64 lap;
+	int i;
+
+	for (lap = 1; !kthread_should_stop(); lap++) {
+		for (i = 0; i < CONTEXT_WIDTH; i++)
+			snapmod_set(s, i, lap);
+		cond_resched();
+	}
+	return 0;
+}
+
+static void a_writer_helps_a_scanner(struct kunit *test)
+{
+	struct snapmod *s = create(test, SNAPMOD_KIND_REGISTER, CONTEXTS_WIDE);
+	u64 *view = kunit_kcalloc(test, CONTEXTS_WIDE, sizeof(*view), GFP_KERNEL);
+	unsigned long end = jiffies + 200 * HZ;
+	struct task_struct *writer;
+	struct snapmod_info info;
+	int i, faults = 0;
+
+	KUNIT_ASSERT_NOT_NULL(test, view);
+	if (num_online_cpus() < 2)
+		kunit_skip(test, "needs two CPUs");
+	writer = kthread_run(write_laps, s, "snapmod_writer");
+	KUNIT_ASSERT_NOT_ERR_OR_NULL(test, writer);
+	do {
+		for (i = 0; i < 100; i++)
+			faults += snapmod_scan_range(s, 0, CONTEXTS_WIDE, view) ||
+				  !contexts_view_existed(view);
+		cond_resched();
+		snapmod_info(s, &info);
+	} while (!faults && info.stats.helped < 20 && time_before(jiffies, end));
+	kthread_stop(writer);
+
+	KUNIT_EXPECT_EQ(test, 0, faults);
+	KUNIT_EXPECT_GE(test, info.stats.helped, 20);
+	KUNIT_EXPECT_LE(test, info.stats.max_rounds, 2);
+}
+
+static struct kunit_case cases[] = {
+	KUNIT_CASE(updates_and_scans),
+	KUNIT_CASE(kernel_limits),
+	KUNIT_CASE(publish_and_attach),
+	KUNIT_CASE(active_set),
+	KUNIT_CASE_SLOW(a_writer_helps_a_scanner),
+	{}
+};
+
+static struct kunit_suite suite = {
+	.name = "snapmod_api",
+	.test_cases = cases,
+};
+
+kunit_test_suite(suite);
+
+MODULE_DESCRIPTION("KUnit tests of snapmod's exported API");
+MODULE_LICENSE("Dual MIT/GPL");

@@ -1,0 +1,238 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/*
+ * Chosen schedules of the real core. Before each load from a cell, a test may
+ * run whole steps of other processes.
+ */
+#include <stdio.h>
+
+static void on_load(const void *address);
+#define SHIM_ON_LOAD(ptr) on_load(ptr)
+
+/* The source itself, so that a test can stop a scan with its request open. */
+#include <snapmod/core/engine.c>
+#include <snapmod/core/slot.c>
+
+#define SCANNED		16
+#define ROUND_LOADS	(3 * SCANNED)
+
+static const struct snapmod_selection selection = { .count = SCANNED };
+
+static struct snapmod_engine engine;
+static u32 components, cell_loads;
+static void (*interruption)(void);
+static bool interrupted, failed;
+static u64 view[SCANNED], written;
+
+#define expect(condition) check(condition, #condition, __LINE__)
+
+static void check(bool holds, const char *condition, int line)
+{
+	if (!holds)
+		printf("# line %d: expected %s\n", line, condition);
+	failed |= !holds;
+}
+
+static void on_load(const void *address)
+{
+	uintptr_t offset = (uintptr_t)address - (uintptr_t)engine.user_cells;
+
+	if (interrupted || offset >= components * sizeof(*engine.user_cells))
+		return;
+	cell_loads++;
+	interrupted = true;
+	if (interruption)
+		interruption();
+	interrupted = false;
+}
+
+static void tear_down(void)
+{
+	for (u32 i = 0; i < components; i++)
+		expect(!engine.marks[i]);
+	snapmod_engine_destroy(&engine);
+	free(engine.user_cells);
+	free(engine.marks);
+}
+
+/* An object with one scanner in its pool, and two fixed slots. */
+static void set_up(u32 size)
+{
+	tear_down();
+	engine = (struct snapmod_engine){
+		.user_cells = calloc(size, sizeof(*engine.user_cells)),
+		.marks = calloc(size, sizeof(*engine.marks)),
+		.untrusted = true,
+	};
+	if (!engine.user_cells || !engine.marks || snapmod_engine_init(&engine, SCANNED, 1, 2) ||
+	    snapmod_slots_allocate_fixed(&engine.slots))
+		abort();
+	components = size;
+	cell_loads = 0;
+	written = 0;
+	interruption = NULL;
+}
+
+static struct snapmod_call update(enum snapmod_op op, u32 index, u64 value)
+{
+	struct snapmod_update change = { .op = op, .value = value };
+	struct snapmod_call call = {};
+
+	expect(!snapmod_engine_update(&engine, &call, index, &change));
+	return call;
+}
+
+static int scan(struct snapmod_call *call)
+{
+	return snapmod_engine_scan(&engine, call, selection, false, view);
+}
+
+static struct snapmod_slot *scanner(void)
+{
+	return snapmod_slot_fixed(&engine.slots, 0);
+}
+
+static void a_scan_costs_by_what_it_reads(void)
+{
+	expect(!scan(&(struct snapmod_call){}));
+	expect(cell_loads == ROUND_LOADS);
+	set_up(1 << 20);
+	expect(!scan(&(struct snapmod_call){}));
+	expect(cell_loads == ROUND_LOADS);
+}
+
+static void an_update_helps_only_those_who_read_it(void)
+{
+	u64 request = open_request(&engine, scanner(), selection);
+	struct snapmod_call call = update(SNAPMOD_OP_SET, SCANNED, 1);
+
+	snapmod_engine_help(&engine, &call, SCANNED);
+	expect(cell_loads == 2 && !call.rounds && !call.helps);
+	expect(update(SNAPMOD_OP_SET, SCANNED - 1, 7).helps == 1);
+	expect(withdraw_request(&engine, scanner(), request));
+	expect(held_buffer(&engine, scanner())[SCANNED - 1] == 7);
+}
+
+static void set_first_and_last(void)
+{
+	update(SNAPMOD_OP_SET, 0, ++written);
+	update(SNAPMOD_OP_SET, SCANNED - 1, written);
+}
+
+static void a_scan_that_is_always_spoiled_is_helped(void)
+{
+	interruption = set_first_and_last;
+	/* Several times, so that buffers change hands. */
+	for (int i = 0; i < 4; i++) {
+		u64 first_helper = written + SNAPMOD_QUICK_ROUNDS * ROUND_LOADS + 1;
+		struct snapmod_call call = {};
+
+		expect(!scan(&call));
+		expect(call.helped == 1 && call.max_rounds == 1);
+		expect(view[0] == first_helper && view[SCANNED - 1] == first_helper - 1);
+	}
+}
+
+/* Just before the helper's last load, its scan ends and the next begins. */
+static void start_the_next_scan(void)
+{
+	if (cell_loads != 2 + ROUND_LOADS)
+		return;
+	expect(!withdraw_request(&engine, scanner(), scanner()->request));
+	snapmod_cell_update(&engine.user_cells[0], &(struct snapmod_update){ .value = ++written });
+	open_request(&engine, scanner(), selection);
+}
+
+static void a_late_helper_serves_no_newer_request(void)
+{
+	open_request(&engine, scanner(), selection);
+	interruption = start_the_next_scan;
+	expect(update(SNAPMOD_OP_SET, 1, 1).helps == 0);
+	expect(written == 1);
+	expect(!withdraw_request(&engine, scanner(), scanner()->request));
+}
+
+static void add_for_a_while(void)
+{
+	if (cell_loads < 20)
+		update(SNAPMOD_OP_ADD, 0, 1);
+}
+
+static void a_set_that_loses_to_adds_is_not_dropped(void)
+{
+	interruption = add_for_a_while;
+	update(SNAPMOD_OP_SET, 0, 1000);
+	expect(cell_loads >= 20 && engine.user_cells[0].value == 1000);
+}
+
+static void a_set_among_sets_tries_twice_at_most(void)
+{
+	interruption = set_first_and_last;
+	update(SNAPMOD_OP_SET, 0, 1000);
+	expect(cell_loads == 3 * 2 && engine.user_cells[0].value == written);
+}
+
+static void scribble(void)
+{
+	engine.user_cells[0].tag += SNAPMOD_TAG_STEP;
+}
+
+static void a_writer_that_never_helps_holds_nobody(void)
+{
+	struct snapmod_call sleeping = {}, atomic = { .slot = scanner() };
+	struct snapmod_update add = { .op = SNAPMOD_OP_ADD, .value = 1 };
+
+	interruption = scribble;
+	expect(scan(&sleeping) == -ETIMEDOUT);
+	expect(scan(&atomic) == -ETIMEDOUT);
+	expect(atomic.max_rounds == ATOMIC_ROUNDS + 4);
+	expect(snapmod_engine_update(&engine, &atomic, 0, &add) == -ETIMEDOUT);
+	expect(!engine.user_cells[0].value);
+}
+
+static void scan_too(void)
+{
+	u64 other[SCANNED];
+
+	written++;
+	expect(snapmod_engine_scan(&engine, &(struct snapmod_call){}, selection, true, other) ==
+	       -EAGAIN);
+}
+
+static void one_scanner_too_many_is_refused(void)
+{
+	interruption = scan_too;
+	expect(!snapmod_engine_scan(&engine, &(struct snapmod_call){}, selection, true, view));
+	expect(written == ROUND_LOADS);
+}
+
+#define TEST(name) { #name, name }
+
+static const struct {
+	const char *name;
+	void (*run)(void);
+} tests[] = {
+	TEST(a_scan_costs_by_what_it_reads),
+	TEST(an_update_helps_only_those_who_read_it),
+	TEST(a_scan_that_is_always_spoiled_is_helped),
+	TEST(a_late_helper_serves_no_newer_request),
+	TEST(a_set_that_loses_to_adds_is_not_dropped),
+	TEST(a_set_among_sets_tries_twice_at_most),
+	TEST(a_writer_that_never_helps_holds_nobody),
+	TEST(one_scanner_too_many_is_refused),
+};
+
+int main(void)
+{
+	int count = sizeof(tests) / sizeof(*tests), failures = 0;
+
+	for (int i = 0; i < count; i++) {
+		set_up(64);
+		failed = false;
+		tests[i].run();
+		set_up(1);
+		printf("%s %s\n", failed ? "FAILED" : "ok", tests[i].name);
+		failures += failed;
+	}
+	printf("%d passed, %d failed\n", count - failures, failures);
+	return !!failures;
+}
