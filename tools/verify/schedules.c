@@ -45,8 +45,19 @@ static void on_load(const void *address)
 	interrupted = false;
 }
 
+/* With nothing in progress, no component is marked and each buffer has one holder. */
 static void tear_down(void)
 {
+	bool held[2 * SNAPMOD_MAX_HELPERS] = {};
+
+	for (u32 id = 0; components && id < table_length(&engine.slots); id++) {
+		const struct snapmod_slot *slot = snapmod_slot(&engine.slots, id);
+
+		if (slot) {
+			expect(!held[slot->held]);
+			held[slot->held] = true;
+		}
+	}
 	for (u32 i = 0; i < components; i++)
 		expect(!engine.marks[i]);
 	snapmod_engine_destroy(&engine);
