@@ -10,7 +10,7 @@ export BUILD
 MAKEFLAGS += --no-print-directory
 scripts := tools/scripts
 
-.PHONY: modules tools demo test lint verify bench torture clean help
+.PHONY: modules tools demo test lint verify bench clean help
 
 modules: ## build the modules for the running kernel, or for KDIR=path (the default)
 	@$(scripts)/build-modules "$(KDIR)"
@@ -34,9 +34,6 @@ verify: ## explore the algorithms' schedules on this machine
 bench: ## measure the algorithms on this machine
 	@$(scripts)/deps tools bench
 	@$(MAKE) -C tools/bench O=$(BUILD)/bench CSV=$(BUILD)/bench.csv run
-
-torture: ## run the torture tests in a guest for MINUTES=20
-	@$(scripts)/torture
 
 clean: ## remove what was built, but not the cached kernels
 	@$(scripts)/clean
