@@ -5,10 +5,24 @@
 O ?= ../../build/verify
 include ../flags.mk
 
-$(O)/schedules: schedules.c $(wildcard $(ROOT)/snapmod/core/*.c) $(HEADERS)
-	@mkdir -p $(@D)
-	@$(COMPILE) $(LDFLAGS) -fsanitize=address,undefined -fno-sanitize-recover=all -o $@ $<
+CORE := $(wildcard $(ROOT)/snapmod/core/*.c)
+CFLAGS += -fsanitize=undefined -fno-sanitize-recover=all
 
-.PHONY: run
-run: $(O)/schedules
-	@timeout 120 $<
+.PHONY: all run
+all: $(O)/chosen $(O)/explore
+
+$(O)/chosen: chosen.c $(CORE) $(HEADERS)
+	@mkdir -p $(@D)
+	@$(COMPILE) $(LDFLAGS) -fsanitize=address -o $@ $<
+
+# Without ASan, which does not follow swapcontext().
+$(O)/explore: explore.c checker.c scheduler.c $(CORE) $(wildcard *.h) $(HEADERS)
+	@mkdir -p $(@D)
+	@$(COMPILE) $(LDFLAGS) -include scheduler.h -o $@ $(filter %.c,$^)
+
+# A program that dies counts as one failure.
+run: all
+	@for program in chosen explore; do \
+		timeout 1800 $(O)/$$program || echo "FAILED $$program, with status $$?"; \
+	done | awk '{ print } /^ok / { p++ } /^FAILED / { f++ } \
+		END { printf "%d passed, %d failed\n", p, f; exit f || !p }'

@@ -15,9 +15,12 @@ typedef uint32_t u32;
 typedef uint64_t u64;
 typedef u32 atomic_t;
 
-/* A test defines this to count shared loads, or to run another process before one. */
+/* A test defines these to count shared accesses, or to run another process before one. */
 #ifndef SHIM_ON_LOAD
 #define SHIM_ON_LOAD(ptr) ((void)(ptr))
+#endif
+#ifndef SHIM_ON_STORE
+#define SHIM_ON_STORE() ((void)0)
 #endif
 
 #define likely(x)		__builtin_expect(!!(x), 1)
@@ -32,22 +35,25 @@ typedef u32 atomic_t;
 	__atomic_load_n(loaded_, order);		\
 })
 
+#define shim_store(ptr, v, order) (SHIM_ON_STORE(), __atomic_store_n(ptr, v, order))
 #define READ_ONCE(x)		shim_load(&(x), __ATOMIC_RELAXED)
-#define WRITE_ONCE(x, v)	__atomic_store_n(&(x), v, __ATOMIC_RELAXED)
+#define WRITE_ONCE(x, v)	shim_store(&(x), v, __ATOMIC_RELAXED)
 /* Each use of these four names its partner. */
 #define smp_load_acquire(p)	shim_load(p, __ATOMIC_ACQUIRE)		/* see above */
-#define smp_store_release(p, v)	__atomic_store_n(p, v, __ATOMIC_RELEASE) /* see above */
+#define smp_store_release(p, v)	shim_store(p, v, __ATOMIC_RELEASE)	/* see above */
 #define smp_rmb()		__atomic_thread_fence(__ATOMIC_ACQUIRE)	/* see above */
 #define smp_mb()		__atomic_thread_fence(__ATOMIC_SEQ_CST)	/* see above */
 
 /* The __sync builtins are fully ordered, as the kernel's operations are. */
-#define cmpxchg(p, old, new)	__sync_val_compare_and_swap(p, old, new)
-#define atomic_add(n, p)	((void)__atomic_fetch_add(p, n, __ATOMIC_RELAXED))
+#define cmpxchg(p, old, new)	(SHIM_ON_STORE(), __sync_val_compare_and_swap(p, old, new))
+#define atomic_add(n, p)	(SHIM_ON_STORE(), (void)__atomic_fetch_add(p, n, __ATOMIC_RELAXED))
 
 static inline u64 xchg(u64 *p, u64 value)
 {
-	u64 old = __atomic_exchange_n(p, value, __ATOMIC_SEQ_CST);
+	u64 old;
 
+	SHIM_ON_STORE();
+	old = __atomic_exchange_n(p, value, __ATOMIC_SEQ_CST);
 	__sync_synchronize();
 	return old;
 }
@@ -56,6 +62,7 @@ static inline bool test_and_set_bit(u32 n, unsigned long *bits)
 {
 	unsigned long mask = 1UL << n % BITS_PER_LONG;
 
+	SHIM_ON_STORE();
 	return __sync_fetch_and_or(&bits[n / BITS_PER_LONG], mask) & mask;
 }
 
@@ -63,6 +70,7 @@ static inline bool test_and_clear_bit(u32 n, unsigned long *bits)
 {
 	unsigned long mask = 1UL << n % BITS_PER_LONG;
 
+	SHIM_ON_STORE();
 	return __sync_fetch_and_and(&bits[n / BITS_PER_LONG], ~mask) & mask;
 }
 
@@ -95,6 +103,7 @@ static inline bool fatal_signal_pending(const void *task)
 static __always_inline bool snapmod_cas128(struct snapmod_cell *cell, struct snapmod_cell old,
 					   struct snapmod_cell new)
 {
+	SHIM_ON_STORE();
 #if !SHIM_HAS_CAS128
 	abort();
 #elif defined(__x86_64__)
