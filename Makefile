@@ -27,9 +27,10 @@ test: ## run the tests in guests; KERNELS=6.12 or TESTS=name picks a part
 lint: ## check style and types; FILES='a.c b.h' picks a part
 	@$(scripts)/lint $(FILES)
 
-verify: ## explore the algorithms' schedules on this machine
-	@$(scripts)/deps tools
-	@$(MAKE) -C tools/verify O=$(BUILD)/verify run
+verify: ## explore the algorithms' schedules; SEEDS=N or DEEPER=1 takes longer
+	@$(scripts)/deps tools test
+	@$(MAKE) -s -j"$$(nproc)" -C tools/verify O=$(BUILD)/verify
+	@python3 -B tools/verify/verify.py $(BUILD)/verify '$(ONLY)'
 
 bench: ## measure the algorithms on this machine
 	@$(scripts)/deps tools bench

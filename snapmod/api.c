@@ -1,13 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* The calls that only kernel code makes: getting a handle, and running on per-CPU slots. */
+/* The calls that only kernel code makes: getting a handle, and atomic updates and scans. */
 #include <linux/export.h>
-#include <linux/percpu.h>
 
 #include "handle.h"
+#include "lane.h"
 #include "names.h"
 
-/* How many updates and scans are in progress on this CPU. */
-static DEFINE_PER_CPU(u32, depth);
+DEFINE_PER_CPU(u32, snapmod_depth);
 
 static struct snapmod *kernel_handle(struct snapmod_object *object)
 {
@@ -53,8 +52,8 @@ struct snapmod *snapmod_attach(const char *name, u32 max_scan, u32 max_scanners)
 	object = snapmod_name_find(name);
 	if (IS_ERR(object))
 		return ERR_CAST(object);
-	if (object->config.max_scan > (max_scan ?: SNAPMOD_KERNEL_DEFAULT_SCAN) ||
-	    object->config.max_scanners > (max_scanners ?: SNAPMOD_KERNEL_DEFAULT_SCANNERS)) {
+	if (object->table.config.max_scan > (max_scan ?: SNAPMOD_KERNEL_DEFAULT_SCAN) ||
+	    object->table.config.max_scanners > (max_scanners ?: SNAPMOD_KERNEL_DEFAULT_SCANNERS)) {
 		snapmod_object_put(object);
 		return ERR_PTR(-E2BIG);
 	}
@@ -62,42 +61,11 @@ struct snapmod *snapmod_attach(const char *name, u32 max_scan, u32 max_scanners)
 }
 EXPORT_SYMBOL_GPL(snapmod_attach);
 
-/*
- * Whatever interrupts a call ends before it goes on, so a depth has one user at
- * a time. Returns NULL if there is none left. Either way, slot_exit() follows.
- */
-static struct snapmod_slot *slot_enter(struct snapmod *s)
-{
-	u32 level;
-
-	preempt_disable();
-	level = this_cpu_inc_return(depth) - 1;
-	/* Pairs with slot_exit(): an interrupt finds the depth taken while the slot is in use. */
-	barrier();
-	if (unlikely(level >= SNAPMOD_MAX_DEPTH))
-		return NULL;
-	return snapmod_slot_fixed(&s->object->engine.slots,
-				  smp_processor_id() * SNAPMOD_MAX_DEPTH + level);
-}
-
-static void slot_exit(void)
-{
-	/* Pairs with slot_enter(). */
-	barrier();
-	this_cpu_dec(depth);
-	preempt_enable();
-}
-
 static int update(struct snapmod *s, u32 index, struct snapmod_update change, u64 *old)
 {
-	int err = snapmod_check_change(s, SNAPMOD_KIND_REGISTER, &index);
-	struct snapmod_slot *slot;
+	struct snapmod_call call = { .atomic = true };
+	int err = snapmod_handle_update(s, &call, index, &change);
 
-	if (err)
-		return err;
-	slot = slot_enter(s);
-	err = slot ? snapmod_handle_update(s, slot, index, &change) : -EBUSY;
-	slot_exit();
 	if (!err && old)
 		*old = change.old;
 	return err;
@@ -132,15 +100,10 @@ EXPORT_SYMBOL_GPL(snapmod_cmpxchg);
 static int scan(struct snapmod *s, const u32 *indices, u32 first, size_t count, u64 *out)
 {
 	struct snapmod_selection sel = { .indices = indices, .first = first, .count = count };
-	int err = snapmod_check_count(s, count);
-	struct snapmod_slot *slot;
+	struct snapmod_call call = { .atomic = true };
 
-	if (err)
-		return err;
-	slot = slot_enter(s);
-	err = slot ? snapmod_handle_scan(s, slot, sel, false, out) : -EBUSY;
-	slot_exit();
-	return err;
+	return snapmod_table_check_count(&s->object->table, count) ?:
+	       snapmod_handle_scan(s, &call, sel, out);
 }
 
 int snapmod_scan(struct snapmod *s, const u32 *indices, size_t count, u64 *out)

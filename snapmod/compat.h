@@ -9,10 +9,12 @@
 #include <linux/atomic.h>
 #include <linux/bitops.h>
 #include <linux/mm.h>
+#include <linux/nospec.h>
 #include <linux/sched/signal.h>
 #include <linux/slab.h>
 #include <linux/string.h>
 #include <linux/version.h>
+#include <linux/vmalloc.h>
 #include <uapi/linux/snapmod.h>
 
 #define SNAPMOD_KERNEL_BEFORE(major, minor) (KERNEL_VERSION(major, minor, 0) > LINUX_VERSION_CODE)
@@ -40,6 +42,12 @@ static inline void snapmod_vm_flags_mod(struct vm_area_struct *vma, vm_flags_t s
 #else
 #define snapmod_has_cas128() system_has_cmpxchg128()
 #endif
+
+/* Zeroed, for mapping. Unlike vmalloc_user(), this charges the caller. */
+static inline void *snapmod_pages_allocate(size_t size)
+{
+	return __vmalloc(size, GFP_KERNEL_ACCOUNT | __GFP_ZERO | __GFP_NOWARN);
+}
 
 /* Fully ordered if it succeeds. */
 static __always_inline bool snapmod_cas128(struct snapmod_cell *cell, struct snapmod_cell old,

@@ -22,6 +22,7 @@ static int ioctl_update(struct snapmod *s, struct snapmod_ioctl io, enum snapmod
 	struct snapmod_update_args __user *user_args = io.user;
 	struct snapmod_update update = { .op = op };
 	struct snapmod_update_args args;
+	struct snapmod_call call = {};
 	bool returns_old = op != SNAPMOD_OP_SET;
 	int err;
 
@@ -30,16 +31,13 @@ static int ioctl_update(struct snapmod *s, struct snapmod_ioctl io, enum snapmod
 		return err;
 	if (args.flags || (args.expected && op != SNAPMOD_OP_CMPXCHG))
 		return -EINVAL;
-	err = snapmod_check_change(s, SNAPMOD_KIND_REGISTER, &args.index);
-	if (err)
-		return err;
 	/* Find out now, while nothing has changed, if the result cannot be stored. */
 	if (returns_old && put_user(args.old, &user_args->old))
 		return -EFAULT;
 
 	update.value = args.value;
 	update.expected = args.expected;
-	err = snapmod_handle_update(s, NULL, args.index, &update);
+	err = snapmod_handle_update(s, &call, args.index, &update);
 	if (err || !returns_old)
 		return err;
 	return put_user(update.old, &user_args->old);
@@ -50,6 +48,7 @@ static int scan_through(struct snapmod *s, const struct snapmod_scan_args *args,
 			u32 *indices)
 {
 	struct snapmod_selection sel = { .first = args->first, .count = args->count };
+	struct snapmod_call call = { .contended = args->flags & SNAPMOD_SCAN_CONTENDED };
 	int err;
 
 	if (!(args->flags & SNAPMOD_SCAN_RANGE)) {
@@ -58,7 +57,7 @@ static int scan_through(struct snapmod *s, const struct snapmod_scan_args *args,
 			return -EFAULT;
 		sel.indices = indices;
 	}
-	err = snapmod_handle_scan(s, NULL, sel, args->flags & SNAPMOD_SCAN_CONTENDED, view);
+	err = snapmod_handle_scan(s, &call, sel, view);
 	if (err)
 		return err;
 	if (copy_to_user(u64_to_user_ptr(args->values), view, array_size(sel.count, sizeof(*view))))
@@ -78,7 +77,7 @@ static int ioctl_scan(struct snapmod *s, struct snapmod_ioctl io)
 	if (args.flags & ~(SNAPMOD_SCAN_RANGE | SNAPMOD_SCAN_CONTENDED) ||
 	    (args.flags & SNAPMOD_SCAN_RANGE ? args.indices : args.first))
 		return -EINVAL;
-	err = snapmod_check_count(s, args.count);
+	err = snapmod_table_check_count(&s->object->table, args.count);
 	if (err)
 		return err;
 	if (args.length < args.count)
@@ -102,13 +101,10 @@ static int ioctl_scan(struct snapmod *s, struct snapmod_ioctl io)
 static int help(struct snapmod *s, u32 index)
 {
 	struct snapmod_call call = {};
-	int err = snapmod_check_change(s, SNAPMOD_KIND_REGISTER, &index);
+	int err = s->writable ? snapmod_table_help(&s->object->table, &call, index) : -EBADF;
 
-	if (err)
-		return err;
-	snapmod_engine_help(&s->object->engine, &call, index);
 	snapmod_object_count(s->object, &call);
-	return 0;
+	return err;
 }
 
 static int ioctl_on_index(struct snapmod *s, struct snapmod_ioctl io,
@@ -124,7 +120,7 @@ static int ioctl_on_index(struct snapmod *s, struct snapmod_ioctl io,
 
 static int ioctl_members(struct snapmod *s, struct snapmod_ioctl io)
 {
-	size_t bytes = snapmod_active_bytes(&s->object->members);
+	size_t bytes = snapmod_active_bytes(&s->object->table.members);
 	struct snapmod_members_args args;
 	u64 *bitmap;
 	int err;

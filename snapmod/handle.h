@@ -13,11 +13,9 @@ struct snapmod {
 };
 
 struct snapmod *snapmod_handle_new(struct snapmod_object *object, bool writable);
-int snapmod_check_change(const struct snapmod *s, u32 kind, u32 *index);
-int snapmod_check_count(const struct snapmod *s, size_t count);
-int snapmod_handle_update(struct snapmod *s, struct snapmod_slot *slot, u32 index,
+int snapmod_handle_update(struct snapmod *s, struct snapmod_call *call, u32 index,
 			  struct snapmod_update *update);
-int snapmod_handle_scan(struct snapmod *s, struct snapmod_slot *slot,
-			struct snapmod_selection sel, bool contended, u64 *view);
+int snapmod_handle_scan(struct snapmod *s, struct snapmod_call *call,
+			struct snapmod_selection sel, u64 *view);
 
 #endif

@@ -1,30 +1,32 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* Mapping an object's cells and marks. A mapping holds its file, and so the object. */
-#include <linux/vmalloc.h>
-
+/* Mapping an object's areas. A mapping holds its file, and so the object. */
 #include "file.h"
 
-static bool region_holds(const struct snapmod_region *region, pgoff_t page, unsigned long pages)
+/* The area that holds all these pages, or NULL. */
+static const struct snapmod_area *find_area(struct file *file, pgoff_t page, unsigned long pages)
 {
-	pgoff_t first = region->offset >> PAGE_SHIFT, end = first + (region->size >> PAGE_SHIFT);
+	const struct snapmod *s = file->private_data;
+	const struct snapmod_area *area = s->object->table.areas;
+	int i;
 
-	return page >= first && page < end && pages <= end - page;
+	for (i = 0; i < SNAPMOD_AREAS; i++, area++) {
+		pgoff_t first = area->region.offset >> PAGE_SHIFT;
+		pgoff_t end = first + (area->region.size >> PAGE_SHIFT);
+
+		if (page >= first && page < end && pages <= end - page)
+			return area;
+	}
+	return NULL;
 }
 
 static vm_fault_t mapping_fault(struct vm_fault *vmf)
 {
-	const struct snapmod *s = vmf->vma->vm_file->private_data;
-	const struct snapmod_object *object = s->object;
+	const struct snapmod_area *area = find_area(vmf->vma->vm_file, vmf->pgoff, 1);
 	u64 offset = (u64)vmf->pgoff << PAGE_SHIFT;
-	void *address;
 
-	if (region_holds(&object->cells, vmf->pgoff, 1))
-		address = (void *)object->engine.user_cells + (offset - object->cells.offset);
-	else if (region_holds(&object->marks, vmf->pgoff, 1))
-		address = (void *)object->engine.marks + (offset - object->marks.offset);
-	else
+	if (!area)
 		return VM_FAULT_SIGBUS;
-	vmf->page = vmalloc_to_page(address);
+	vmf->page = vmalloc_to_page(area->memory + (offset - area->region.offset));
 	get_page(vmf->page);
 	return 0;
 }
@@ -35,20 +37,14 @@ static const struct vm_operations_struct mapping_ops = {
 
 int snapmod_file_mmap(struct file *file, struct vm_area_struct *vma)
 {
-	const struct snapmod *s = file->private_data;
-	vm_flags_t forbidden = 0;
+	const struct snapmod_area *area = find_area(file, vma->vm_pgoff, vma_pages(vma));
 
-	if (!(vma->vm_flags & VM_MAYSHARE))
+	if (!area || !(vma->vm_flags & VM_MAYSHARE))
 		return -EINVAL;
-	if (region_holds(&s->object->marks, vma->vm_pgoff, vma_pages(vma))) {
-		if (vma->vm_flags & VM_WRITE)
-			return -EACCES;
-		forbidden = VM_MAYWRITE;
-	} else if (!region_holds(&s->object->cells, vma->vm_pgoff, vma_pages(vma))) {
-		return -EINVAL;
-	}
-	/* Without VM_DONTEXPAND, mremap() could stretch writable cells over the marks. */
-	snapmod_vm_flags_mod(vma, VM_DONTEXPAND | VM_DONTDUMP, forbidden);
+	if (!area->writable && vma->vm_flags & VM_WRITE)
+		return -EACCES;
+	/* Without VM_DONTEXPAND, mremap() could stretch a writable area over the next. */
+	snapmod_vm_flags_mod(vma, VM_DONTEXPAND | VM_DONTDUMP, area->writable ? 0 : VM_MAYWRITE);
 	vma->vm_ops = &mapping_ops;
 	return 0;
 }

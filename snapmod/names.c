@@ -85,7 +85,7 @@ static int insert(struct snapmod_object *object, const char *name, u32 mode)
 	}
 
 	if (mode & 0222)
-		WRITE_ONCE(object->engine.untrusted, true);
+		WRITE_ONCE(object->table.engine.untrusted, true);
 	strscpy(object->name, name, sizeof(object->name));
 	object->mode = mode;
 	object->name_id = id;

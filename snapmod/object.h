@@ -7,14 +7,11 @@
 #include <linux/snapmod.h>
 #include <linux/uidgid.h>
 
-#include "core/engine.h"
+#include "core/table.h"
 
 struct snapmod_object {
-	struct snapmod_config config;
-	struct snapmod_engine engine;		/* of registers */
-	struct snapmod_active_set members;	/* of an active set */
+	struct snapmod_table table;
 	struct snapmod_stats __percpu *stats;
-	struct snapmod_region cells, marks;
 	bool by_kernel;
 	kuid_t uid;
 	kgid_t gid;

@@ -9,5 +9,5 @@ HEADERS := $(wildcard $(addprefix $(ROOT)/,uapi/linux/*.h snapmod/core/*.h tools
 
 # The shim comes before the root, whose snapmod/compat.h is the kernel's.
 COMPILE = $(CC) -std=gnu11 -D_GNU_SOURCE -Wall -Wextra -Wno-unused-parameter \
-	$(if $(filter 1,$(WERROR)),-Werror) -I$(ROOT)/tools/shim -I$(ROOT)/tools/lib \
+	$(if $(filter 1,$(WERROR)),-Werror) $(SHIM) -I$(ROOT)/tools/shim -I$(ROOT)/tools/lib \
 	-I$(ROOT)/uapi -I$(ROOT) $(CPPFLAGS) $(CFLAGS)

@@ -19,11 +19,6 @@
 
 #define SNAPMOD_MAX_DEPTH		4
 
-/* Kernel code helps with preemption off, so its objects have lower limits. */
-#define SNAPMOD_KERNEL_DEFAULT_SCAN	4096U
-#define SNAPMOD_KERNEL_MAX_SCAN		65536U
-#define SNAPMOD_KERNEL_DEFAULT_SCANNERS	8U
-
 struct snapmod;
 
 /**

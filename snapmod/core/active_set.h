@@ -57,6 +57,14 @@ static inline unsigned long snapmod_active_word(const struct snapmod_active_set 
 	return smp_load_acquire(&set->bits[word]);
 }
 
+static inline void snapmod_active_get(const struct snapmod_active_set *set, u64 *bitmap)
+{
+	u32 word;
+
+	for (word = 0; word < snapmod_active_words(set); word++)
+		bitmap[word] = snapmod_active_word(set, word);
+}
+
 /* Join under the lowest free number, in one pass. Returns it, or -EAGAIN. */
 static inline int snapmod_active_join_any(struct snapmod_active_set *set)
 {

@@ -110,19 +110,22 @@ static int run_rounds(struct snapmod_engine *engine, struct snapmod_call *call,
 static void serve(struct snapmod_engine *engine, struct snapmod_call *call,
 		  struct snapmod_slot *helper, struct snapmod_slot *scanner, u64 request)
 {
+	u64 served = request_with(request, helper, REQUEST_SERVED);
+	int err;
+
 	/*
 	 * Pairs with the CAS in snapmod_cell_update(): a writer that spoils our
 	 * rounds sees the request that we saw.
 	 */
 	smp_mb();
-	if (run_rounds(engine, call, scanner, request, held_buffer(engine, helper)))
-		return;
+	err = run_rounds(engine, call, scanner, request, held_buffer(engine, helper));
 	/* Pairs with the exchange in withdraw_request(): the buffer is full by then. */
-	if (cmpxchg(&scanner->request, request,
-		    request_with(request, helper, REQUEST_SERVED)) != request)
-		return;
-	helper->held = request_buffer(request);
-	call->helps++;
+	if (!err && cmpxchg(&scanner->request, request, served) == request) {
+		helper->held = request_buffer(request);
+		call->helps++;
+	} else if (!err || err == -ESTALE) {
+		call->late_helps++;
+	}
 }
 
 /* Returns @scanner's request if it is open and includes @index, or else 0. */
@@ -246,15 +249,14 @@ static int scan_with_help(struct snapmod_engine *engine, struct snapmod_call *ca
 	return 0;
 }
 
-/* With @contended, the caller has tried the quick rounds itself. */
 int snapmod_engine_scan(struct snapmod_engine *engine, struct snapmod_call *call,
-			struct snapmod_selection sel, bool contended, u64 *view)
+			struct snapmod_selection sel, u64 *view)
 {
 	struct snapmod_slots *slots = &engine->slots;
 	struct snapmod_slot *slot;
 	int err;
 
-	if (!contended) {
+	if (!call->contended) {
 		u32 rounds = snapmod_quick_scan(engine->user_cells, sel, view);
 
 		call->rounds += rounds ?: SNAPMOD_QUICK_ROUNDS;

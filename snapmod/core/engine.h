@@ -13,13 +13,15 @@ struct snapmod_engine {
 	struct snapmod_slots slots;
 };
 
-/* One operation. The caller zeroes it, and afterwards adds up its counters. */
+/* One operation. The caller sets the first two fields, and afterwards adds up the counters. */
 struct snapmod_call {
-	/* A fixed slot. Without one the call borrows what it needs, and may sleep. */
-	struct snapmod_slot *slot;
+	bool atomic;		/* by kernel code; any other borrows what it needs, and may sleep */
+	bool contended;		/* a scan whose caller has tried the quick rounds itself */
+	struct snapmod_slot *slot;	/* the fixed slot of an atomic call */
 	u32 requests;
 	u32 helped;
 	u32 helps;
+	u32 late_helps;
 	u32 rounds;
 	u32 max_rounds;
 };
@@ -35,6 +37,6 @@ int snapmod_engine_update(struct snapmod_engine *engine, struct snapmod_call *ca
 			  struct snapmod_update *update);
 void snapmod_engine_help(struct snapmod_engine *engine, struct snapmod_call *call, u32 index);
 int snapmod_engine_scan(struct snapmod_engine *engine, struct snapmod_call *call,
-			struct snapmod_selection sel, bool contended, u64 *view);
+			struct snapmod_selection sel, u64 *view);
 
 #endif

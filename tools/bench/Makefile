@@ -4,11 +4,11 @@
 
 O ?= ../../build/bench
 CSV ?= $(O)/bench.csv
-include ../flags.mk
+include ../flags.mk ../native/native.mk
 
-$(O)/bench: $(wildcard *.[ch] ../lib/*.c $(ROOT)/snapmod/core/*.c) $(HEADERS)
+$(O)/bench: $(wildcard *.[ch]) $(addprefix $(ROOT)/,$(NATIVE)) $(HEADERS)
 	@mkdir -p $(@D)
-	@$(COMPILE) $(LDFLAGS) -pthread -Wl,--wrap=ioctl,--wrap=mmap -o $@ $(filter %.c,$^)
+	@$(COMPILE) $(LDFLAGS) -pthread $(NATIVE_LDFLAGS) -o $@ $(filter %.c,$^)
 
 .PHONY: run
 run: $(O)/bench

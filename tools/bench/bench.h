@@ -22,7 +22,4 @@ enum { SNAPMOD, SEQLOCK, XCHG, IMPLEMENTATIONS };
 extern const struct implementation implementations[IMPLEMENTATIONS];
 void implementations_init(void);
 
-/* native.c */
-struct snapmod *native_object(void);
-
 #endif

@@ -3,10 +3,25 @@
 #include <ck_sequence.h>
 #include <ck_spinlock.h>
 #include <err.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
 #include "bench.h"
+#include "native.h"
 
 static struct snapmod *object;
+
+/* No workload runs in a lane. */
+u32 native_cpu(void)
+{
+	return 0;
+}
+
+/* Each entry to the kernel pays for a real system call. */
+void native_returned(const struct snapmod_call *call)
+{
+	syscall(SYS_getppid);
+}
 
 static void object_update(uint32_t index, uint64_t value)
 {
@@ -72,7 +87,7 @@ const struct implementation implementations[IMPLEMENTATIONS] = {
 
 void implementations_init(void)
 {
-	object = native_object();
+	object = snapmod_create(NULL, &(struct snapmod_config){ .components = REGISTERS }, 0);
 	if (!object)
 		err(1, "cannot make the object");
 }

@@ -120,6 +120,7 @@ void command_info(struct arguments *args)
 	printf("requests: %llu\n", info.stats.requests);
 	printf("helped: %llu\n", info.stats.helped);
 	printf("helps: %llu\n", info.stats.helps);
+	printf("late-helps: %llu\n", info.stats.late_helps);
 	printf("rounds: %llu\n", info.stats.rounds);
 	printf("max-rounds: %llu\n", info.stats.max_rounds);
 }

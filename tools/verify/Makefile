@@ -1,28 +1,29 @@
 # SPDX-License-Identifier: GPL-2.0 OR MIT
 #
-# Builds the native tests of the core in O=folder. 'make run' runs them.
+# Builds the native tests in O=folder. verify.py runs them.
 
 O ?= ../../build/verify
-include ../flags.mk
+SANITIZE ?= -fsanitize=address,undefined -fno-sanitize-recover=all
+SHIM := -Ishim
+include ../flags.mk ../native/native.mk
 
-CORE := $(wildcard $(ROOT)/snapmod/core/*.c)
-CFLAGS += -fsanitize=undefined -fno-sanitize-recover=all
+objects = $(patsubst %.c,$(O)/objects/%.o,$(addprefix tools/verify/,$(1)) $(2))
 
-.PHONY: all run
-all: $(O)/chosen $(O)/explore
+.PHONY: all
+all: $(O)/explore $(O)/chosen $(O)/check
 
-$(O)/chosen: chosen.c $(CORE) $(HEADERS)
+$(O)/explore: $(call objects,explore.c trial.c subjects.c programs.c scheduler.c fiber.c \
+	memory.c checker.c history.c,$(NATIVE))
+$(O)/explore: LDFLAGS += $(NATIVE_LDFLAGS)
+$(O)/chosen: $(call objects,chosen.c memory.c)
+$(O)/check: $(call objects,check.c checker.c history.c)
+$(call objects,fiber.c): override SANITIZE :=
+
+$(O)/explore $(O)/chosen $(O)/check:
+	@$(COMPILE) $(SANITIZE) $(LDFLAGS) -o $@ $^
+
+$(O)/objects/%.o: $(ROOT)/%.c
 	@mkdir -p $(@D)
-	@$(COMPILE) $(LDFLAGS) -fsanitize=address -o $@ $<
+	@$(COMPILE) $(SANITIZE) -MMD -MP -c -o $@ $<
 
-# Without ASan, which does not follow swapcontext().
-$(O)/explore: explore.c checker.c scheduler.c $(CORE) $(wildcard *.h) $(HEADERS)
-	@mkdir -p $(@D)
-	@$(COMPILE) $(LDFLAGS) -include scheduler.h -o $@ $(filter %.c,$^)
-
-# A program that dies counts as one failure.
-run: all
-	@for program in chosen explore; do \
-		timeout 1800 $(O)/$$program || echo "FAILED $$program, with status $$?"; \
-	done | awk '{ print } /^ok / { p++ } /^FAILED / { f++ } \
-		END { printf "%d passed, %d failed\n", p, f; exit f || !p }'
+-include $(shell find $(O)/objects -name '*.d' 2>/dev/null)

@@ -1,28 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
-/* Decides whether a history is linearizable, from the sequential specification alone. */
+/* Judges a history by the specification alone. */
 #ifndef VERIFY_CHECKER_H
 #define VERIFY_CHECKER_H
 
-#include <limits.h>
-#include <stdbool.h>
-#include <stdint.h>
+#include "history.h"
 
-#define COMPONENTS	2
-#define MAX_OPERATIONS	32
-#define UNFINISHED	INT_MAX
-
-enum call { SET, ADD, CMPXCHG, SCAN };
-
-struct operation {
-	int process;
-	enum call call;
-	int index;
-	uint64_t value, expected;
-	uint64_t result[COMPONENTS];	/* a scan's view, or the old value */
-	int start, end;			/* its first step, and the one after its last */
-};
-
-bool linearizable(const struct operation *history, int count);
-void history_print(const struct operation *history, int count);
+/* Whether it is linearizable or, for an active set, each get has the right members. */
+bool history_correct(const struct history *history);
+/* Whether it is linearizable with @first before @second. */
+bool history_allows(const struct history *history, const struct operation *first,
+		    const struct operation *second);
 
 #endif

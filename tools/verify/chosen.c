@@ -5,8 +5,7 @@
  */
 #include <stdio.h>
 
-static void on_load(const void *address);
-#define SHIM_ON_LOAD(ptr) on_load(ptr)
+#include "scheduler.h"
 
 /* The source itself, so that a test can stop a scan with its request open. */
 #include <snapmod/core/engine.c>
@@ -32,11 +31,37 @@ static void check(bool holds, const char *condition, int line)
 	failed |= !holds;
 }
 
-static void on_load(const void *address)
+/* This file is its own scheduler, with one CPU. */
+int scheduler_process(void)
 {
-	uintptr_t offset = (uintptr_t)address - (uintptr_t)engine.user_cells;
+	return 0;
+}
 
-	if (interrupted || offset >= components * sizeof(*engine.user_cells))
+int scheduler_cpu(void)
+{
+	return 0;
+}
+
+long scheduler_now(void)
+{
+	return 0;
+}
+
+bool scheduler_delays(void)
+{
+	return false;
+}
+
+void scheduler_note(const char *verb, const struct access *access, uint64_t value)
+{
+}
+
+void scheduler_step(const struct access *access)
+{
+	uintptr_t offset = (uintptr_t)access->address - (uintptr_t)engine.user_cells;
+
+	if (interrupted || access->size != sizeof(u64) ||
+	    offset >= components * sizeof(*engine.user_cells))
 		return;
 	cell_loads++;
 	interrupted = true;
@@ -48,7 +73,7 @@ static void on_load(const void *address)
 /* With nothing in progress, no component is marked and each buffer has one holder. */
 static void tear_down(void)
 {
-	bool held[2 * SNAPMOD_MAX_HELPERS] = {};
+	bool held[SNAPMOD_MAX_SCANNERS + 2 + SNAPMOD_MAX_HELPERS] = {};
 
 	for (u32 id = 0; components && id < table_length(&engine.slots); id++) {
 		const struct snapmod_slot *slot = snapmod_slot(&engine.slots, id);
@@ -65,8 +90,8 @@ static void tear_down(void)
 	free(engine.marks);
 }
 
-/* An object with one scanner in its pool, and two fixed slots. */
-static void set_up(u32 size)
+/* An object with two fixed slots. */
+static void set_up(u32 size, u32 scanners)
 {
 	tear_down();
 	engine = (struct snapmod_engine){
@@ -74,7 +99,8 @@ static void set_up(u32 size)
 		.marks = calloc(size, sizeof(*engine.marks)),
 		.untrusted = true,
 	};
-	if (!engine.user_cells || !engine.marks || snapmod_engine_init(&engine, SCANNED, 1, 2) ||
+	if (!engine.user_cells || !engine.marks ||
+	    snapmod_engine_init(&engine, SCANNED, scanners, 2) ||
 	    snapmod_slots_allocate_fixed(&engine.slots))
 		abort();
 	components = size;
@@ -94,7 +120,7 @@ static struct snapmod_call update(enum snapmod_op op, u32 index, u64 value)
 
 static int scan(struct snapmod_call *call)
 {
-	return snapmod_engine_scan(&engine, call, selection, false, view);
+	return snapmod_engine_scan(&engine, call, selection, view);
 }
 
 static struct snapmod_slot *scanner(void)
@@ -106,7 +132,7 @@ static void a_scan_costs_by_what_it_reads(void)
 {
 	expect(!scan(&(struct snapmod_call){}));
 	expect(cell_loads == ROUND_LOADS);
-	set_up(1 << 20);
+	set_up(1 << 20, 1);
 	expect(!scan(&(struct snapmod_call){}));
 	expect(cell_loads == ROUND_LOADS);
 }
@@ -202,18 +228,50 @@ static void a_writer_that_never_helps_holds_nobody(void)
 
 static void scan_too(void)
 {
-	u64 other[SCANNED];
-
 	written++;
-	expect(snapmod_engine_scan(&engine, &(struct snapmod_call){}, selection, true, other) ==
-	       -EAGAIN);
+	expect(scan(&(struct snapmod_call){ .contended = true }) == -EAGAIN);
 }
 
 static void one_scanner_too_many_is_refused(void)
 {
 	interruption = scan_too;
-	expect(!snapmod_engine_scan(&engine, &(struct snapmod_call){}, selection, true, view));
+	expect(!scan(&(struct snapmod_call){ .contended = true }));
 	expect(written == ROUND_LOADS);
+}
+
+static void the_most_scanners_are_all_served(void)
+{
+	struct snapmod_slots *slots = &engine.slots;
+	struct snapmod_slot *slot;
+
+	set_up(64, SNAPMOD_MAX_SCANNERS);
+	for (u32 i = 0; i < SNAPMOD_MAX_SCANNERS; i++) {
+		expect(!snapmod_slot_borrow(slots, &slots->scanners, &slot));
+		open_request(&engine, slot, selection);
+	}
+	expect(scan(&(struct snapmod_call){ .contended = true }) == -EAGAIN);
+	expect(update(SNAPMOD_OP_SET, 3, 7).helps == SNAPMOD_MAX_SCANNERS);
+	for (u32 i = 0; i < SNAPMOD_MAX_SCANNERS; i++) {
+		slot = snapmod_slot(slots, i);
+		expect(withdraw_request(&engine, slot, slot->request));
+		expect(held_buffer(&engine, slot)[3] == 7);
+	}
+}
+
+static void one_helper_too_many_still_updates(void)
+{
+	u64 request = open_request(&engine, scanner(), selection);
+	struct snapmod_slot *slot;
+
+	for (u32 i = 1; i < SNAPMOD_MAX_HELPERS; i++)
+		expect(!snapmod_slot_borrow(&engine.slots, &engine.slots.helpers, &slot));
+	expect(update(SNAPMOD_OP_SET, 0, 1).helps == 1);
+	withdraw_request(&engine, scanner(), request);
+
+	request = open_request(&engine, scanner(), selection);
+	expect(!snapmod_slot_borrow(&engine.slots, &engine.slots.helpers, &slot));
+	expect(!update(SNAPMOD_OP_SET, 0, 2).helps && engine.user_cells[0].value == 2);
+	withdraw_request(&engine, scanner(), request);
 }
 
 #define TEST(name) { #name, name }
@@ -230,15 +288,17 @@ static const struct {
 	TEST(a_set_among_sets_tries_twice_at_most),
 	TEST(a_writer_that_never_helps_holds_nobody),
 	TEST(one_scanner_too_many_is_refused),
+	TEST(the_most_scanners_are_all_served),
+	TEST(one_helper_too_many_still_updates),
 };
 
 int main(void)
 {
 	for (size_t i = 0; i < sizeof(tests) / sizeof(*tests); i++) {
-		set_up(64);
+		set_up(64, 1);
 		failed = false;
 		tests[i].run();
-		set_up(1);
+		set_up(1, 1);
 		printf("%s %s\n", failed ? "FAILED" : "ok", tests[i].name);
 	}
 	return 0;

@@ -1,148 +1,138 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
- * Runs small programs on the real core, under every schedule up to a bound on
- * preemptions and under random ones. Any process may stop for ever at any step.
+ * Runs a subject's programs under every schedule up to a bound on preemptions,
+ * and under random ones. It stops at the first failure.
  */
-#include <stdio.h>
+#include <err.h>
+#include <sanitizer/asan_interface.h>
+#include <signal.h>
 
-#include <snapmod/core/engine.h>
+#include "trial.h"
 
-#include "checker.h"
-#include "scheduler.h"
+#define USAGE "usage: [SEEDS=N] [DEEPER=N] explore [SUBJECT strong|weak [PROGRAM [SCHEDULE]]]"
 
-/*
- * A process is a string of calls: s, a or c and an index for a set, an add or a
- * cmpxchg; q- for a scan, and r- for one that asks for help at once.
- */
-static const struct program {
-	const char *name;
-	int preemptions;
-	const char *processes[MAX_PROCESSES];
-} programs[] = {
-	{ "one_writer", 3, { "s0s1s0", "r-r-" } },
-	{ "quick_rounds", 4, { "s0s1s0s1", "q-" } },
-	{ "one_component", 2, { "s0s0", "s0a0", "a0c0r-" } },
-	{ "two_writers", 2, { "s0s1", "a1s0", "r-r-" } },
-	{ "two_scanners", 2, { "s0s1s0", "r-r-", "r-q-" } },
-	{ "busy_neighbour", 1, { "s0", "s1s1s1s1s1s1s1s1", "r-" } },
-	{ "crowd", 1, { "s0s1s0", "a1a0a1", "c0s1", "r-r-r-", "r-q-" } },
+static const char * const event_names[EVENTS] = {
+	"helped", "late helpers", "nested", "stopped in a call", "delayed stores",
 };
 
+static char **command;
 static const struct program *program;
-static struct snapmod_engine engine;
-static struct operation history[MAX_OPERATIONS];
-static int operations, processes;
-static u32 writers;
-static const char *fault;
 
-static struct totals {
-	long schedules, helped, stopped;
-	u32 max_rounds;
-} totals;
-
-static int perform(struct operation *op, struct snapmod_call *call, char letter)
+/* A process that is stopped for ever frees nothing. */
+const char *__asan_default_options(void)
 {
-	static const enum snapmod_op ops[] = {
-		[SET] = SNAPMOD_OP_SET, [ADD] = SNAPMOD_OP_ADD, [CMPXCHG] = SNAPMOD_OP_CMPXCHG,
-	};
-	struct snapmod_selection all = { .count = COMPONENTS };
-	struct snapmod_update update = { .value = op->value, .expected = op->expected };
-	int err;
-
-	if (op->call == SCAN)
-		return snapmod_engine_scan(&engine, call, all, letter == 'r', op->result);
-	update.op = ops[op->call];
-	err = snapmod_engine_update(&engine, call, op->index, &update);
-	op->result[0] = update.old;
-	return err;
+	return "detect_leaks=0:abort_on_error=1:malloc_context_size=0:quarantine_size_mb=1";
 }
 
-static void run_process(int process)
+const char *__ubsan_default_options(void)
 {
-	/* Every other process is kernel code, and the rest borrow slots as ioctls do. */
-	struct snapmod_slot *slot = process % 2 ? snapmod_slot_fixed(&engine.slots, process) : NULL;
-
-	for (const char *text = program->processes[process]; *text; text += 2) {
-		struct operation *op = &history[operations++];
-		struct snapmod_call call = { .slot = slot };
-
-		*op = (struct operation){
-			.process = process,
-			.call = *text == 's' ? SET : *text == 'a' ? ADD :
-				*text == 'c' ? CMPXCHG : SCAN,
-			.index = text[1] == '1',
-			.value = 1ULL << operations,	/* so that no two sums are equal */
-			.start = scheduler_now(),
-			.end = UNFINISHED,
-		};
-		if (perform(op, &call, *text))
-			fault = "a call failed";
-		op->end = scheduler_now();
-		if (call.max_rounds > writers + 1)
-			fault = "more rounds than the bound";
-		if (call.max_rounds > totals.max_rounds)
-			totals.max_rounds = call.max_rounds;
-		totals.helped += call.helped;
-	}
+	return "abort_on_error=1";
 }
 
-static bool run_schedule(void)
+static void report(const char *fault)
 {
-	struct snapmod_cell cells[COMPONENTS] __attribute__((__aligned__(16))) = {};
-	u32 marks[COMPONENTS] = {};
-	int stopped;
-
-	engine = (struct snapmod_engine){ .user_cells = cells, .marks = marks };
-	if (snapmod_engine_init(&engine, COMPONENTS, MAX_PROCESSES, MAX_PROCESSES) ||
-	    snapmod_slots_allocate_fixed(&engine.slots))
-		abort();
-	operations = 0;
-	stopped = scheduler_run(processes, run_process);
-	snapmod_engine_destroy(&engine);
-
-	totals.schedules++;
-	totals.stopped += stopped;
-	if (!stopped && (marks[0] || marks[1]))
-		fault = "a mark was left";
-	if (!linearizable(history, operations))
-		fault = "not linearizable";
-	return !fault;
+	trial_print();
+	printf("# replay: %s %s %s %s ", command[0], command[1], command[2], program->name);
+	scheduler_print_name();
+	printf("\nFAILED %s %s %s: %s\n", command[1], command[2], program->name, fault);
+	fflush(stdout);
 }
 
-static void explore(unsigned int seeds)
+static void report_crash(int signal)
 {
-	totals = (struct totals){};
-	fault = NULL;
-	writers = 0;
-	for (processes = 0; processes < MAX_PROCESSES && program->processes[processes]; processes++)
-		writers += !!strpbrk(program->processes[processes], "sac");
+	report("it crashed");
+	_Exit(1);
+}
 
-	scheduler_exhaust(program->preemptions);
-	while (run_schedule() && scheduler_advance())
-		;
-	for (unsigned int seed = 0; !fault && seed < seeds; seed++) {
-		scheduler_seed(seed);
-		run_schedule();
-	}
+static void try_schedule(struct totals *totals)
+{
+	const char *fault = trial_run(totals);
 
 	if (fault) {
-		scheduler_print();
-		history_print(history, operations);
-	} else if (!totals.helped || !totals.stopped) {
-		fault = "no scan was helped, or no process stopped";
+		report(fault);
+		_Exit(1);
 	}
-	printf("%s %s: %s (%ld schedules, %ld helped, %ld stopped, at most %u rounds of %u)\n",
-	       fault ? "FAILED" : "ok", program->name, fault ?: "linearizable", totals.schedules,
-	       totals.helped, totals.stopped, totals.max_rounds, writers + 1);
 }
 
-int main(void)
+static long setting(const char *name, long usual)
 {
-	unsigned int seeds = strtoul(getenv("SEEDS") ?: "100000", NULL, 10);
+	const char *text = getenv(name);
+	char *end;
+	long value = text && *text ? strtol(text, &end, 10) : usual;
 
-	for (size_t i = 0; i < sizeof(programs) / sizeof(*programs); i++) {
-		program = &programs[i];
-		explore(seeds);
+	if (text && *text && *end)
+		errx(2, "%s must be a whole number", name);
+	return value;
+}
+
+static void explore(bool weak, struct totals *sum)
+{
+	/* Weak memory multiplies the schedules as much as a preemption does. */
+	long preemptions = MAX(1, program->preemptions - weak) + setting("DEEPER", 0);
+	long seeds = setting("SEEDS", 10000);
+	struct totals totals = {};
+
+	scheduler_exhaust(MAX(0, preemptions));
+	do
+		try_schedule(&totals);
+	while (scheduler_advance());
+	for (long seed = 0; seed < seeds; seed++) {
+		scheduler_seed(seed);
+		try_schedule(&totals);
 	}
-	return 0;
+
+	printf("# %s: %ld schedules", program->name, totals.schedules);
+	printf(totals.bound ? ", at most %u rounds of %u\n" : "\n", totals.max_rounds, totals.bound);
+	sum->schedules += totals.schedules;
+	for (int i = 0; i < EVENTS; i++)
+		sum->events[i] += totals.events[i];
+}
+
+/* A run in which a rare path never ran has shown nothing about it. */
+static bool summarize(const struct totals *sum, unsigned int wanted)
+{
+	bool seen = sum->schedules;
+
+	for (int i = 0; i < EVENTS; i++)
+		seen &= sum->events[i] || !(wanted >> i & 1);
+	printf("%s %s %s: %ld schedules", seen ? "ok" : "FAILED", command[1], command[2],
+	       sum->schedules);
+	for (int i = 0; i < EVENTS; i++)
+		if (wanted >> i & 1)
+			printf(", %ld %s", sum->events[i], event_names[i]);
+	putchar('\n');
+	return seen;
+}
+
+int main(int argc, char **argv)
+{
+	const struct subject *subject = subjects;
+	struct totals sum = {};
+	bool weak;
+
+	for (; subject->name && (argc == 1 || strcmp(subject->name, argv[1])); subject++)
+		if (argc == 1)
+			puts(subject->name);
+	if (argc == 1)
+		return 0;
+	if (!subject->name || argc < 3 || argc > 5 || (argc == 5 && !scheduler_replay(argv[4])))
+		errx(2, USAGE);
+	weak = !strcmp(argv[2], "weak");
+	if (!weak && strcmp(argv[2], "strong"))
+		errx(2, USAGE);
+	command = argv;
+	signal(SIGABRT, report_crash);
+
+	for (program = programs; program->name; program++) {
+		if ((argc > 3 && strcmp(program->name, argv[3])) ||
+		    !trial_prepare(subject, program, weak))
+			continue;
+		if (argc < 5) {
+			explore(weak, &sum);
+		} else {
+			try_schedule(&sum);
+			trial_print();
+		}
+	}
+	return !summarize(&sum, argc > 3 ? 0 : subject->events & ~(!weak << DELAYED));
 }

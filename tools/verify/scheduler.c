@@ -1,29 +1,45 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 #include <err.h>
+#include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <ucontext.h>
 
+#include "fiber.h"
 #include "scheduler.h"
 
-#define MAX_STEPS	100000
-#define NOBODY		(-1)
+#define MAX_STEPS	20000
+#define MAX_NOTES	2000
+#define MAX_CHOICES	(8 * MAX_STEPS)
+#define MAX_PERIOD	12
+#define NOBODY		MAX_PROCESSES
 
-static ucontext_t contexts[MAX_PROCESSES], outside;
-static char stacks[MAX_PROCESSES][1 << 16];
-static void (*process_body)(int process);
-static unsigned int runnable;
-static int running = NOBODY, stopped, steps;
-static char trace[MAX_STEPS];
+static const struct cast *cast;
+static struct outcome outcome;
+static int running = NOBODY, cpus[MAX_PROCESSES + 1], steps;
+static unsigned int alive, in_call, handlers, fresh;
+static long now;
+static int metronome, period, beat, interrupted;
+
+static struct note {
+	long time;
+	int process;
+	const char *verb;
+	struct access access;
+	uint64_t value;
+} notes[MAX_NOTES];
+static int noted;
 
 /* An exhaustive search repeats the last run's choices, but for the final one. */
 static struct {
 	int taken, options;
-} choices[MAX_STEPS];
+} choices[MAX_CHOICES];
 static int recorded, depth, preemption_bound, preemptions_left;
 
 static bool at_random;
-static unsigned int random_state, calm;
+static unsigned long seed;
+static unsigned short random_state[3];
+/* One step in so many of a process is preempted; and likewise for a delayed store's arrival. */
+static int calm[MAX_PROCESSES], lag;
 
 void scheduler_exhaust(int preemptions)
 {
@@ -39,102 +55,237 @@ bool scheduler_advance(void)
 	return recorded;
 }
 
-void scheduler_seed(unsigned int seed)
+void scheduler_seed(unsigned long number)
 {
 	at_random = true;
-	random_state = seed;
-	/* Some races need many quick switches, and others a few long pauses. */
-	calm = 2 << seed % 5;
+	seed = number;
+}
+
+/* A seed, or the bound and then each choice that is not the first option: "2/17=1/18=1". */
+void scheduler_print_name(void)
+{
+	if (at_random) {
+		printf("seed=%lu", seed);
+		return;
+	}
+	printf("%d", preemption_bound);
+	for (int i = 0; i < depth; i++)
+		if (choices[i].taken)
+			printf("/%d=%d", i, choices[i].taken);
+}
+
+bool scheduler_replay(const char *name)
+{
+	int length = 0, at, taken;
+
+	at_random = sscanf(name, "seed=%lu%n", &seed, &length) == 1;
+	if (!at_random && sscanf(name, "%d%n", &preemption_bound, &length) != 1)
+		return false;
+	for (name += length; sscanf(name, "/%d=%d%n", &at, &taken, &length) == 2; name += length) {
+		if (at < recorded || at >= MAX_CHOICES || taken < 0)
+			return false;
+		choices[at].taken = taken;
+		recorded = at + 1;
+	}
+	return !*name;
 }
 
 static int choose(int options)
 {
 	if (at_random)
-		return rand_r(&random_state) % options;
+		return (uint64_t)nrand48(random_state) * options >> 31;
+	if (depth == MAX_CHOICES)
+		errx(1, "a schedule has too many choices");
 	if (depth == recorded) {
 		choices[recorded].taken = 0;
 		choices[recorded++].options = options;
 	}
-	return choices[depth++].taken;
+	return choices[depth++].taken % options;
 }
 
-/* Run one of @candidates, or with none end the run. */
+static void switch_to(int process)
+{
+	int from = running;
+
+	if (process == from)
+		return;
+	cast->switching(cpus[from], cpus[process]);
+	running = process;
+	fiber_switch(from, process);
+}
+
 static void switch_to_one_of(unsigned int candidates)
 {
-	ucontext_t *from = running == NOBODY ? &outside : &contexts[running];
-
 	for (int skip = candidates ? choose(__builtin_popcount(candidates)) : 0; skip; skip--)
 		candidates &= candidates - 1;
-	running = candidates ? __builtin_ctz(candidates) : NOBODY;
-	swapcontext(from, running == NOBODY ? &outside : &contexts[running]);
+	switch_to(candidates ? __builtin_ctz(candidates) : NOBODY);
 }
 
-static void end_process(void)
+/* A handler's call holds up the process before it. */
+static unsigned int runnable(void)
 {
-	runnable &= ~(1U << running);
-	switch_to_one_of(runnable);
+	return alive & ~((in_call & handlers) >> 1) & ~(1U << metronome);
 }
 
-void scheduler_step(void)
+static unsigned int processes_of(int cpu)
 {
-	unsigned int others;
+	return 1U << cpu | (handlers & 2U << cpu);
+}
 
+/* Let the schedule preempt the caller, or stop it for ever. */
+static void offer_switch(void)
+{
+	unsigned int others = runnable() & ~(1U << running);
+
+	if (!others || !(at_random ? !choose(calm[running]) : preemptions_left && choose(2)))
+		return;
+	preemptions_left--;
+	if (in_call >> running & 1 && choose(at_random ? 1 + 256 / calm[running] : 2) == 1) {
+		outcome.stopped |= processes_of(cpus[running]) & in_call;
+		alive &= ~processes_of(cpus[running]);
+		others &= alive;
+		scheduler_note("stops for ever", NULL, 0);
+	}
+	switch_to_one_of(others);
+}
+
+static void before_step(void)
+{
+	if (running == metronome)
+		return;
+	if (alive >> metronome & 1 && ++beat >= period) {
+		beat = 0;
+		interrupted = running;
+		switch_to(metronome);
+	}
+	offer_switch();
+}
+
+void scheduler_step(const struct access *access)
+{
 	if (running == NOBODY)
 		return;
-	others = runnable & ~(1U << running);
-	if (others && (at_random ? !choose(calm) : preemptions_left && choose(2))) {
-		preemptions_left--;
-		if (choose(at_random ? 256 / calm : 2) == 1) {
-			stopped++;
-			end_process();
-		}
-		switch_to_one_of(others);
+	if (fresh >> running & 1)
+		fresh &= ~(1U << running);
+	else
+		before_step();
+	if (++steps == MAX_STEPS) {
+		outcome.endless = true;
+		switch_to(NOBODY);
 	}
-	if (steps == MAX_STEPS / 4)
-		errx(1, "process %d does not end", running);
-	trace[steps++] = running;
 }
 
-static void start_process(void)
+void scheduler_call_begins(void)
 {
-	process_body(running);
-	end_process();
+	before_step();
+	fresh |= 1U << running;
+	in_call |= 1U << running;
+	outcome.nested += handlers >> running & in_call >> cpus[running] & 1;
 }
 
-static void prepare(int process)
+void scheduler_call_ends(void)
 {
-	ucontext_t *context = &contexts[process];
-
-	getcontext(context);
-	context->uc_stack = (stack_t){ .ss_sp = stacks[process], .ss_size = sizeof(*stacks) };
-	makecontext(context, start_process, 0);
+	fresh &= ~(1U << running);
+	in_call &= ~(1U << running);
+	if (running == metronome)
+		switch_to(interrupted);
 }
 
-int scheduler_run(int processes, void (*body)(int process))
+bool scheduler_delays(void)
 {
-	process_body = body;
+	return running != NOBODY && choose(at_random ? lag : 2);
+}
+
+static void run_process(void)
+{
+	cast->body(running);
+	alive &= ~(1U << running);
+	if (running == metronome)
+		switch_to(interrupted);
+	switch_to_one_of(runnable());
+}
+
+/* Some races need many quick switches, and others a few long pauses. */
+static void roll_tempers(void)
+{
+	uint64_t mixed = (seed + 1) * 0x9e3779b97f4a7c15;
+
+	for (int i = 0; i < 3; i++)
+		random_state[i] = mixed >> (16 + 16 * i);
+	for (int i = 0; i < cast->processes; i++)
+		calm[i] = 2 << choose(7);
+	lag = 2 << choose(4);
+}
+
+struct outcome scheduler_run(const struct cast *processes)
+{
+	cast = processes;
+	outcome = (struct outcome){};
 	preemptions_left = preemption_bound;
-	runnable = (1U << processes) - 1;
-	stopped = 0;
+	alive = (1U << cast->processes) - 1;
+	metronome = NOBODY;
+	in_call = 0;
+	handlers = 0;
+	fresh = 0;
 	steps = 0;
 	depth = 0;
-	for (int i = 0; i < processes; i++)
-		prepare(i);
-	switch_to_one_of(runnable);
-	return stopped;
-}
-
-int scheduler_now(void)
-{
-	return steps;
-}
-
-void scheduler_print(void)
-{
-	for (int first = 0, i = 1; i <= steps; i++) {
-		if (i == steps || trace[i] != trace[first]) {
-			printf("# steps %d to %d: process %d\n", first, i - 1, trace[first]);
-			first = i;
+	noted = 0;
+	beat = 0;
+	now = 0;
+	if (at_random)
+		roll_tempers();
+	for (int i = 0; i < cast->processes; i++) {
+		cpus[i] = cast->roles[i] == HANDLER ? i - 1 : i;
+		handlers |= (cast->roles[i] == HANDLER) << i;
+		if (cast->roles[i] == METRONOME) {
+			metronome = i;
+			period = 1 + choose(MAX_PERIOD);
 		}
+		fiber_restart(i, run_process);
 	}
+	switch_to_one_of(runnable());
+	return outcome;
+}
+
+int scheduler_process(void)
+{
+	return running == NOBODY ? 0 : running;
+}
+
+int scheduler_cpu(void)
+{
+	return cpus[running];
+}
+
+bool scheduler_gone(int cpu)
+{
+	return !(alive & processes_of(cpu));
+}
+
+long scheduler_now(void)
+{
+	return ++now;
+}
+
+void scheduler_note(const char *verb, const struct access *access, uint64_t value)
+{
+	if (running == NOBODY || noted == MAX_NOTES)
+		return;
+	notes[noted++] = (struct note){
+		scheduler_now(), running, verb, access ? *access : (struct access){}, value
+	};
+}
+
+void scheduler_print_steps(void)
+{
+	for (const struct note *note = notes; note < notes + noted; note++) {
+		printf("# %4ld %*sP%d %s", note->time, 4 * note->process, "", note->process,
+		       note->verb);
+		if (note->access.text)
+			printf(" %s: %#" PRIx64 "  (%s:%d)", note->access.text, note->value,
+			       note->access.function, note->access.line);
+		putchar('\n');
+	}
+	if (noted == MAX_NOTES)
+		puts("# ... and more");
 }

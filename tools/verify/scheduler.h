@@ -3,25 +3,58 @@
 #ifndef VERIFY_SCHEDULER_H
 #define VERIFY_SCHEDULER_H
 
-#include <stdbool.h>
+#include "memory.h"
 
-#define MAX_PROCESSES	5
+#define MAX_PROCESSES	6
 
-#define SHIM_ON_LOAD(ptr)	((void)(ptr), scheduler_step())
-#define SHIM_ON_STORE()		scheduler_step()
+enum role {
+	THREAD,
+	/* Interrupts the process before it, on that one's CPU, for a whole call at a time. */
+	HANDLER,
+	/* Makes a whole call after every few steps of the others, at no cost in preemptions. */
+	METRONOME,
+};
+
+struct cast {
+	int processes;
+	enum role roles[MAX_PROCESSES];
+	void (*body)(int process);
+	void (*switching)(int from_cpu, int to_cpu);
+};
+
+/* What became of a run. */
+struct outcome {
+	bool endless;
+	unsigned int stopped;	/* a bit for each process */
+	int nested;		/* calls of a handler inside one of its host */
+};
 
 /* Begin with the first of all schedules that have at most so many preemptions and stops. */
 void scheduler_exhaust(int preemptions);
 /* Go on to the next of them. Returns false after the last. */
 bool scheduler_advance(void);
 /* Or use the random schedule of this seed. */
-void scheduler_seed(unsigned int seed);
+void scheduler_seed(unsigned long seed);
+/* Or the one that scheduler_print_name() printed. Returns false if @name is none. */
+bool scheduler_replay(const char *name);
 
-/* Returns how many processes were stopped for ever. */
-int scheduler_run(int processes, void (*body)(int process));
-void scheduler_step(void);
-/* Steps so far in this run. */
-int scheduler_now(void);
-void scheduler_print(void);
+struct outcome scheduler_run(const struct cast *cast);
+void scheduler_print_name(void);
+void scheduler_print_steps(void);
+
+/* For processes. A call begins with its first step, so others may run just before this. */
+void scheduler_call_begins(void);
+void scheduler_call_ends(void);
+int scheduler_process(void);
+int scheduler_cpu(void);
+/* Whether every process of @cpu has ended or was stopped. */
+bool scheduler_gone(int cpu);
+/* A clock that each reading advances. */
+long scheduler_now(void);
+
+/* For memory.c. Outside a run, these do nothing. */
+void scheduler_step(const struct access *access);
+void scheduler_note(const char *verb, const struct access *access, uint64_t value);
+bool scheduler_delays(void);
 
 #endif

@@ -27,6 +27,11 @@
 #define SNAPMOD_MAX_SCANNERS	1024U
 #define SNAPMOD_MAX_NAMES	16384U		/* for each user */
 
+/* Kernel code helps with preemption off, so its objects have lower limits. */
+#define SNAPMOD_KERNEL_DEFAULT_SCAN	4096U
+#define SNAPMOD_KERNEL_MAX_SCAN		65536U
+#define SNAPMOD_KERNEL_DEFAULT_SCANNERS	8U
+
 #define SNAPMOD_KIND_REGISTER	0
 #define SNAPMOD_KIND_ACTIVE_SET	1
 
@@ -58,6 +63,7 @@ struct snapmod_config {
  * @requests: scans that asked for help
  * @helped: scans that returned a helper's view
  * @helps: views that updates handed over
+ * @late_helps: times that a request was closed before its helper was done
  * @rounds: rounds run by scans and helpers
  * @max_rounds: the most rounds that one scan or helper ran on an open request
  * @reserved: zero
@@ -67,9 +73,10 @@ struct snapmod_stats {
 	__aligned_u64 requests;
 	__aligned_u64 helped;
 	__aligned_u64 helps;
+	__aligned_u64 late_helps;
 	__aligned_u64 rounds;
 	__aligned_u64 max_rounds;
-	__aligned_u64 reserved[6];
+	__aligned_u64 reserved[5];
 };
 
 /* Layout 1: an array of struct snapmod_cell, and an array of __u32 marks. */

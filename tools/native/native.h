@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/*
+ * Objects with no module. The linker sends the library's system calls here, to
+ * the real core. Only objects without a name can be made, by one thread.
+ */
+#ifndef NATIVE_H
+#define NATIVE_H
+
+#include <snapmod.h>
+#include <snapmod/core/table.h>
+
+#define NATIVE_MAX_CPUS	16
+
+/* Each thread counts as a CPU of its own. Set this before making an object. */
+extern u32 native_cpus;
+
+struct snapmod_table *native_table(const struct snapmod *s);
+
+/* The program supplies these: the caller's CPU, and what to do after each ioctl. */
+u32 native_cpu(void);
+void native_returned(const struct snapmod_call *call);
+
+#endif

@@ -1,0 +1,9 @@
+# SPDX-License-Identifier: GPL-2.0 OR MIT
+#
+# What a program needs to run the library and the core with no module. Include after flags.mk.
+
+NATIVE := tools/native/native.c $(patsubst $(ROOT)/%,%,$(wildcard $(ROOT)/tools/lib/*.c \
+	$(ROOT)/snapmod/core/*.c))
+NATIVE_LDFLAGS := $(foreach call,open close ioctl mmap munmap,-Wl,--wrap=$(call))
+CPPFLAGS += -I$(ROOT)/tools/native -U_FORTIFY_SOURCE
+HEADERS += $(ROOT)/tools/native/native.h

@@ -1,0 +1,114 @@
+# SPDX-License-Identifier: GPL-2.0 OR MIT
+"""Broken forms of the shipped source. Each is one edit, made in a copy."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Iterator
+
+TORN = "not linearizable"
+ROUNDS = "more rounds than the bound"
+
+
+@dataclass(frozen=True)
+class Variant:
+    name: str
+    file: str
+    old: str
+    new: str
+    # Arguments for explore, to be tried in turn, and the failure that one of them must report.
+    runs: tuple[str, ...]
+    fault: str = ""
+    # Which occurrence of the old text to replace, if there are several.
+    offset: int = 0
+    # Why no run can notice it.
+    excuse: str = ""
+
+    def apply(self, source: str) -> str:
+        head, tail = source[:self.offset], source[self.offset:]
+        if self.old not in tail:
+            raise ValueError(f"{self.file} no longer has the text that '{self.name}' replaces")
+        return head + tail.replace(self.old, self.new, 1)
+
+
+def variant(name: str, file: str, old: str, new: str, run: str, fault: str) -> Variant:
+    return Variant(name, file if "/" in file else f"snapmod/core/{file}", old, new, (run,), fault)
+
+
+MISTAKES = [
+    variant("one collect only", "cell.h", "return !sum;", "return true;",
+            "register strong quick_rounds", TORN),
+    variant("no helping in the kernel", "engine.c", "snapmod_marked(engine->marks, index)", "0",
+            "register strong no_quiet_moment_in_kernel", ROUNDS),
+    variant("no helping in the library", "tools/lib/register.c", "snapmod_marked(marks, index)",
+            "!marks", "register strong no_quiet_moment", ROUNDS),
+    variant("no request number", "engine.c", " + REQUEST_NUMBER_ONE", "",
+            "register strong one_writer", TORN),
+    variant("a request opened before its marks", "engine.c", "\tadd_to_marks(engine, sel, 1);",
+            "\tsmp_store_release(&slot->request, request); smp_mb();"
+            "add_to_marks(engine, sel, 1); smp_mb(); return request;",
+            "register strong busy_neighbour", ROUNDS),
+    variant("a withdrawal by a plain store", "engine.c",
+            "request = xchg(&slot->request, request_number(request));",
+            "request = READ_ONCE(slot->request);"
+            "WRITE_ONCE(slot->request, request_number(request));",
+            "register strong one_writer", "a buffer has two holders"),
+    variant("a buffer reused early", "engine.c", "helper->held = request_buffer(request);", "",
+            "register strong two_scanners", ""),
+    variant("a lost set dropped behind an add", "cell.h", " && (old.tag & SNAPMOD_TAG_SET)", "",
+            "register strong adds_beat_a_set", TORN),
+    variant("a set dropped at its first loss", "cell.h", "lost >= 2", "lost >= 1",
+            "register weak store_then_lost_set", TORN),
+    variant("a lost set never dropped", "cell.h", "lost >= 2", "0",
+            "register strong store_then_dropped_set", "more than two CASes"),
+    variant("help for every scan", "engine.c", "snapmod_selected(sel, i) == index", "1",
+            "register strong other_component", "does not read it"),
+    variant("help before the change", "engine.c", "\tint changed;\n",
+            "\tint changed; snapmod_engine_help(engine, call, index);",
+            "register strong two_scanners", "lacks its own update"),
+    variant("marks that stay", "engine.c", "add_to_marks(engine, announcement(slot), -1);", "",
+            "register strong one_writer", "a mark was left"),
+    variant("a leave that stays", "active_set.h", "test_and_clear_bit", "test_and_set_bit",
+            "active-set strong come_and_go", "wrong members"),
+]
+
+BARRIERS = ("smp_mb", "smp_wmb", "smp_store_release", "cmpxchg", "xchg", "snapmod_cas128",
+            "test_and_set_bit", "test_and_clear_bit")
+PLAIN_STORES = "it orders plain stores, which the model does not delay"
+LOADS = "it orders later loads, which the model does not reorder"
+
+# For each barrier: the run that notices its removal, or else why none can. Any other
+# barrier is tried on every subject.
+NOTICED_BY = {
+    "snapmod_cas128 in snapmod_cell_update": "register weak store_then_update",
+    "smp_mb in snapmod_cell_update": "register weak store_then_dropped_set",
+    "smp_mb in snapmod_quick_scan": "register weak store_then_scan",
+    "smp_mb in open_request": "register weak no_quiet_moment",
+    "smp_store_release in open_request": "register weak busy_neighbour",
+}
+UNNOTICED = {
+    "smp_mb in serve": LOADS,
+    "cmpxchg in serve": PLAIN_STORES,
+    "xchg in withdraw_request": LOADS,
+    "smp_store_release in slot_allocate": PLAIN_STORES,
+    "test_and_set_bit in snapmod_active_join": LOADS,
+    "test_and_clear_bit in snapmod_active_leave": PLAIN_STORES,
+}
+
+
+def barriers(root: Path, subjects: list[str]) -> Iterator[Variant]:
+    """One variant for each barrier in the core, with that one left out."""
+    pattern = re.compile(r"^\w[^\n(;]*\b(\w+)\(|\b(" + "|".join(BARRIERS) + r")\(", re.M)
+    for path in sorted((root / "snapmod/core").glob("*.[ch]")):
+        code = re.sub(r"/\*.*?\*/", lambda m: " " * len(m[0]), path.read_text(), flags=re.S)
+        function, names = "", []
+        for match in pattern.finditer(code):
+            if match[1]:
+                function = match[1]
+                continue
+            name = f"{match[2]} in {function}"
+            names.append(name)
+            name += f" ({names.count(name)})" if names.count(name) > 1 else ""
+            runs = [NOTICED_BY[name]] if name in NOTICED_BY else [f"{s} weak" for s in subjects]
+            yield Variant(f"no {name}", str(path.relative_to(root)), match[2], f"weak_{match[2]}",
+                          tuple(runs), offset=match.start(), excuse=UNNOTICED.get(name, ""))
