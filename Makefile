@@ -10,7 +10,7 @@ export BUILD
 MAKEFLAGS += --no-print-directory
 scripts := tools/scripts
 
-.PHONY: modules tools demo test lint verify bench clean help
+.PHONY: modules tools demo test lint verify bench torture clean help
 
 modules: ## build the modules for the running kernel, or for KDIR=path (the default)
 	@$(scripts)/build-modules "$(KDIR)"
@@ -35,6 +35,9 @@ verify: ## explore the algorithms' schedules; SEEDS=N or DEEPER=1 takes longer
 bench: ## measure the algorithms on this machine
 	@$(scripts)/deps tools bench
 	@$(MAKE) -C tools/bench O=$(BUILD)/bench CSV=$(BUILD)/bench.csv run
+
+torture: ## run the torture test in a guest for MINUTES=20
+	@$(scripts)/torture
 
 clean: ## remove what was built, but not the cached kernels
 	@$(scripts)/clean

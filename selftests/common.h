@@ -5,11 +5,16 @@
 #include <limits.h>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
+#include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <time.h>
 
 #include <kselftest_harness.h>
 #include <snapmod.h>
+
+/* For the headers that the test modules share. */
+typedef uint32_t u32;
+typedef uint64_t u64;
 
 /* Seconds for a race to happen. A test ends as soon as it has. */
 #define PATIENCE	240
@@ -33,6 +38,59 @@ static inline void *must(void *result)
 		abort();
 	}
 	return result;
+}
+
+static inline void must_work(long result)
+{
+	errno = -result;
+	must(result < 0 ? NULL : &errno);
+}
+
+/* Waits for a condition, and is false if that took too long. */
+#define eventually(condition) ({				\
+	time_t end_ = time(NULL) + PATIENCE;			\
+	bool holds_;						\
+								\
+	while (!(holds_ = (condition)) && time(NULL) < end_)	\
+		usleep(200);					\
+	holds_;							\
+})
+
+static inline void seed_random(void)
+{
+	unsigned int seed = strtoul(getenv("SNAPMOD_SEED") ?: "1", NULL, 10);
+
+	printf("# SNAPMOD_SEED=%u\n", seed);
+	fflush(stdout);
+	srandom(seed);
+}
+
+/* Run a function in a child, which does not outlive us. */
+static inline pid_t spawn(void (*function)(long), long argument)
+{
+	pid_t pid = fork();
+
+	must_work(pid < 0 ? -errno : 0);
+	if (!pid) {
+		prctl(PR_SET_PDEATHSIG, SIGKILL);
+		function(argument);
+		_exit(0);
+	}
+	return pid;
+}
+
+static inline int status_of(pid_t pid)
+{
+	int status = -1;
+
+	waitpid(pid, &status, 0);
+	return status;
+}
+
+/* Kill a child. Returns false if it had ended by itself. */
+static inline bool end_child(pid_t pid)
+{
+	return !kill(pid, SIGKILL) && status_of(pid) == SIGKILL;
 }
 
 /* The result of a system call, or its negative errno. */
@@ -91,10 +149,25 @@ static inline int scan_by_ioctl(struct snapmod *s, uint32_t count, uint32_t flag
 	return call(snapmod_fd(s), SNAPMOD_IOC_SCAN, &args);
 }
 
-/* Tests that load and unload modules run only where this names their folder. */
+static inline int write_file(const char *path, const char *text)
+{
+	int fd = open(path, O_WRONLY), err = outcome(fd < 0 ? -1 : write(fd, text, strlen(text)));
+
+	close(fd);
+	return err < 0 ? err : 0;
+}
+
+/* Tests that load modules or could harm a machine run only where this names their folder. */
 static inline const char *module_folder(void)
 {
 	return getenv("SNAPMOD_MODULES");
+}
+
+#define NEEDS_GUEST "needs root, and the modules' folder in SNAPMOD_MODULES"
+
+static inline bool in_guest(void)
+{
+	return module_folder() && !geteuid();
 }
 
 static inline int load_module(const char *name)

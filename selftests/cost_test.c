@@ -2,7 +2,6 @@
 /* What calls and objects cost, counted and never timed. */
 #include <linux/seccomp.h>
 #include <pthread.h>
-#include <sys/prctl.h>
 
 #include "common.h"
 

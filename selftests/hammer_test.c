@@ -8,7 +8,6 @@
  * if it lacks a lap that was finished before the scan began.
  */
 #include <pthread.h>
-#include <sys/prctl.h>
 
 #include "common.h"
 

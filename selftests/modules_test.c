@@ -1,18 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Unloading snapmod, and sharing an object with another module. */
-#include "common.h"
-#include "../snapmod/tests/contexts.h"
+#include "torture_module.h"
 
 #define NAME		"selftest-unload"
-#define PUBLISHED	(SNAPMOD_KERNEL_PREFIX CONTEXTS_NAME)
 
 FIXTURE(modules) {};
 FIXTURE_TEARDOWN(modules) {}
 
 FIXTURE_SETUP(modules)
 {
-	if (!module_folder() || geteuid())
-		SKIP(return, "needs root, and the modules' folder in SNAPMOD_MODULES");
+	if (!in_guest())
+		SKIP(return, NEEDS_GUEST);
 }
 
 /* How many vmalloc areas the module's code has allocated. */
@@ -58,40 +56,22 @@ TEST_F(modules, unloading_waits_for_every_user)
 	EXPECT_EQ(0, load_module("snapmod"));
 }
 
-static bool all_ran(const uint64_t *view)
+TEST_F_TIMEOUT(modules, a_published_object_is_read_only_and_outlives_its_module, PATIENCE)
 {
-	for (int context = 0; context < CONTEXTS; context++)
-		if (view[context * CONTEXT_WIDTH] < 200)
-			return false;
-	return view[CONTEXTS_NESTED] > 0;
-}
+	struct torture_module module;
 
-TEST_F_TIMEOUT(modules, task_softirq_and_hardirq_share_with_a_program, 2 * PATIENCE)
-{
-	time_t end = time(NULL) + PATIENCE;
-	uint64_t view[CONTEXTS_WIDE];
-	struct snapmod *s;
+	EXPECT_EQ(-ENOENT, load_module("snapmod_torture"));
+	snapmod_close(must(registers(TORTURE_NAME, LAP_COMPONENTS, 0600)));
+	EXPECT_EQ(-E2BIG, load_module("snapmod_torture"));
+	EXPECT_EQ(0, snapmod_remove(TORTURE_NAME));
 
-	ASSERT_EQ(0, load_module("snapmod_contexts"));
-	s = must(snapmod_open(PUBLISHED, O_RDONLY));
-	EXPECT_EQ(-EACCES, refusal(snapmod_open(PUBLISHED, O_RDWR)));
-	EXPECT_EQ(-EPERM, snapmod_remove(PUBLISHED));
-	do {
-		for (int i = 0; i < 100; i++) {
-			ASSERT_EQ(0, snapmod_scan_range(s, 0, CONTEXTS_WIDE, view));
-			ASSERT_TRUE(contexts_view_existed((__u64 *)view));
-		}
-		ASSERT_LT(time(NULL), end);
-	} while (!all_ran(view) || info_of(s).stats.helped < 20);
-
-	EXPECT_EQ(0, unload_module("snapmod_contexts"));
-	EXPECT_EQ(-ENOENT, refusal(snapmod_open(PUBLISHED, O_RDONLY)));
-	EXPECT_EQ(0, snapmod_scan_range(s, 0, CONTEXTS_COMPONENTS, view));
-	EXPECT_EQ(0, view[CONTEXTS_FAULTS]);
-	EXPECT_LE(info_of(s).stats.max_rounds, CONTEXTS + 1);
-	TH_LOG("%llu scans helped, %llu laps nested", info_of(s).stats.helped,
-	       (__u64)view[CONTEXTS_NESTED]);
-	snapmod_close(s);
+	torture_module_start(&module);
+	EXPECT_EQ(-EACCES, refusal(snapmod_open(TORTURE_PUBLISHED, O_RDWR)));
+	EXPECT_EQ(-EPERM, snapmod_remove(TORTURE_PUBLISHED));
+	EXPECT_TRUE(eventually(torture_module_ran(&module, 1)));
+	EXPECT_EQ(0, unload_module("snapmod_torture"));
+	EXPECT_EQ(-ENOENT, refusal(snapmod_open(TORTURE_PUBLISHED, O_RDONLY)));
+	EXPECT_TRUE(torture_module_ran(&module, 1));
 }
 
 int main(int argc, char **argv)

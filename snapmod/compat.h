@@ -43,10 +43,13 @@ static inline void snapmod_vm_flags_mod(struct vm_area_struct *vma, vm_flags_t s
 #define snapmod_has_cas128() system_has_cmpxchg128()
 #endif
 
+/* For sizes that a user chooses: too much gets ENOMEM, where it might have woken the OOM killer. */
+#define SNAPMOD_GFP_LARGE (GFP_KERNEL_ACCOUNT | __GFP_RETRY_MAYFAIL | __GFP_NOWARN)
+
 /* Zeroed, for mapping. Unlike vmalloc_user(), this charges the caller. */
 static inline void *snapmod_pages_allocate(size_t size)
 {
-	return __vmalloc(size, GFP_KERNEL_ACCOUNT | __GFP_ZERO | __GFP_NOWARN);
+	return __vmalloc(size, SNAPMOD_GFP_LARGE | __GFP_ZERO);
 }
 
 /* Fully ordered if it succeeds. */

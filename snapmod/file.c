@@ -89,8 +89,7 @@ static int ioctl_scan(struct snapmod *s, struct snapmod_ioctl io)
 
 		return scan_through(s, &args, small_view, small_indices);
 	}
-	view = kvmalloc_array(args.count, sizeof(u64) + sizeof(u32),
-			      GFP_KERNEL_ACCOUNT | __GFP_NOWARN);
+	view = kvmalloc_array(args.count, sizeof(u64) + sizeof(u32), SNAPMOD_GFP_LARGE);
 	if (!view)
 		return -ENOMEM;
 	err = scan_through(s, &args, view, (u32 *)&view[args.count]);

@@ -29,7 +29,7 @@ static inline size_t snapmod_active_bytes(const struct snapmod_active_set *set)
 static inline int snapmod_active_init(struct snapmod_active_set *set, u32 capacity)
 {
 	set->capacity = capacity;
-	set->bits = kvzalloc(snapmod_active_bytes(set), GFP_KERNEL_ACCOUNT);
+	set->bits = kvzalloc(snapmod_active_bytes(set), SNAPMOD_GFP_LARGE);
 	return set->bits ? 0 : -ENOMEM;
 }
 

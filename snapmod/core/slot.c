@@ -25,7 +25,7 @@ static struct snapmod_slot *slot_allocate(struct snapmod_slots *slots, u32 id)
 
 	if (slot)
 		return slot;
-	slot = kvzalloc(slot_bytes(slots, id), GFP_KERNEL_ACCOUNT | __GFP_NOWARN);
+	slot = kvzalloc(slot_bytes(slots, id), SNAPMOD_GFP_LARGE);
 	if (!slot)
 		return NULL;
 	slot->id = id;
@@ -42,7 +42,7 @@ int snapmod_slots_init(struct snapmod_slots *slots, u32 max_scan, u32 scanners, 
 {
 	slots->max_scan = max_scan;
 	slots->helpers.first = scanners + fixed;
-	slots->table = kvzalloc(table_bytes(slots), GFP_KERNEL_ACCOUNT);
+	slots->table = kvzalloc(table_bytes(slots), SNAPMOD_GFP_LARGE);
 	if (!slots->table ||
 	    snapmod_active_init(&slots->scanners.borrowed, scanners) ||
 	    snapmod_active_init(&slots->helpers.borrowed, SNAPMOD_MAX_HELPERS))

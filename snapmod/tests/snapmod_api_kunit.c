@@ -5,7 +5,7 @@
 #include <linux/module.h>
 #include <linux/snapmod.h>
 
-#include "contexts.h"
+#include "laps.h"
 
 static void put(void *s)
 {
@@ -96,14 +96,10 @@ static void active_set(struct kunit *test)
 	KUNIT_EXPECT_MEMEQ(test, expected, members, sizeof(members));
 }
 
-static int write_laps(void *s)
+static int write_laps(void *runner)
 {
-	u64 lap;
-	int i;
-
-	for (lap = 1; !kthread_should_stop(); lap++) {
-		for (i = 0; i < CONTEXT_WIDTH; i++)
-			snapmod_set(s, i, lap);
+	while (!kthread_should_stop()) {
+		runner_step(runner);
 		cond_resched();
 	}
 	return 0;
@@ -111,22 +107,23 @@ static int write_laps(void *s)
 
 static void a_writer_helps_a_scanner(struct kunit *test)
 {
-	struct snapmod *s = create(test, SNAPMOD_KIND_REGISTER, CONTEXTS_WIDE);
-	u64 *view = kunit_kcalloc(test, CONTEXTS_WIDE, sizeof(*view), GFP_KERNEL);
+	struct snapmod *s = create(test, SNAPMOD_KIND_REGISTER, LAP_COMPONENTS);
+	struct runner *runners = kunit_kcalloc(test, 2, sizeof(*runners), GFP_KERNEL);
 	unsigned long end = jiffies + 200 * HZ;
 	struct task_struct *writer;
 	struct snapmod_info info;
 	int i, faults = 0;
 
-	KUNIT_ASSERT_NOT_NULL(test, view);
+	KUNIT_ASSERT_NOT_NULL(test, runners);
+	runner_init(&runners[0], s, 0);
+	runner_init(&runners[1], s, 1);
 	if (num_online_cpus() < 2)
 		kunit_skip(test, "needs two CPUs");
-	writer = kthread_run(write_laps, s, "snapmod_writer");
+	writer = kthread_run(write_laps, &runners[1], "snapmod_writer");
 	KUNIT_ASSERT_NOT_ERR_OR_NULL(test, writer);
 	do {
 		for (i = 0; i < 100; i++)
-			faults += snapmod_scan_range(s, 0, CONTEXTS_WIDE, view) ||
-				  !contexts_view_existed(view);
+			faults += runner_scan(&runners[0]);
 		cond_resched();
 		snapmod_info(s, &info);
 	} while (!faults && info.stats.helped < 20 && time_before(jiffies, end));
@@ -137,11 +134,66 @@ static void a_writer_helps_a_scanner(struct kunit *test)
 	KUNIT_EXPECT_LE(test, info.stats.max_rounds, 2);
 }
 
+static void the_largest_scan(struct kunit *test)
+{
+	struct snapmod_config config = {
+		.components = SNAPMOD_KERNEL_MAX_SCAN,
+		.max_scan = SNAPMOD_KERNEL_MAX_SCAN,
+	};
+	struct snapmod *s = for_test(test, snapmod_create(&config));
+	u64 *view = kunit_kcalloc(test, config.max_scan, sizeof(*view), GFP_KERNEL);
+
+	KUNIT_ASSERT_NOT_NULL(test, view);
+	KUNIT_EXPECT_EQ(test, 0, snapmod_set(s, config.max_scan - 1, 7));
+	KUNIT_EXPECT_EQ(test, 0, snapmod_scan_range(s, 0, config.max_scan, view));
+	KUNIT_EXPECT_EQ(test, 7, view[config.max_scan - 1]);
+}
+
+/* Sets the allocation that is to fail, and returns whether the last such one did. */
+static bool fail_allocation(unsigned int nth)
+{
+#ifdef CONFIG_FAULT_INJECTION
+	return !xchg(&current->fail_nth, nth);
+#else
+	return false;
+#endif
+}
+
+static void each_allocation_fails_in_turn(struct kunit *test)
+{
+	struct snapmod_config config = { .components = 8 };
+	unsigned int nth, refusals = 0;
+	bool injected = true;
+
+	for (nth = 1; injected; nth++) {
+		struct snapmod *s, *attached = NULL;
+		int err;
+
+		fail_allocation(nth);
+		s = snapmod_create(&config);
+		err = PTR_ERR_OR_ZERO(s) ?: snapmod_publish(s, "kunit", 0444);
+		if (!err) {
+			attached = snapmod_attach("kernel.kunit", 0, 0);
+			err = PTR_ERR_OR_ZERO(attached) ?: snapmod_set(attached, 0, 1);
+		}
+		injected = fail_allocation(0);
+		snapmod_put(attached);
+		snapmod_put(s);
+		KUNIT_ASSERT_TRUE(test, !err || (injected && err == -ENOMEM));
+		refusals += !!err;
+	}
+	if (!refusals)
+		kunit_skip(test, "needs fault injection that includes sleeping allocations");
+	KUNIT_EXPECT_GT(test, refusals, nr_cpu_ids * SNAPMOD_MAX_DEPTH);
+}
+
 static struct kunit_case cases[] = {
 	KUNIT_CASE(updates_and_scans),
 	KUNIT_CASE(kernel_limits),
 	KUNIT_CASE(publish_and_attach),
 	KUNIT_CASE(active_set),
+	KUNIT_CASE(the_largest_scan),
+	KUNIT_CASE(each_allocation_fails_in_turn),
 	KUNIT_CASE_SLOW(a_writer_helps_a_scanner),
 	{}
 };

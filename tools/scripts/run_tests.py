@@ -24,7 +24,9 @@ TIMEOUT = int(os.environ["TIMEOUT"])
 
 KUNIT_KERNEL = "debug"
 BOOT_SECONDS = 300
-EXCERPT_LINES = 40
+EXCERPT_LINES = 60
+# How often a rare path ran.
+COUNT = re.compile(r"# +\d+ \w")
 
 
 def chosen(names: set[str]) -> list[str]:
@@ -117,6 +119,8 @@ def run_guest(kind: str, kernel: str, tests: list[str], tally: Tally) -> None:
             report(test, tally.add(kernel, test, cases), started)
             if tap.any_failed(cases):
                 excerpt(lines)
+            else:
+                excerpt([line for line in lines if COUNT.match(line)])
             lines = []
         else:
             lines.append(line)
@@ -138,7 +142,11 @@ def run_native(test: str, command: list[str], tally: Tally) -> None:
             tally.fail(f"{test}: {totals[0]}", int(totals[2]) - (tally.failed - failed_before))
     report(test, totals[0] if totals else "no totals", started)
     if tally.failed > failed_before:
-        excerpt(lines[-EXCERPT_LINES:])
+        excerpt([line for line in lines if not line.startswith("ok ")][-EXCERPT_LINES:])
+    else:
+        for line in lines:
+            if re.match(r"ok .* schedules|# NOT NOTICED", line):
+                print(f"    | {line}", flush=True)
 
 
 def main() -> int:

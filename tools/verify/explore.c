@@ -82,7 +82,9 @@ static void explore(bool weak, struct totals *sum)
 	}
 
 	printf("# %s: %ld schedules", program->name, totals.schedules);
-	printf(totals.bound ? ", at most %u rounds of %u\n" : "\n", totals.max_rounds, totals.bound);
+	if (totals.bound)
+		printf(", at most %u rounds of %u", totals.max_rounds, totals.bound);
+	putchar('\n');
 	sum->schedules += totals.schedules;
 	for (int i = 0; i < EVENTS; i++)
 		sum->events[i] += totals.events[i];

@@ -10,7 +10,7 @@ const struct program programs[] = {
 	{ "adds_beat_a_set", 1, { "L s0 q0", "K* a0" } },
 	{ "two_writers", 2, { "I u0 u1", "K u1 u0", "K r01 r01" } },
 	{ "two_scanners", 2, { "K u0 u1 u0", "I r01 r1", "K r10 q01" } },
-	{ "other_component", 2, { "I u1 u1", "K u0", "I r0 r1" } },
+	{ "other_component", 2, { "I u1 u0", "K r1", "I r0 r1" } },
 	{ "no_quiet_moment", 2, { "L q01 q10", "L* u0 u1" } },
 	{ "no_quiet_moment_in_kernel", 2, { "K q01 q10", "K* u0 u1" } },
 	{ "busy_neighbour", 1, { "K u0", "I r01", "L* u1" } },

@@ -180,7 +180,7 @@ void scheduler_call_begins(void)
 	before_step();
 	fresh |= 1U << running;
 	in_call |= 1U << running;
-	outcome.nested += handlers >> running & in_call >> cpus[running] & 1;
+	outcome.nested += (handlers >> running) & (in_call >> cpus[running]) & 1;
 }
 
 void scheduler_call_ends(void)

@@ -29,7 +29,7 @@ static int update_in_core(struct snapmod *s, struct snapmod_call *call, struct o
 	return err;
 }
 
-static int on_components(struct snapmod *s, enum path path, struct operation *op, bool contended)
+static int on_components(struct snapmod *s, enum route path, struct operation *op, bool contended)
 {
 	struct snapmod_call call = { .atomic = path == KERNEL, .contended = contended };
 	u32 indices[HISTORY_WORDS];
@@ -50,7 +50,7 @@ static int on_components(struct snapmod *s, enum path path, struct operation *op
 }
 
 /* Each process has a word of the set to itself, so that a get takes several steps. */
-static int on_members(struct snapmod *s, enum path path, struct operation *op, bool contended)
+static int on_members(struct snapmod *s, enum route path, struct operation *op, bool contended)
 {
 	u64 bitmap[MAX_PROCESSES];
 	int err;

@@ -10,7 +10,7 @@
 #define COMPONENTS	2
 
 /* How a process reaches the object. */
-enum path { LIBRARY, IOCTL, KERNEL };
+enum route { LIBRARY, IOCTL, KERNEL };
 
 /* Rare things that a subject's runs must see. */
 enum event { HELPED, LATE_HELPER, NESTED, STOPPED, DELAYED, EVENTS };
@@ -21,7 +21,7 @@ struct subject {
 	/* The letters of the calls that it takes. A "u" stands for the first of them. */
 	const char *calls;
 	/* Make the call @op, and fill in its results. With @contended, ask for help at once. */
-	int (*perform)(struct snapmod *s, enum path path, struct operation *op, bool contended);
+	int (*perform)(struct snapmod *s, enum route path, struct operation *op, bool contended);
 	/* The most rounds on one request. */
 	u32 (*bound)(u32 writers);
 	/* With no call in progress: returns what was left behind, or NULL. */

@@ -67,7 +67,7 @@ static void describe(struct operation *op, char letter, const char *digits)
 		words_append(&op->arguments, letter == 'w' && i ? 0 : value * (2 * i + 1));
 }
 
-static void make_call(int process, enum path path, const char *text)
+static void make_call(int process, enum route path, const char *text)
 {
 	char letter = *text == 'u' ? *subject->calls : *text;
 	struct operation *op;
@@ -101,7 +101,7 @@ static void make_call(int process, enum path path, const char *text)
 static void run_process(int process)
 {
 	const char *first = program->processes[process], *text = strchr(first, ' ');
-	enum path path = *first == 'L' ? LIBRARY : *first == 'I' ? IOCTL : KERNEL;
+	enum route path = *first == 'L' ? LIBRARY : *first == 'I' ? IOCTL : KERNEL;
 
 	for (int calls = 0; text && calls < METRONOME_CALLS; calls++) {
 		make_call(process, path, text + 1);
@@ -137,24 +137,21 @@ bool trial_prepare(const struct subject *on, const struct program *what, bool we
 	return true;
 }
 
-/* Whether @scan reads the component of @update, and overlaps it in time. */
-static bool concerns(const struct operation *update, const struct operation *scan)
+static bool overlap(const struct operation *update, const struct operation *scan)
 {
-	if (update->call == SCAN || scan->call != SCAN || update->start > scan->end ||
-	    scan->start > update->end)
-		return false;
-	for (int i = 0; i < scan->arguments.count; i++)
-		if (scan->arguments.at[i] == update->arguments.at[0])
-			return true;
-	return false;
+	return update->call != SCAN && scan->call == SCAN && update->start < scan->end &&
+	       scan->start < update->end;
 }
 
-static bool helped_locally(const struct operation *update)
+/* How many scans @update has cause to help. */
+static u32 readers(const struct operation *update)
 {
-	for (int i = 0; i < history.count; i++)
-		if (concerns(update, &operations[i]))
-			return true;
-	return false;
+	u32 count = 0;
+
+	for (const struct operation *scan = operations; scan < operations + history.count; scan++)
+		for (int i = 0; overlap(update, scan) && i < scan->arguments.count; i++)
+			count += scan->arguments.at[i] == update->arguments.at[0];
+	return count;
 }
 
 /* One of the updates that may have given @scan its view must be in that view. */
@@ -162,7 +159,7 @@ static bool up_to_date(const struct operation *scan)
 {
 	for (int i = 0; i < history.count; i++)
 		if ((costs[i].helps || operations[i].end == UNFINISHED) &&
-		    concerns(&operations[i], scan) && history_allows(&history, &operations[i], scan))
+		    overlap(&operations[i], scan) && history_allows(&history, &operations[i], scan))
 			return true;
 	return false;
 }
@@ -184,7 +181,8 @@ static const char *judge(struct outcome outcome, struct totals *totals)
 			return "more rounds than the bound";
 		if (op->call == SCAN && costs[i].rounds > SNAPMOD_QUICK_ROUNDS + totals->bound)
 			return "more rounds than the bound";
-		if (op->call != SCAN && costs[i].rounds && !helped_locally(op))
+		if (op->call != SCAN &&
+		    MAX(costs[i].helps + costs[i].late_helps, !!costs[i].rounds) > readers(op))
 			return "an update helped a scan that does not read it";
 	}
 	for (int i = 0; i < history.count; i++)

@@ -33,8 +33,7 @@ typedef u32 atomic_t;
 #include <snapmod/atomic.h>
 
 #define barrier_nospec()	((void)0)
-#define GFP_KERNEL_ACCOUNT	0
-#define __GFP_NOWARN		0
+#define SNAPMOD_GFP_LARGE	0
 #define vfree(p)		free(p)
 #define current			NULL
 

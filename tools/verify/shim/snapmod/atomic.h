@@ -6,19 +6,19 @@
 #include "../../memory.h"
 
 #define ACCESS(p, text) \
-	(&(const struct access){ (void *)(p), sizeof(*(p)), __func__, __LINE__, text })
+	(&(const struct access){ (void *)(p), sizeof(typeof(*(p))), __func__, __LINE__, text })
 
 #define READ_ONCE(x)		((typeof(x))memory_load(ACCESS(&(x), #x)))
 #define WRITE_ONCE(x, v)	memory_store(ACCESS(&(x), #x), STORE, (u64)(v))
 #define atomic_add(n, p)	memory_store(ACCESS(p, #p), STORE_ADD, n)
 #define cmpxchg(p, old, new)	memory_cas(ACCESS(p, #p), old, new, true)
 #define xchg(p, v)		memory_modify(ACCESS(p, #p), ~0ULL, v, true)
-#define test_and_set_bit(n, p)	model_bit(ACCESS(&(p)[(n) / 64], #p), n, 1, true)
-#define test_and_clear_bit(n, p) model_bit(ACCESS(&(p)[(n) / 64], #p), n, 0, true)
+#define test_and_set_bit(n, p)	model_bit(*ACCESS(p, #p), n, 1, true)
+#define test_and_clear_bit(n, p) model_bit(*ACCESS(p, #p), n, 0, true)
 #define snapmod_cas128(p, old, new) memory_cas128(ACCESS(p, #p), old, new, true)
 
 /* Loads are never reordered here, so these two need do nothing more. */
-#define smp_load_acquire(p)	((typeof(*(p)))memory_load(ACCESS(p, #p)))	/* see above */
+#define smp_load_acquire(p)	READ_ONCE(*(p))					/* see above */
 #define smp_rmb()		((void)0)					/* see above */
 
 /* Each use of these names its partner. */
@@ -32,13 +32,14 @@
 #define weak_smp_store_release(p, v)	memory_store(ACCESS(p, #p), STORE, (u64)(v))
 #define weak_cmpxchg(p, old, new)	memory_cas(ACCESS(p, #p), old, new, false)
 #define weak_xchg(p, v)			memory_modify(ACCESS(p, #p), ~0ULL, v, false)
-#define weak_test_and_set_bit(n, p)	model_bit(ACCESS(&(p)[(n) / 64], #p), n, 1, false)
-#define weak_test_and_clear_bit(n, p)	model_bit(ACCESS(&(p)[(n) / 64], #p), n, 0, false)
+#define weak_test_and_set_bit(n, p)	model_bit(*ACCESS(p, #p), n, 1, false)
+#define weak_test_and_clear_bit(n, p)	model_bit(*ACCESS(p, #p), n, 0, false)
 #define weak_snapmod_cas128(p, old, new) memory_cas128(ACCESS(p, #p), old, new, false)
 
-static inline bool model_bit(const struct access *access, u32 n, u64 value, bool ordered)
+static inline bool model_bit(struct access access, u32 n, u64 value, bool ordered)
 {
-	return memory_modify(access, 1ULL << n % 64, value << n % 64, ordered) >> n % 64 & 1;
+	access.address += n / 64 * sizeof(u64);
+	return memory_modify(&access, 1ULL << n % 64, value << n % 64, ordered) >> n % 64 & 1;
 }
 
 #endif

@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Each allocation of a call fails in turn, by the kernel's fault injection. */
+#include "common.h"
+
+#define NAME	"selftest-allocation"
+/* Small, since a kvmalloc() of more than a page gets over one failure by itself. */
+#define SIZE	256
+
+static int device, fail_nth;
+
+/* Returns the call's result, and sets *@injected if it got as far as its @n-th chance to fail. */
+static int call_failing(int n, int fd, unsigned long cmd, void *args, bool *injected)
+{
+	char text[16], left[16] = "";
+	int result, length = sprintf(text, "%d", n);
+
+	must_work(outcome(pwrite(fail_nth, text, length, 0)));
+	result = call(fd, cmd, args);
+	/* These two may take the failure instead. Then the first fails, or the count is not 0. */
+	*injected = pread(fail_nth, left, sizeof(left) - 1, 0) > 0 && !atoi(left);
+	while (pwrite(fail_nth, "0", 1, 0) != 1)
+		;
+	return result;
+}
+
+/* Copies from and to user space are among the chances, and give EFAULT. */
+static bool is_clean(int err)
+{
+	return err == -ENOMEM || err == -EFAULT;
+}
+
+FIXTURE(allocation) {};
+FIXTURE_TEARDOWN(allocation) {}
+
+FIXTURE_SETUP(allocation)
+{
+	fail_nth = open("/proc/thread-self/fail-nth", O_RDWR);
+	if (!in_guest() || fail_nth < 0)
+		SKIP(return, "needs the test guest with fault injection");
+	device = open(SNAPMOD_DEVICE, O_RDONLY);
+}
+
+FIXTURE_VARIANT(allocation) {
+	struct snapmod_config config;
+};
+
+FIXTURE_VARIANT_ADD(allocation, registers) { { SNAPMOD_KIND_REGISTER, SIZE } };
+FIXTURE_VARIANT_ADD(allocation, active_set) { { SNAPMOD_KIND_ACTIVE_SET, SIZE } };
+
+/* Try until one chance past the last. A failure must be clean, and leave @undone true. */
+#define FAIL_EACH(fd, cmd, args, undone, after_success) do {				\
+	int no_memory_ = 0, result;							\
+	bool injected_ = true;								\
+											\
+	for (int n_ = 1; injected_; n_++) {						\
+		result = call_failing(n_, fd, cmd, args, &injected_);			\
+		no_memory_ += result == -ENOMEM;					\
+		ASSERT_TRUE(result >= 0 || (injected_ && is_clean(result) && (undone)))	\
+			TH_LOG("chance %d gave %d", n_, result);			\
+		if (result >= 0)							\
+			after_success;							\
+	}										\
+	TH_LOG("%s: ENOMEM at %d points", #cmd, no_memory_);				\
+	EXPECT_GT(no_memory_, 0);							\
+} while (0)
+
+TEST_F_TIMEOUT(allocation, creating_and_opening, PATIENCE)
+{
+	struct snapmod_create_args create = { NAME, variant->config, 0600 };
+	struct snapmod_name_args name = { NAME };
+
+	FAIL_EACH(device, SNAPMOD_IOC_CREATE, &create, snapmod_remove(NAME) == -ENOENT,
+		  must_work(close(result) ?: snapmod_remove(NAME)));
+	snapmod_close(must(snapmod_create(NAME, &variant->config, 0600)));
+	FAIL_EACH(device, SNAPMOD_IOC_OPEN, &name, true, close(result));
+	EXPECT_EQ(0, snapmod_remove(NAME));
+}
+
+static struct snapmod *object;
+static uint64_t view[SIZE];
+
+static void renew(const struct snapmod_config *config)
+{
+	snapmod_close(object);
+	object = must(snapmod_create(NULL, config, 0));
+	memset(view, 0, sizeof(view));
+}
+
+/* With one scanner allowed, a slot that was not given back would show as EAGAIN. */
+static bool still_scans(const struct snapmod_config *config)
+{
+	bool works = !scan_by_ioctl(object, SIZE, SNAPMOD_SCAN_CONTENDED, view);
+
+	renew(config);
+	return works;
+}
+
+TEST_F_TIMEOUT(allocation, first_use, PATIENCE)
+{
+	struct snapmod_config config = variant->config;
+	struct snapmod_members_args members = { (uintptr_t)view, SIZE };
+	struct snapmod_scan_args scan = {
+		.values = (uintptr_t)view,
+		.count = SIZE,
+		.length = SIZE,
+		.flags = SNAPMOD_SCAN_RANGE | SNAPMOD_SCAN_CONTENDED,
+	};
+
+	config.max_scanners = config.kind != SNAPMOD_KIND_ACTIVE_SET;
+	renew(&config);
+	if (config.kind == SNAPMOD_KIND_ACTIVE_SET)
+		FAIL_EACH(snapmod_fd(object), SNAPMOD_IOC_MEMBERS, &members, true, (void)0);
+	else
+		FAIL_EACH(snapmod_fd(object), SNAPMOD_IOC_SCAN, &scan, still_scans(&config),
+			  renew(&config));
+}
+
+static void keep_asking(long unused)
+{
+	while (!scan_by_ioctl(object, SIZE, SNAPMOD_SCAN_CONTENDED, view))
+		;
+}
+
+FIXTURE(helper) {};
+FIXTURE_TEARDOWN(helper) {}
+
+FIXTURE_SETUP(helper)
+{
+	fail_nth = open("/proc/thread-self/fail-nth", O_RDWR);
+	if (!in_guest() || fail_nth < 0)
+		SKIP(return, "needs the test guest with fault injection");
+}
+
+/* A set's first chance is its copy from user space, and its second the slot to help with. */
+TEST_F_TIMEOUT(helper, an_update_with_no_memory_to_help_stands, PATIENCE)
+{
+	struct snapmod_update_args set = {};
+	bool injected = false;
+	pid_t scanner;
+
+	renew(&(struct snapmod_config){ .components = SIZE });
+	scanner = spawn(keep_asking, 0);
+	while (!injected) {
+		set.value++;
+		ASSERT_EQ(0, call_failing(2, snapmod_fd(object), SNAPMOD_IOC_SET, &set, &injected));
+	}
+	EXPECT_TRUE(end_child(scanner));
+	EXPECT_EQ(0, info_of(object).stats.helps);
+	EXPECT_EQ(0, snapmod_scan_range(object, 0, 1, view));
+	EXPECT_EQ(set.value, view[0]);
+}
+
+int main(int argc, char **argv)
+{
+	return run_if_loaded(argc, argv);
+}

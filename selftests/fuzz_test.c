@@ -1,0 +1,191 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/*
+ * An unprivileged program sends seeded random ioctls from two threads. Each starts
+ * as a call that could work, and then has a few of its bytes or its size changed.
+ */
+#include <pthread.h>
+
+#include "common.h"
+
+#define VICTIM	"fuzz-0"
+#define NOBODY	65534
+#define CALLS	15000
+#define FILES	8
+#define ARENA	(1 << 16)
+
+static const unsigned long cmds[] = {
+	SNAPMOD_IOC_CREATE, SNAPMOD_IOC_OPEN, SNAPMOD_IOC_REMOVE, SNAPMOD_IOC_LIST,
+	SNAPMOD_IOC_INFO, SNAPMOD_IOC_SET, SNAPMOD_IOC_ADD, SNAPMOD_IOC_CMPXCHG, SNAPMOD_IOC_SCAN,
+	SNAPMOD_IOC_HELP, SNAPMOD_IOC_JOIN, SNAPMOD_IOC_LEAVE, SNAPMOD_IOC_MEMBERS,
+};
+
+static const int known_errors[] = {
+	EINVAL, E2BIG, EFAULT, ENOTTY, ERANGE, EBADF, EOPNOTSUPP, EMSGSIZE, EBUSY, ENOENT, EEXIST,
+	EPERM, EACCES, ENAMETOOLONG, EAGAIN, ENOMEM,
+};
+
+union arguments {
+	struct snapmod_create_args create;
+	struct snapmod_name_args name;
+	struct snapmod_update_args update;
+	struct snapmod_scan_args scan;
+	struct snapmod_members_args members;
+	uint32_t words[(_IOC_SIZEMASK + 1) / 4];
+};
+
+static int device, files[FILES];
+/* Far from all else, so that a changed address cannot hit this program's own memory. */
+static char * const arena = (char *)0x10000000;
+static const uint32_t * const zeroes = (uint32_t *)0x30000000;
+static uint64_t worked[ARRAY_SIZE(cmds)], surprises;
+
+static uint32_t below(unsigned short *state, uint32_t limit)
+{
+	return nrand48(state) % limit;
+}
+
+static uint32_t awkward(unsigned short *state)
+{
+	uint32_t power = 1U << below(state, 32);
+
+	switch (below(state, 4)) {
+	case 0:
+		return below(state, 8);
+	case 1:
+		return -below(state, 4);
+	case 2:
+		return power + below(state, 3) - 1;
+	default:
+		return jrand48(state);
+	}
+}
+
+static void make_plausible(unsigned short *state, unsigned long cmd, union arguments *args)
+{
+	memset(args, 0, 1024);
+	if (cmd == SNAPMOD_IOC_CREATE || cmd == SNAPMOD_IOC_OPEN || cmd == SNAPMOD_IOC_REMOVE)
+		sprintf(args->name.name, "fuzz-%u", below(state, 6));
+	else
+		args->words[0] = below(state, 8);
+
+	if (cmd == SNAPMOD_IOC_CREATE) {
+		args->create.config.kind = below(state, 2);
+		args->create.config.components = 1 + below(state, 100);
+		args->create.mode = 0600;
+	} else if (cmd == SNAPMOD_IOC_OPEN) {
+		args->name.flags = below(state, 2);
+	} else if (cmd == SNAPMOD_IOC_SCAN) {
+		args->scan = (struct snapmod_scan_args){
+			.values = (uintptr_t)arena + below(state, ARENA),
+			.count = below(state, 70),
+			.length = ARENA,
+			.flags = below(state, 4),
+		};
+		args->scan.indices = args->scan.flags & SNAPMOD_SCAN_RANGE ? 0 : (uintptr_t)zeroes;
+	} else if (cmd == SNAPMOD_IOC_MEMBERS) {
+		args->members = (struct snapmod_members_args){ (uintptr_t)arena, below(state, 4) };
+	} else if (cmd == SNAPMOD_IOC_SET || cmd == SNAPMOD_IOC_ADD) {
+		args->update.value = awkward(state);
+	}
+}
+
+static bool is_known(int err)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(known_errors); i++)
+		if (err == -known_errors[i])
+			return true;
+	return false;
+}
+
+static void fuzz_once(unsigned short *state, union arguments *args)
+{
+	uint32_t which = below(state, ARRAY_SIZE(cmds)), file = below(state, FILES);
+	unsigned long cmd = cmds[which];
+	bool on_device = _IOC_NR(cmd) < _IOC_NR(SNAPMOD_IOC_INFO);
+	int result;
+
+	make_plausible(state, cmd, args);
+	while (!below(state, 3))
+		args->words[below(state, _IOC_SIZE(cmd) / 4)] = awkward(state);
+	/* Huge objects would only slow this down. limits_test has them. */
+	if (cmd == SNAPMOD_IOC_CREATE && args->create.config.components <= SNAPMOD_MAX_COMPONENTS)
+		args->create.config.components %= 1 << 14;
+	if (!below(state, 16))
+		cmd ^= (unsigned long)awkward(state) & ~(_IOC_TYPEMASK << _IOC_TYPESHIFT);
+
+	result = call(on_device == !!below(state, 16) ? device : files[file], cmd, args);
+	if (result < 0 && !is_known(result)) {
+		printf("# ioctl %#lx gave %d\n", cmd, result);
+		bump(surprises, 1);
+	}
+	bump(worked[which], result >= 0 && cmd == cmds[which]);
+	/* This also closes a file that the other thread may be using. */
+	if (result > 0) {
+		dup2(result, files[file]);
+		close(result);
+	}
+}
+
+static void *fuzz(void *seed)
+{
+	unsigned short state[3] = { 0, (long)seed, (long)seed >> 16 };
+	union arguments args = {};
+
+	for (int i = 0; i < CALLS; i++)
+		fuzz_once(state, &args);
+	return NULL;
+}
+
+static void remove_all_names(void)
+{
+	char name[SNAPMOD_NAME_SIZE];
+	uint64_t cursor = 0;
+
+	while (!snapmod_list(&cursor, name))
+		must_work(snapmod_remove(name));
+}
+
+FIXTURE(fuzz) {};
+FIXTURE_TEARDOWN(fuzz) {}
+
+FIXTURE_SETUP(fuzz)
+{
+	if (!in_guest())
+		SKIP(return, NEEDS_GUEST);
+}
+
+TEST_F_TIMEOUT(fuzz, random_ioctls_harm_nobody, PATIENCE)
+{
+	struct snapmod *victim = must(registers(VICTIM, 8, 0644));
+	int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED_NOREPLACE;
+	static const struct snapmod_cell untouched[8];
+	pthread_t other;
+
+	seed_random();
+	must(mmap(arena, ARENA, PROT_READ | PROT_WRITE, flags, -1, 0));
+	must(mmap((void *)zeroes, ARENA, PROT_READ, flags, -1, 0));
+	device = open(SNAPMOD_DEVICE, O_RDONLY);
+	for (int i = 0; i < FILES; i++)
+		files[i] = dup(device);
+
+	ASSERT_EQ(0, seteuid(NOBODY));
+	ASSERT_EQ(0, pthread_create(&other, NULL, fuzz, (void *)random()));
+	fuzz((void *)random());
+	pthread_join(other, NULL);
+	ASSERT_EQ(0, seteuid(0));
+
+	EXPECT_EQ(0, surprises);
+	for (size_t i = 0; i < ARRAY_SIZE(cmds); i++) {
+		EXPECT_GT(worked[i], 0)
+			TH_LOG("ioctl %#lx never worked", cmds[i]);
+	}
+	EXPECT_EQ(0, memcmp(untouched, must(map_region(victim, info_of(victim).cells, PROT_READ)),
+			    sizeof(untouched)));
+	EXPECT_EQ(0, snapmod_remove(VICTIM));
+	remove_all_names();
+}
+
+int main(int argc, char **argv)
+{
+	return run_if_loaded(argc, argv);
+}

@@ -1,0 +1,153 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Programs that break the protocol. The guest's own log checks that the kernel stays clean. */
+#include <linux/userfaultfd.h>
+
+#include "torture_module.h"
+
+static struct snapmod *object;
+static struct runner bystander;
+static uint64_t *passes;
+
+FIXTURE(hostile) {};
+
+FIXTURE_SETUP(hostile)
+{
+	if (!in_guest())
+		SKIP(return, NEEDS_GUEST);
+	seed_random();
+	passes = shared_memory(sizeof(*passes));
+	runner_init(&bystander, must(registers(NULL, LAP_COMPONENTS, 0)), 0);
+	ASSERT_EQ(LAP_GOOD, runner_step(&bystander));
+}
+
+FIXTURE_TEARDOWN(hostile)
+{
+	EXPECT_EQ(0, snapmod_scan_range(bystander.object, 0, LAP_COMPONENTS, bystander.view));
+	for (int i = 0; i < LAP_COMPONENTS; i++)
+		EXPECT_EQ(!i, bystander.view[i]);
+}
+
+/* It takes nobody's word for which pages it can write. */
+static void scribble(long unused)
+{
+	size_t page = getpagesize(), count = 0;
+	uint64_t *pages[1024];
+
+	for (off_t offset = 0; offset < 1 << 23 && count < ARRAY_SIZE(pages); offset += page) {
+		void *mapped = mmap(NULL, page, PROT_READ, MAP_SHARED, snapmod_fd(object), offset);
+
+		if (mapped != MAP_FAILED && !mprotect(mapped, page, PROT_READ | PROT_WRITE))
+			pages[count++] = mapped;
+	}
+	for (uint64_t junk = random();; bump(*passes, !!count))
+		for (size_t i = 0; i < count * page / sizeof(junk); i++) {
+			junk = junk * 6364136223846793005 + 1;
+			/* Small numbers get past more checks. */
+			pages[i % count][i / count] = junk >> (junk >> 58);
+		}
+}
+
+TEST_F_TIMEOUT(hostile, random_bytes_in_every_writable_page, PATIENCE)
+{
+	struct torture_module module;
+	static struct runner own;
+	int spoiled = 0;
+	pid_t scribbler;
+
+	torture_module_start(&module);
+	object = module.object;
+	runner_init(&own, object, CONTEXTS);
+	scribbler = spawn(scribble, 0);
+	while (load(*passes) < 100 || !spoiled || !torture_module_ran(&module, 20)) {
+		int err = snapmod_scan_range(object, 0, LAP_COMPONENTS, own.view);
+
+		ASSERT_TRUE(!err || err == -ETIMEDOUT);
+		spoiled += err || runner_judge(&own, LAP_STRIDE);
+		runner_step(&own);
+	}
+	EXPECT_TRUE(end_child(scribbler));
+	EXPECT_EQ(0, unload_module("snapmod_torture"));
+	TH_LOG("%llu passes, %d scans spoiled, at most %llu rounds", (__u64)*passes, spoiled,
+	       info_of(object).stats.max_rounds);
+	EXPECT_LE(info_of(object).stats.max_rounds, 4096 + 8 * sysconf(_SC_NPROCESSORS_CONF));
+}
+
+static void write_without_helping(long unused)
+{
+	struct snapmod_cell *cells = must(map_region(object, info_of(object).cells,
+						     PROT_READ | PROT_WRITE));
+
+	for (;;)
+		bump(cells[0].tag, SNAPMOD_TAG_STEP);
+}
+
+#define LONG_SCAN (1 << 18)
+
+static void keep_scanning(long values)
+{
+	uint64_t *view = values ? (void *)values : must(calloc(LONG_SCAN, sizeof(*view)));
+
+	while (!scan_by_ioctl(object, LONG_SCAN, SNAPMOD_SCAN_CONTENDED, view))
+		;
+}
+
+/* Left alone, such a scan would go on for thousands of long rounds. */
+TEST_F_TIMEOUT(hostile, a_scan_that_gets_no_help_can_be_killed, PATIENCE)
+{
+	const uint32_t *marks;
+	pid_t writer;
+
+	object = must(registers(NULL, LONG_SCAN, 0));
+	marks = must(map_region(object, info_of(object).marks, PROT_READ));
+	writer = spawn(write_without_helping, 0);
+	/* Only a scan that was cut short has asked for help and is not counted as a scan. */
+	while (info_of(object).stats.requests < info_of(object).stats.scans + 3) {
+		pid_t scanner = spawn(keep_scanning, 0);
+
+		ASSERT_TRUE(eventually(load(marks[LONG_SCAN - 1])));
+		ASSERT_TRUE(end_child(scanner));
+		ASSERT_EQ(0, marks[0]);
+	}
+	EXPECT_LT(info_of(object).stats.max_rounds, 4096);
+	EXPECT_TRUE(end_child(writer));
+}
+
+static void scan_into_a_missing_page(long report)
+{
+	size_t size = LONG_SCAN * sizeof(uint64_t);
+	void *view = must(mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS,
+			       -1, 0));
+	struct uffdio_register range = { { (uintptr_t)view, size }, UFFDIO_REGISTER_MODE_MISSING };
+	int fd = syscall(SYS_userfaultfd, 0);
+	struct uffd_msg message;
+
+	must_work(call(fd, UFFDIO_API, &(struct uffdio_api){ UFFD_API }));
+	must_work(call(fd, UFFDIO_REGISTER, &range));
+	/* A helper sees the fault, and never answers it. */
+	if (!fork()) {
+		prctl(PR_SET_PDEATHSIG, SIGKILL);
+		bump(*passes, read(fd, &message, sizeof(message)) == sizeof(message));
+		_exit(0);
+	}
+	keep_scanning((long)view);
+}
+
+TEST_F_TIMEOUT(hostile, a_call_stuck_in_a_page_fault_holds_nothing, PATIENCE)
+{
+	struct snapmod_config config = { .components = LONG_SCAN, .max_scanners = 1 };
+	uint64_t value;
+	pid_t stuck;
+
+	object = must(snapmod_create(NULL, &config, 0));
+	stuck = spawn(scan_into_a_missing_page, 0);
+	ASSERT_TRUE(eventually(load(*passes)));
+	EXPECT_EQ(0, snapmod_set(object, 0, 5));
+	EXPECT_EQ(0, scan_by_ioctl(object, 1, SNAPMOD_SCAN_CONTENDED, &value));
+	EXPECT_EQ(5, value);
+	EXPECT_TRUE(end_child(stuck));
+}
+
+int main(int argc, char **argv)
+{
+	return run_if_loaded(argc, argv);
+}

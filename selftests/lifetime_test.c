@@ -1,0 +1,184 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Forks, execs, thread exits, closes and removals that race with use. */
+#include <pthread.h>
+
+#include "common.h"
+#include "../snapmod/tests/laps.h"
+
+#define NAME	"selftest-lifetime"
+#define RACES	20
+
+static struct snapmod *object;
+static const uint32_t *marks;
+static struct runner own;
+
+static struct {
+	uint64_t faults, races;
+	bool stop;
+} *shared;
+
+FIXTURE(lifetime) {};
+
+FIXTURE_SETUP(lifetime)
+{
+	shared = shared_memory(sizeof(*shared));
+	object = must(registers(NULL, LAP_COMPONENTS, 0));
+	marks = must(map_region(object, info_of(object).marks, PROT_READ));
+	runner_init(&own, object, 0);
+}
+
+FIXTURE_TEARDOWN(lifetime)
+{
+	EXPECT_EQ(0, shared->faults);
+	EXPECT_GE(shared->races, RACES);
+	EXPECT_EQ(LAP_GOOD, runner_scan(&own));
+	for (int i = 0; i < LAP_COMPONENTS; i++)
+		EXPECT_EQ(0, marks[i]);
+	EXPECT_LE(info_of(object).slots, 4);
+}
+
+/* Keeps a request open nearly all the time. Ends when its descriptor is closed. */
+static void *keep_asking(void *fd)
+{
+	static uint64_t view[LAP_COMPONENTS];
+	struct snapmod_scan_args args = {
+		.values = (uintptr_t)view,
+		.count = LAP_COMPONENTS,
+		.length = LAP_COMPONENTS,
+		.flags = SNAPMOD_SCAN_RANGE | SNAPMOD_SCAN_CONTENDED,
+	};
+	int err;
+
+	do {
+		err = call((long)fd, SNAPMOD_IOC_SCAN, &args);
+	} while (!err && !load(shared->stop));
+	bump(shared->faults, err && err != -EBADF);
+	return NULL;
+}
+
+static pthread_t start_asking(long fd, const uint32_t *its_marks)
+{
+	pthread_t thread;
+
+	must_work(-pthread_create(&thread, NULL, keep_asking, (void *)fd));
+	while (!load(its_marks[0]))
+		;
+	return thread;
+}
+
+static void run_lap(void)
+{
+	bump(shared->faults, runner_scan(&own));
+	for (int i = 0; i < LAP_STEPS; i++)
+		bump(shared->faults, runner_step(&own));
+}
+
+static void lap_in_child(long unused)
+{
+	bump(shared->races, !!load(marks[0]));
+	run_lap();
+}
+
+TEST_F_TIMEOUT(lifetime, fork_beside_a_scan, PATIENCE)
+{
+	pthread_t scanner = start_asking(snapmod_fd(object), marks);
+
+	while (shared->races < RACES) {
+		ASSERT_EQ(0, status_of(spawn(lap_in_child, 0)));
+		run_lap();
+	}
+	store(shared->stop, true);
+	pthread_join(scanner, NULL);
+}
+
+static void *lap_in_thread(void *unused)
+{
+	lap_in_child(0);
+	return NULL;
+}
+
+TEST_F_TIMEOUT(lifetime, threads_come_and_go, PATIENCE)
+{
+	pthread_t scanner = start_asking(snapmod_fd(object), marks), thread;
+
+	while (shared->races < 10 * RACES) {
+		ASSERT_EQ(0, pthread_create(&thread, NULL, lap_in_thread, NULL));
+		pthread_join(thread, NULL);
+	}
+	store(shared->stop, true);
+	pthread_join(scanner, NULL);
+}
+
+/* Either way the kernel ends the other thread, wherever it is. */
+static void leave_a_scan_behind(long by_exec)
+{
+	run_lap();
+	start_asking(snapmod_fd(object), marks);
+	bump(shared->races, !!load(marks[0]));
+	if (by_exec) {
+		execlp("true", "true", NULL);
+		abort();
+	}
+}
+
+TEST_F_TIMEOUT(lifetime, exec_and_exit_during_a_scan, PATIENCE)
+{
+	for (long i = 0; shared->races < 2 * RACES; i++) {
+		ASSERT_EQ(0, status_of(spawn(leave_a_scan_behind, i % 2)));
+		ASSERT_EQ(0, load(marks[0]));
+	}
+}
+
+/* The call in progress is then the object's only holder. */
+TEST_F_TIMEOUT(lifetime, the_last_close_during_a_scan, PATIENCE)
+{
+	while (shared->races < RACES) {
+		struct snapmod *s = must(registers(NULL, LAP_COMPONENTS, 0));
+		struct snapmod_region region = info_of(s).marks;
+		uint32_t *its_marks = must(map_region(s, region, PROT_READ));
+		long fd = dup(snapmod_fd(s));
+		pthread_t scanner;
+
+		snapmod_close(s);
+		scanner = start_asking(fd, its_marks);
+		shared->races += !!load(its_marks[0]);
+		munmap(its_marks, region.size);
+		close(fd);
+		pthread_join(scanner, NULL);
+	}
+}
+
+static void keep_opening(long unused)
+{
+	while (!load(shared->stop)) {
+		struct snapmod *s = snapmod_open(NAME, O_RDWR);
+		uint64_t value;
+
+		if (!s) {
+			bump(shared->faults, errno != ENOENT);
+			continue;
+		}
+		if (snapmod_add(s, 0, 1, NULL) || scan_by_ioctl(s, 1, 0, &value) || !value)
+			bump(shared->faults, 1);
+		bump(shared->races, !info_of(s).name[0]);
+		snapmod_close(s);
+	}
+}
+
+TEST_F_TIMEOUT(lifetime, removal_during_use, PATIENCE)
+{
+	pid_t users[] = { spawn(keep_opening, 0), spawn(keep_opening, 0) };
+
+	while (load(shared->races) < 5 * RACES) {
+		snapmod_close(must(registers(NAME, 1, 0600)));
+		usleep(random() % 1000);
+		ASSERT_EQ(0, snapmod_remove(NAME));
+	}
+	store(shared->stop, true);
+	EXPECT_EQ(0, status_of(users[0]) | status_of(users[1]));
+}
+
+int main(int argc, char **argv)
+{
+	return run_if_loaded(argc, argv);
+}

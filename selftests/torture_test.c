@@ -1,0 +1,263 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/*
+ * Kernel code in every context and several processes run laps on one object,
+ * while the processes are stopped, killed and interrupted by signal handlers
+ * that run laps too, and CPUs go off and on line.
+ *
+ * It ends once each rare path has run, and $SNAPMOD_TORTURE_SECONDS have passed.
+ */
+#include "torture_module.h"
+
+#define WRITERS		3
+#define SCANNERS	2
+#define WORKERS		(WRITERS + SCANNERS)
+#define LEAST_SIGNALS	2000
+
+enum event {
+	STOPS, STOPPED_IN_A_CALL, KILLS, KILLED_IN_A_CALL, HANDLERS_IN_A_CALL, HOTPLUGS, EVENTS
+};
+
+static struct {
+	struct worker {
+		pid_t pid;
+		bool ready, in_call;
+		uint64_t calls;
+	} __attribute__((__aligned__(64))) workers[WORKERS];
+	uint64_t results[LAP_RESULTS], events[EVENTS];
+	/* Adds to the total that began, and that ended. */
+	uint64_t begun, ended;
+} *shared;
+
+static struct torture_module module;
+static struct runner own, in_handler;
+static struct worker *self;
+
+static void attempt(struct runner *runner, enum lap_result (*function)(struct runner *runner))
+{
+	bool outer = self->in_call;
+	enum lap_result result;
+
+	bump(shared->begun, function == runner_add_to_total);
+	store(self->in_call, true);
+	result = function(runner);
+	store(self->in_call, outer);
+	bump(shared->ended, function == runner_add_to_total);
+	bump(shared->results[result], result != LAP_GOOD);
+	bump(self->calls, 1);
+}
+
+static void run_lap(struct runner *runner)
+{
+	for (int i = 0; i < LAP_STEPS; i++)
+		attempt(runner, runner_step);
+	attempt(runner, runner_add_to_total);
+}
+
+static void on_signal(int signal)
+{
+	bump(shared->events[HANDLERS_IN_A_CALL], load(self->in_call));
+	attempt(&in_handler, runner_scan);
+	run_lap(&in_handler);
+}
+
+static void work(long n)
+{
+	self = &shared->workers[n];
+	runner_init(&own, module.object, CONTEXTS + n);
+	runner_init(&in_handler, module.object, CONTEXTS + WORKERS + n);
+	attempt(&own, runner_scan);
+	signal(SIGUSR1, on_signal);
+	store(self->ready, true);
+	for (;;) {
+		if (n < WRITERS)
+			run_lap(&own);
+		else
+			attempt(&own, runner_scan);
+	}
+}
+
+static void start_worker(int n)
+{
+	store(shared->workers[n].ready, false);
+	store(shared->workers[n].in_call, false);
+	shared->workers[n].pid = spawn(work, n);
+}
+
+/* Whether all the workers but @stopped go on making calls. */
+static bool others_go_on(const struct worker *stopped)
+{
+	for (const struct worker *other = shared->workers; other < shared->workers + WORKERS;
+	     other++) {
+		uint64_t calls = load(other->calls);
+
+		if (other != stopped && !eventually(load(other->calls) > calls + 1))
+			return false;
+	}
+	return true;
+}
+
+/* Returns false if a worker stalled, or died by itself. */
+static bool harass(struct worker *worker)
+{
+	int status;
+
+	if (!eventually(load(worker->ready)))
+		return false;
+	kill(worker->pid, SIGUSR1);
+	if (random() % 3) {
+		kill(worker->pid, SIGSTOP);
+		if (waitpid(worker->pid, &status, WUNTRACED) < 0 || !WIFSTOPPED(status))
+			return false;
+		shared->events[STOPPED_IN_A_CALL] += load(worker->in_call);
+		shared->results[runner_step(&own) ?: runner_scan(&own)]++;
+		if (++shared->events[STOPS] % 32 == 0 && !others_go_on(worker))
+			return false;
+		return !kill(worker->pid, SIGCONT);
+	}
+	if (!end_child(worker->pid))
+		return false;
+	shared->events[KILLS]++;
+	shared->events[KILLED_IN_A_CALL] += load(worker->in_call);
+	start_worker(worker - shared->workers);
+	return true;
+}
+
+static void set_online(int cpu, bool online)
+{
+	char path[64];
+
+	snprintf(path, sizeof(path), "/sys/devices/system/cpu/cpu%d/online", cpu);
+	must_work(write_file(path, online ? "1" : "0"));
+}
+
+/* Each call takes a CPU off line, or brings it back. */
+static void hotplug(bool only_back)
+{
+	static int offline;
+
+	if (offline) {
+		set_online(offline, true);
+		shared->events[HOTPLUGS]++;
+		offline = 0;
+	} else if (!only_back) {
+		offline = 1 + random() % (sysconf(_SC_NPROCESSORS_CONF) - 1);
+		set_online(offline, false);
+	}
+}
+
+/* Prints the counts with @print. Returns whether none of them is zero. */
+static bool rare_paths_ran(bool print)
+{
+	const uint64_t *counts = torture_module_counts(&module), *events = shared->events;
+	struct snapmod_stats stats = info_of(module.object).stats;
+	const struct {
+		const char *name;
+		uint64_t count;
+		bool optional;
+	} paths[] = {
+		{ "scans helped", stats.helped },
+		{ "late helpers", stats.late_helps },
+		{ "softirq calls nested", counts[TORTURE_IN_UPDATE + IN_SOFTIRQ] +
+					  counts[TORTURE_IN_SCAN + IN_SOFTIRQ] },
+		{ "hardirq calls nested", counts[TORTURE_IN_UPDATE + IN_HARDIRQ] +
+					  counts[TORTURE_IN_SCAN + IN_HARDIRQ] },
+		{ "NMI calls inside an update", counts[TORTURE_IN_UPDATE + IN_NMI], !HAS_NMIS },
+		{ "NMI calls inside a scan", counts[TORTURE_IN_SCAN + IN_NMI], !HAS_NMIS },
+		{ "calls inside two others", counts[TORTURE_DEEP], !HAS_NMIS },
+		{ "signal handlers inside a call", events[HANDLERS_IN_A_CALL] },
+		{ "stops", events[STOPS] },
+		{ "stops inside a call", events[STOPPED_IN_A_CALL] },
+		{ "kills", events[KILLS] },
+		{ "kills inside a call", events[KILLED_IN_A_CALL] },
+		{ "CPUs off and on line", events[HOTPLUGS] },
+	};
+	bool all = true;
+
+	for (size_t i = 0; i < ARRAY_SIZE(paths); i++) {
+		all &= paths[i].count || paths[i].optional;
+		if (print)
+			printf("# %10llu %s\n", (__u64)paths[i].count, paths[i].name);
+	}
+	fflush(stdout);
+	return all;
+}
+
+static uint64_t results(enum lap_result result)
+{
+	return load(shared->results[result]) +
+	       torture_module_counts(&module)[TORTURE_RESULTS + result];
+}
+
+static bool torment(time_t seconds)
+{
+	time_t end = time(NULL) + seconds;
+
+	for (long signals = 1; time(NULL) < end + PATIENCE; signals++) {
+		if (!harass(&shared->workers[random() % WORKERS]))
+			return false;
+		if (signals % 200)
+			continue;
+		if (results(LAP_ERROR) || results(LAP_TORN) || results(LAP_STALE))
+			return true;
+		if (signals >= LEAST_SIGNALS && time(NULL) >= end && rare_paths_ran(false))
+			return true;
+		hotplug(false);
+	}
+	return false;
+}
+
+FIXTURE(torture) {};
+FIXTURE_TEARDOWN(torture) {}
+
+FIXTURE_SETUP(torture)
+{
+	if (!in_guest())
+		SKIP(return, NEEDS_GUEST);
+}
+
+TEST_F_TIMEOUT(torture, nothing_tears_stalls_or_leaks, 0)
+{
+	const char *seconds = getenv("SNAPMOD_TORTURE_SECONDS");
+	uint64_t total, kernel_laps = 0;
+	struct snapmod_info info;
+	const uint32_t *marks;
+	uint32_t slots;
+
+	seed_random();
+	shared = shared_memory(sizeof(*shared));
+	torture_module_start(&module);
+	runner_init(&own, module.object, LAP_WRITERS - 1);
+	slots = sysconf(_SC_NPROCESSORS_CONF) * 4 + 2 * (WORKERS + 1);
+	for (int i = 0; i < WORKERS; i++)
+		start_worker(i);
+
+	EXPECT_TRUE(torment(atol(seconds ?: "0")));
+	hotplug(true);
+	for (int i = 0; i < WORKERS; i++)
+		EXPECT_TRUE(end_child(shared->workers[i].pid));
+	EXPECT_EQ(0, unload_module("snapmod_torture"));
+
+	EXPECT_TRUE(rare_paths_ran(true));
+	EXPECT_EQ(0, results(LAP_ERROR));
+	EXPECT_EQ(0, results(LAP_TORN));
+	EXPECT_EQ(0, results(LAP_STALE));
+
+	for (int context = 0; context < CONTEXTS; context++)
+		kernel_laps += module.counts[TORTURE_LAPS + context];
+	EXPECT_EQ(0, snapmod_scan_range(module.object, LAP_TOTAL, 1, &total));
+	EXPECT_GE(total, kernel_laps + shared->ended);
+	EXPECT_LE(total, kernel_laps + shared->begun);
+
+	info = info_of(module.object);
+	TH_LOG("%llu laps, at most %llu rounds, %u slots", (__u64)total, info.stats.max_rounds,
+	       info.slots);
+	EXPECT_LE(info.slots, slots);
+	marks = must(map_region(module.object, info.marks, PROT_READ));
+	for (int i = 0; i < LAP_COMPONENTS; i++)
+		EXPECT_EQ(0, marks[i]);
+}
+
+int main(int argc, char **argv)
+{
+	return run_if_loaded(argc, argv);
+}

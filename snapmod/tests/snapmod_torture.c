@@ -1,0 +1,211 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/*
+ * Updates and scans a user's object from task, softirq, hardirq and NMI context.
+ * The interrupts are aimed at the task's CPU, wherever that is, so that they nest.
+ */
+#include <linux/cpu.h>
+#include <linux/delay.h>
+#include <linux/kthread.h>
+#include <linux/module.h>
+#include <linux/random.h>
+#include <linux/snapmod.h>
+#include <linux/timer.h>
+
+#include "torture.h"
+
+static struct snapmod *object, *counts;
+static struct task_struct *victim, *prodder;
+static struct runner runners[CONTEXTS];
+static struct timer_list timer;
+/* A bit for each context whose lap was asked for, and has not ended. */
+static unsigned long pending;
+
+/* The innermost call in progress: the count for calls inside it, and how deep it is. */
+struct nesting {
+	int count, depth;
+};
+
+static DEFINE_PER_CPU(struct nesting, nesting);
+
+static void count(u32 index)
+{
+	WARN_ON_ONCE(snapmod_add(counts, index, 1, NULL));
+}
+
+static void call(enum context context, enum lap_result (*function)(struct runner *runner))
+{
+	struct nesting *inner = get_cpu_ptr(&nesting), outer = *inner;
+	enum lap_result result;
+
+	WRITE_ONCE(inner->count, function == runner_scan ? TORTURE_IN_SCAN : TORTURE_IN_UPDATE);
+	WRITE_ONCE(inner->depth, outer.depth + 1);
+	result = function(&runners[context]);
+	WRITE_ONCE(inner->depth, outer.depth);
+	WRITE_ONCE(inner->count, outer.count);
+	put_cpu_ptr(&nesting);
+
+	if (result != LAP_GOOD)
+		count(TORTURE_RESULTS + result);
+	if (outer.depth)
+		count(outer.count + context);
+	if (outer.depth > 1)
+		count(TORTURE_DEEP);
+}
+
+static void run_lap(enum context context, bool in_context)
+{
+	int i;
+
+	WARN_ON_ONCE(!in_context);
+	for (i = 0; i < LAP_STEPS; i++)
+		call(context, runner_step);
+	call(context, runner_add_to_total);
+	call(context, runner_scan);
+	count(TORTURE_LAPS + context);
+	/* Pairs with ask(): the next lap, on whichever CPU, finds the runner as we left it. */
+	clear_bit_unlock(context, &pending);
+}
+
+static bool ask(enum context context)
+{
+	return !test_and_set_bit(context, &pending);
+}
+
+static void in_soft_interrupt(struct timer_list *unused)
+{
+	run_lap(IN_SOFTIRQ, in_serving_softirq());
+}
+
+static void in_hard_interrupt(void *unused)
+{
+	run_lap(IN_HARDIRQ, in_hardirq());
+}
+
+#ifdef CONFIG_X86
+#include <asm/apic.h>
+#include <asm/nmi.h>
+
+static DEFINE_PER_CPU(bool, nmi_sent);
+
+static int in_nmi_handler(unsigned int type, struct pt_regs *regs)
+{
+	if (!this_cpu_xchg(nmi_sent, false))
+		return NMI_DONE;
+	run_lap(IN_NMI, in_nmi());
+	return NMI_HANDLED;
+}
+
+static void send_nmi(int cpu)
+{
+	if (!ask(IN_NMI))
+		return;
+	WRITE_ONCE(per_cpu(nmi_sent, cpu), true);
+	/* Pairs with the handler's exchange: the flag is there before the NMI. */
+	mb();
+	preempt_disable();
+	apic->send_IPI_mask(cpumask_of(cpu), NMI_VECTOR);
+	preempt_enable();
+}
+
+#define start_nmis()	register_nmi_handler(NMI_LOCAL, in_nmi_handler, 0, KBUILD_MODNAME)
+#define stop_nmis()	unregister_nmi_handler(NMI_LOCAL, KBUILD_MODNAME)
+#else
+/* No other architecture lets a module send one. */
+#define send_nmi(cpu)	((void)(cpu))
+#define start_nmis()	0
+#define stop_nmis()	((void)0)
+#endif
+
+static int run_victim(void *unused)
+{
+	while (!kthread_should_stop()) {
+		if (ask(IN_SOFTIRQ))
+			mod_timer(&timer, jiffies);
+		run_lap(IN_TASK, in_task());
+		cond_resched();
+	}
+	return 0;
+}
+
+static int run_prodder(void *unused)
+{
+	call_single_data_t hard;
+
+	INIT_CSD(&hard, in_hard_interrupt, NULL);
+	while (!kthread_should_stop()) {
+		int cpu;
+
+		/* The CPU stays on line until it has taken both interrupts. */
+		cpus_read_lock();
+		cpu = task_cpu(victim);
+		if (cpu != get_cpu() && cpu_online(cpu)) {
+			ask(IN_HARDIRQ);
+			WARN_ON_ONCE(smp_call_function_single_async(cpu, &hard));
+			udelay(get_random_u32() % 100);
+			send_nmi(cpu);
+		}
+		put_cpu();
+		do {
+			usleep_range(1000, 2000);
+		} while (test_bit(IN_HARDIRQ, &pending) || test_bit(IN_NMI, &pending));
+		cpus_read_unlock();
+	}
+	return 0;
+}
+
+static void stop_all(void)
+{
+	if (!IS_ERR_OR_NULL(prodder))
+		kthread_stop(prodder);
+	if (!IS_ERR_OR_NULL(victim))
+		kthread_stop(victim);
+	timer_delete_sync(&timer);
+	/* This also waits for interrupt handlers to return. */
+	stop_nmis();
+	synchronize_rcu();
+	snapmod_put(counts);
+	snapmod_put(object);
+}
+
+static int start_all(void)
+{
+	struct snapmod_config config = { .components = TORTURE_COUNTS };
+	int err, i;
+
+	object = snapmod_attach(TORTURE_NAME, 0, TORTURE_SCANNERS);
+	counts = snapmod_create(&config);
+	err = PTR_ERR_OR_ZERO(object) ?: PTR_ERR_OR_ZERO(counts) ?:
+	      snapmod_publish(counts, TORTURE_NAME, 0444);
+	if (err)
+		return err;
+	for (i = 0; i < CONTEXTS; i++)
+		runner_init(&runners[i], object, i);
+	victim = kthread_run(run_victim, NULL, "snapmod_victim");
+	if (IS_ERR(victim))
+		return PTR_ERR(victim);
+	prodder = kthread_run(run_prodder, NULL, "snapmod_prodder");
+	return PTR_ERR_OR_ZERO(prodder);
+}
+
+static int __init torture_init(void)
+{
+	int err = start_nmis();
+
+	if (err)
+		return err;
+	timer_setup(&timer, in_soft_interrupt, TIMER_PINNED);
+	err = start_all();
+	if (err)
+		stop_all();
+	return err;
+}
+module_init(torture_init);
+
+static void __exit torture_exit(void)
+{
+	stop_all();
+}
+module_exit(torture_exit);
+
+MODULE_DESCRIPTION("Uses snapmod from task, softirq, hardirq and NMI context");
+MODULE_LICENSE("Dual MIT/GPL");
