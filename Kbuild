@@ -4,5 +4,5 @@ subdir-ccflags-y := -I$(src) -I$(src)/include
 
 obj-m := snapmod/
 ifeq ($(SNAPMOD_TESTS),1)
-obj-m += snapmod/tests/
+obj-m += snapmod/tests/ Documentation/examples/kernel/
 endif

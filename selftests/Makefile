@@ -16,6 +16,7 @@ CFLAGS += -O2 -g -Wall -fno-strict-aliasing $(if $(filter 1,$(WERROR)),-Werror) 
 LDLIBS += $(TOOLS)/libsnapmod.a
 LOCAL_HDRS += $(wildcard *.h ../snapmod/tests/*.h) $(TOOLS)/libsnapmod.a
 TEST_GEN_PROGS := $(basename $(wildcard *_test.c))
+TEST_FILES := expect.sh
 TEST_PROGS := $(wildcard *_test.sh)
 
 include $(KSRC)/tools/testing/selftests/lib.mk

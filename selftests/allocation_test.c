@@ -4,9 +4,17 @@
 
 #define NAME	"selftest-allocation"
 /* Small, since a kvmalloc() of more than a page gets over one failure by itself. */
-#define SIZE	256
+#define SIZE	160
 
 static int device, fail_nth;
+
+#define NEEDS_INJECTION "needs the test guest with fault injection"
+
+static bool can_inject(void)
+{
+	fail_nth = open("/proc/thread-self/fail-nth", O_RDWR);
+	return in_guest() && fail_nth >= 0;
+}
 
 /* Returns the call's result, and sets *@injected if it got as far as its @n-th chance to fail. */
 static int call_failing(int n, int fd, unsigned long cmd, void *args, bool *injected)
@@ -34,9 +42,8 @@ FIXTURE_TEARDOWN(allocation) {}
 
 FIXTURE_SETUP(allocation)
 {
-	fail_nth = open("/proc/thread-self/fail-nth", O_RDWR);
-	if (!in_guest() || fail_nth < 0)
-		SKIP(return, "needs the test guest with fault injection");
+	if (!can_inject())
+		SKIP(return, NEEDS_INJECTION);
 	device = open(SNAPMOD_DEVICE, O_RDONLY);
 }
 
@@ -45,6 +52,8 @@ FIXTURE_VARIANT(allocation) {
 };
 
 FIXTURE_VARIANT_ADD(allocation, registers) { { SNAPMOD_KIND_REGISTER, SIZE } };
+FIXTURE_VARIANT_ADD(allocation, records) { { SNAPMOD_KIND_RECORD, SIZE, 2 } };
+FIXTURE_VARIANT_ADD(allocation, counters) { { SNAPMOD_KIND_COUNTER, SIZE, 2 } };
 FIXTURE_VARIANT_ADD(allocation, active_set) { { SNAPMOD_KIND_ACTIVE_SET, SIZE } };
 
 /* Try until one chance past the last. A failure must be clean, and leave @undone true. */
@@ -69,6 +78,7 @@ TEST_F_TIMEOUT(allocation, creating_and_opening, PATIENCE)
 	struct snapmod_create_args create = { NAME, variant->config, 0600 };
 	struct snapmod_name_args name = { NAME };
 
+	create.fields = variant->config.words == 2 ? (uintptr_t)"a,b" : 0;
 	FAIL_EACH(device, SNAPMOD_IOC_CREATE, &create, snapmod_remove(NAME) == -ENOENT,
 		  must_work(close(result) ?: snapmod_remove(NAME)));
 	snapmod_close(must(snapmod_create(NAME, &variant->config, 0600)));
@@ -77,7 +87,7 @@ TEST_F_TIMEOUT(allocation, creating_and_opening, PATIENCE)
 }
 
 static struct snapmod *object;
-static uint64_t view[SIZE];
+static uint64_t view[2 * SIZE];
 
 static void renew(const struct snapmod_config *config)
 {
@@ -98,11 +108,11 @@ static bool still_scans(const struct snapmod_config *config)
 TEST_F_TIMEOUT(allocation, first_use, PATIENCE)
 {
 	struct snapmod_config config = variant->config;
-	struct snapmod_members_args members = { (uintptr_t)view, SIZE };
+	struct snapmod_array_args members = { (uintptr_t)view, SIZE };
 	struct snapmod_scan_args scan = {
 		.values = (uintptr_t)view,
 		.count = SIZE,
-		.length = SIZE,
+		.length = ARRAY_SIZE(view),
 		.flags = SNAPMOD_SCAN_RANGE | SNAPMOD_SCAN_CONTENDED,
 	};
 
@@ -113,6 +123,37 @@ TEST_F_TIMEOUT(allocation, first_use, PATIENCE)
 	else
 		FAIL_EACH(snapmod_fd(object), SNAPMOD_IOC_SCAN, &scan, still_scans(&config),
 			  renew(&config));
+}
+
+static bool is_untouched(void)
+{
+	char label[SNAPMOD_TEXT_SIZE];
+
+	return !scan_by_ioctl(object, 1, 0, view) && !view[0] && !view[1] &&
+	       !snapmod_label(object, SIZE - 1, label) && !*label;
+}
+
+FIXTURE(rows) {};
+FIXTURE_TEARDOWN(rows) {}
+
+FIXTURE_SETUP(rows)
+{
+	if (!can_inject())
+		SKIP(return, NEEDS_INJECTION);
+}
+
+TEST_F_TIMEOUT(rows, a_first_add_a_claim_and_a_label, PATIENCE)
+{
+	struct snapmod_config config = { SNAPMOD_KIND_COUNTER, SIZE, 2 };
+	struct snapmod_words_args add = { .address = (uintptr_t)(int64_t[]){ 1, 7 }, .count = 2 };
+	struct snapmod_text_args label = { SIZE - 1, .text = "label" };
+	struct snapmod_index_args claim = {};
+
+	renew(&config);
+	FAIL_EACH(snapmod_fd(object), SNAPMOD_IOC_ADD_WORDS, &add, is_untouched(), renew(&config));
+	FAIL_EACH(snapmod_fd(object), SNAPMOD_IOC_CLAIM_ROW, &claim, !info_of(object).used_rows,
+		  renew(&config));
+	FAIL_EACH(snapmod_fd(object), SNAPMOD_IOC_SET_LABEL, &label, is_untouched(), renew(&config));
 }
 
 static void keep_asking(long unused)
@@ -126,9 +167,8 @@ FIXTURE_TEARDOWN(helper) {}
 
 FIXTURE_SETUP(helper)
 {
-	fail_nth = open("/proc/thread-self/fail-nth", O_RDWR);
-	if (!in_guest() || fail_nth < 0)
-		SKIP(return, "needs the test guest with fault injection");
+	if (!can_inject())
+		SKIP(return, NEEDS_INJECTION);
 }
 
 /* A set's first chance is its copy from user space, and its second the slot to help with. */

@@ -15,6 +15,7 @@
 /* For the headers that the test modules share. */
 typedef uint32_t u32;
 typedef uint64_t u64;
+typedef int64_t s64;
 
 /* Seconds for a race to happen. A test ends as soon as it has. */
 #define PATIENCE	240
@@ -22,6 +23,13 @@ typedef uint64_t u64;
 #define load(x)		__atomic_load_n(&(x), __ATOMIC_SEQ_CST)
 #define store(x, v)	__atomic_store_n(&(x), v, __ATOMIC_SEQ_CST)
 #define bump(x, n)	__atomic_fetch_add(&(x), n, __ATOMIC_SEQ_CST)
+
+/* Gives a fixture a variant for each kind of component. */
+#define FOR_EACH_KIND(fixture)							\
+	FIXTURE_VARIANT(fixture) { uint32_t kind; };				\
+	FIXTURE_VARIANT_ADD(fixture, registers) { SNAPMOD_KIND_REGISTER };	\
+	FIXTURE_VARIANT_ADD(fixture, records) { SNAPMOD_KIND_RECORD };		\
+	FIXTURE_VARIANT_ADD(fixture, counters) { SNAPMOD_KIND_COUNTER }
 
 /* In place of TEST_HARNESS_MAIN. */
 static inline int run_if_loaded(int argc, char **argv)
@@ -118,6 +126,11 @@ static inline struct snapmod *registers(const char *name, uint32_t components, m
 	return snapmod_create(name, &(struct snapmod_config){ .components = components }, mode);
 }
 
+static inline struct snapmod *object_of(struct snapmod_config config)
+{
+	return must(snapmod_create(NULL, &config, 0));
+}
+
 static inline struct snapmod_info info_of(struct snapmod *s)
 {
 	struct snapmod_info info;
@@ -127,9 +140,21 @@ static inline struct snapmod_info info_of(struct snapmod *s)
 	return info;
 }
 
-static inline void *map_region(struct snapmod *s, struct snapmod_region region, int protection)
+static inline void *map_region(struct snapmod *s, int number, int protection)
 {
+	struct snapmod_region region = info_of(s).regions[number];
+
 	return mmap(NULL, region.size, protection, MAP_SHARED, snapmod_fd(s), region.offset);
+}
+
+static inline const uint32_t *marks_of(struct snapmod *s)
+{
+	return must(map_region(s, SNAPMOD_REGION_MARKS, PROT_READ));
+}
+
+static inline const struct snapmod_cell *cells_of(struct snapmod *s)
+{
+	return must(map_region(s, SNAPMOD_REGION_CELLS, PROT_READ));
 }
 
 static inline void *shared_memory(size_t size)
@@ -142,7 +167,7 @@ static inline int scan_by_ioctl(struct snapmod *s, uint32_t count, uint32_t flag
 	struct snapmod_scan_args args = {
 		.values = (uintptr_t)view,
 		.count = count,
-		.length = count,
+		.length = UINT32_MAX,
 		.flags = SNAPMOD_SCAN_RANGE | flags,
 	};
 

@@ -34,6 +34,31 @@ TEST(uncontended_calls_make_no_system_call)
 	EXPECT_EQ(0, run_confined(must(registers(NULL, 16, 0)), false));
 }
 
+static void count_confined(long unused)
+{
+	struct snapmod *counter = object_of((struct snapmod_config){ SNAPMOD_KIND_COUNTER, 1, 2 });
+	struct snapmod *record = object_of((struct snapmod_config){ SNAPMOD_KIND_RECORD, 1, 2 });
+	struct snapmod_config config = { .components = 1 };
+	struct snapmod *histogram = snapmod_create_histogram(NULL, &config, (int64_t[]){ 5 }, 1, 0);
+	bool bad = false;
+	uint64_t view[4];
+
+	/* The first turn claims the rows. */
+	for (uint64_t i = 1; i < 1000 && !bad; i++)
+		bad = snapmod_add_words(counter, 0, (int64_t[]){ 1, 2 }, 2) ||
+		      snapmod_add_pairs(counter, 0, &(struct snapmod_pair){ 1, 5 }, 1) ||
+		      snapmod_observe(histogram, 0, i) ||
+		      snapmod_scan_range_words(record, 0, 1, view, 4) ||
+		      snapmod_reduce_range(counter, 0, 1, SNAPMOD_SUM, view, 4) || view[1] != 7 * i ||
+		      (i == 1 && prctl(PR_SET_SECCOMP, SECCOMP_MODE_STRICT));
+	syscall(SYS_exit, bad);
+}
+
+TEST(nor_do_adds_to_counters_or_scans_of_records)
+{
+	EXPECT_EQ(0, status_of(spawn(count_confined, 0)));
+}
+
 TEST(a_system_call_would_be_caught)
 {
 	EXPECT_EQ(SIGKILL, run_confined(must(registers(NULL, 16, 0)), true));
@@ -60,7 +85,7 @@ FIXTURE_TEARDOWN(locality) {}
 TEST_F_TIMEOUT(locality, only_updates_of_scanned_components_help, PATIENCE)
 {
 	struct snapmod *s = must(registers(NULL, SCANNED + 1, 0));
-	const uint32_t *marks = must(map_region(s, info_of(s).marks, PROT_READ));
+	const uint32_t *marks = marks_of(s);
 	struct snapmod_index_args unread = { .index = SCANNED };
 	pthread_t scanner;
 

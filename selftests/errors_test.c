@@ -28,7 +28,7 @@ FIXTURE_SETUP(errors)
 FIXTURE_TEARDOWN(errors)
 {
 	static const struct snapmod_cell untouched[SIZE];
-	void *cells = must(map_region(self->s, info_of(self->s).cells, PROT_READ));
+	const void *cells = cells_of(self->s);
 
 	EXPECT_EQ(0, snapmod_remove(NAME));
 	EXPECT_EQ(-ENOENT, snapmod_remove(OTHER));
@@ -62,9 +62,10 @@ TEST_F(errors, shapes)
 	} cases[] = {
 		{ -EINVAL, { .components = 0 } },
 		{ -EINVAL, { .components = 1, .kind = 99 } },
-		{ -EINVAL, { .components = 1, .words = 1000 } },
+		{ -EINVAL, { .components = 1, .words = 2 } },
+		{ -EINVAL, { .components = 1, .max_rows = 1 } },
 		{ -EINVAL, { .components = 1, .flags = 1U << 31 } },
-		{ -EINVAL, { .components = 1, .reserved[9] = 1 } },
+		{ -EINVAL, { .components = 1, .reserved[0] = 1 } },
 		{ -EINVAL, { SNAPMOD_KIND_ACTIVE_SET, 1, .max_scan = 1 } },
 		{ -E2BIG, { SNAPMOD_KIND_ACTIVE_SET, SNAPMOD_MAX_MEMBERS + 1 } },
 		{ -E2BIG, { .components = SNAPMOD_MAX_COMPONENTS + 1 } },
@@ -175,24 +176,22 @@ static int map_error(void *address)
 TEST_F(errors, writing_what_is_read_only)
 {
 	struct snapmod *reader = must(snapmod_open(NAME, O_RDONLY));
-	struct snapmod_info info = info_of(reader);
-	struct snapmod_region both = { 0, info.cells.size + info.marks.size };
-	void *cells = must(map_region(reader, info.cells, PROT_READ));
-	void *marks = must(map_region(self->s, info.marks, PROT_READ));
+	void *cells = (void *)cells_of(reader), *marks = (void *)marks_of(self->s);
+	size_t page = getpagesize();
 	int rw = PROT_READ | PROT_WRITE;
 
 	EXPECT_EQ(-EBADF, snapmod_set(reader, 0, 1));
 	EXPECT_EQ(-EBADF, snapmod_add(reader, 0, 1, NULL));
 	EXPECT_EQ(-EBADF, snapmod_cmpxchg(reader, 0, 0, 1, NULL));
-	EXPECT_EQ(-EACCES, map_error(map_region(reader, info.cells, rw)));
-	EXPECT_EQ(-EACCES, outcome(mprotect(cells, info.cells.size, rw)));
-	EXPECT_EQ(-EACCES, map_error(map_region(self->s, info.marks, rw)));
-	EXPECT_EQ(-EACCES, outcome(mprotect(marks, info.marks.size, rw)));
-	EXPECT_EQ(-EINVAL, map_error(map_region(self->s, both, rw)));
+	EXPECT_EQ(-EACCES, map_error(map_region(reader, SNAPMOD_REGION_CELLS, rw)));
+	EXPECT_EQ(-EACCES, outcome(mprotect(cells, page, rw)));
+	EXPECT_EQ(-EACCES, map_error(map_region(self->s, SNAPMOD_REGION_MARKS, rw)));
+	EXPECT_EQ(-EACCES, outcome(mprotect(marks, page, rw)));
+	EXPECT_EQ(-EINVAL, map_error(mmap(NULL, 2 * page, PROT_READ, MAP_SHARED, self->fd, 0)));
 	EXPECT_EQ(-EINVAL, map_error(mmap(NULL, 1, rw, MAP_PRIVATE, snapmod_fd(reader), 0)));
 
-	cells = must(map_region(self->s, info.cells, rw));
-	EXPECT_EQ(-EFAULT, map_error(mremap(cells, info.cells.size, both.size, MREMAP_MAYMOVE)));
+	cells = must(map_region(self->s, SNAPMOD_REGION_CELLS, rw));
+	EXPECT_EQ(-EFAULT, map_error(mremap(cells, page, 2 * page, MREMAP_MAYMOVE)));
 }
 
 int main(int argc, char **argv)

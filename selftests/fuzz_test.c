@@ -12,16 +12,20 @@
 #define CALLS	15000
 #define FILES	8
 #define ARENA	(1 << 16)
+#define FIELDS_AT 4096	/* among the zeroes */
 
 static const unsigned long cmds[] = {
 	SNAPMOD_IOC_CREATE, SNAPMOD_IOC_OPEN, SNAPMOD_IOC_REMOVE, SNAPMOD_IOC_LIST,
 	SNAPMOD_IOC_INFO, SNAPMOD_IOC_SET, SNAPMOD_IOC_ADD, SNAPMOD_IOC_CMPXCHG, SNAPMOD_IOC_SCAN,
 	SNAPMOD_IOC_HELP, SNAPMOD_IOC_JOIN, SNAPMOD_IOC_LEAVE, SNAPMOD_IOC_MEMBERS,
+	SNAPMOD_IOC_SET_WORDS, SNAPMOD_IOC_ADD_WORDS, SNAPMOD_IOC_ADD_PAIRS, SNAPMOD_IOC_OBSERVE,
+	SNAPMOD_IOC_CLAIM_ROW, SNAPMOD_IOC_BOUNDS, SNAPMOD_IOC_FIELD, SNAPMOD_IOC_LABEL,
+	SNAPMOD_IOC_SET_LABEL,
 };
 
 static const int known_errors[] = {
 	EINVAL, E2BIG, EFAULT, ENOTTY, ERANGE, EBADF, EOPNOTSUPP, EMSGSIZE, EBUSY, ENOENT, EEXIST,
-	EPERM, EACCES, ENAMETOOLONG, EAGAIN, ENOMEM,
+	EPERM, EACCES, ENAMETOOLONG, EAGAIN, ENOMEM, EDOM, ENODATA, EOVERFLOW, ENOSPC,
 };
 
 union arguments {
@@ -29,7 +33,9 @@ union arguments {
 	struct snapmod_name_args name;
 	struct snapmod_update_args update;
 	struct snapmod_scan_args scan;
-	struct snapmod_members_args members;
+	struct snapmod_array_args array;
+	struct snapmod_words_args wide;
+	struct snapmod_text_args text;
 	uint32_t words[(_IOC_SIZEMASK + 1) / 4];
 };
 
@@ -66,10 +72,13 @@ static void make_plausible(unsigned short *state, unsigned long cmd, union argum
 	if (cmd == SNAPMOD_IOC_CREATE || cmd == SNAPMOD_IOC_OPEN || cmd == SNAPMOD_IOC_REMOVE)
 		sprintf(args->name.name, "fuzz-%u", below(state, 6));
 	else
-		args->words[0] = below(state, 8);
+		args->words[0] = below(state, 2) * below(state, 8);
 
 	if (cmd == SNAPMOD_IOC_CREATE) {
-		args->create.config.kind = below(state, 2);
+		args->create.config.kind = below(state, SNAPMOD_KIND_HISTOGRAM + 1);
+		args->create.bound_count = args->create.config.kind == SNAPMOD_KIND_HISTOGRAM;
+		args->create.bounds = args->create.bound_count ? (uintptr_t)arena : 0;
+		args->create.fields = below(state, 3) ? 0 : (uintptr_t)zeroes + FIELDS_AT;
 		args->create.config.components = 1 + below(state, 100);
 		args->create.mode = 0600;
 	} else if (cmd == SNAPMOD_IOC_OPEN) {
@@ -80,11 +89,17 @@ static void make_plausible(unsigned short *state, unsigned long cmd, union argum
 			.count = below(state, 70),
 			.length = ARENA,
 			.flags = below(state, 4),
+			.function = below(state, 4),
 		};
 		args->scan.indices = args->scan.flags & SNAPMOD_SCAN_RANGE ? 0 : (uintptr_t)zeroes;
-	} else if (cmd == SNAPMOD_IOC_MEMBERS) {
-		args->members = (struct snapmod_members_args){ (uintptr_t)arena, below(state, 4) };
-	} else if (cmd == SNAPMOD_IOC_SET || cmd == SNAPMOD_IOC_ADD) {
+	} else if (cmd == SNAPMOD_IOC_MEMBERS || cmd == SNAPMOD_IOC_BOUNDS) {
+		args->array = (struct snapmod_array_args){ (uintptr_t)arena, below(state, 4) };
+	} else if (_IOC_SIZE(cmd) == sizeof(args->wide)) {
+		args->wide.address = below(state, 2) ? (uintptr_t)zeroes : (uintptr_t)arena;
+		args->wide.count = 1 + below(state, 2);
+	} else if (cmd == SNAPMOD_IOC_SET_LABEL) {
+		memset(args->text.text, 'x', below(state, SNAPMOD_TEXT_SIZE + 1));
+	} else if (cmd == SNAPMOD_IOC_SET || cmd == SNAPMOD_IOC_ADD || cmd == SNAPMOD_IOC_OBSERVE) {
 		args->update.value = awkward(state);
 	}
 }
@@ -163,7 +178,9 @@ TEST_F_TIMEOUT(fuzz, random_ioctls_harm_nobody, PATIENCE)
 
 	seed_random();
 	must(mmap(arena, ARENA, PROT_READ | PROT_WRITE, flags, -1, 0));
-	must(mmap((void *)zeroes, ARENA, PROT_READ, flags, -1, 0));
+	must(mmap((void *)zeroes, ARENA, PROT_READ | PROT_WRITE, flags, -1, 0));
+	strcpy((char *)zeroes + FIELDS_AT, "a,b");
+	must_work(outcome(mprotect((void *)zeroes, ARENA, PROT_READ)));
 	device = open(SNAPMOD_DEVICE, O_RDONLY);
 	for (int i = 0; i < FILES; i++)
 		files[i] = dup(device);
@@ -179,7 +196,7 @@ TEST_F_TIMEOUT(fuzz, random_ioctls_harm_nobody, PATIENCE)
 		EXPECT_GT(worked[i], 0)
 			TH_LOG("ioctl %#lx never worked", cmds[i]);
 	}
-	EXPECT_EQ(0, memcmp(untouched, must(map_region(victim, info_of(victim).cells, PROT_READ)),
+	EXPECT_EQ(0, memcmp(untouched, cells_of(victim),
 			    sizeof(untouched)));
 	EXPECT_EQ(0, snapmod_remove(VICTIM));
 	remove_all_names();

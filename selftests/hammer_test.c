@@ -133,7 +133,7 @@ static bool hammer(enum path how, bool processes, uint64_t operations)
 
 	path = how;
 	object = must(registers(NULL, WIDE, 0));
-	cells = must(map_region(object, info_of(object).cells, PROT_READ));
+	cells = cells_of(object);
 	shared = shared_memory(sizeof(*shared));
 	for (long i = 0; i < WORKERS; i++) {
 		pid_t pid = processes ? fork() : 1;
@@ -176,7 +176,7 @@ TEST_F_TIMEOUT(hammer, every_view_existed, 2 * PATIENCE)
 {
 	bool finished = hammer(variant->path, variant->processes, variant->operations);
 	struct snapmod_info info = info_of(object);
-	const uint32_t *marks = must(map_region(object, info.marks, PROT_READ));
+	const uint32_t *marks = marks_of(object);
 	uint64_t laps = 0;
 
 	TH_LOG("%llu operations, %llu scans, %llu helped, at most %llu rounds",

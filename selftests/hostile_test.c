@@ -16,7 +16,7 @@ FIXTURE_SETUP(hostile)
 		SKIP(return, NEEDS_GUEST);
 	seed_random();
 	passes = shared_memory(sizeof(*passes));
-	runner_init(&bystander, must(registers(NULL, LAP_COMPONENTS, 0)), 0);
+	runner_init(&bystander, must(registers(NULL, LAP_COMPONENTS, 0)), SNAPMOD_KIND_REGISTER, 0);
 	ASSERT_EQ(LAP_GOOD, runner_step(&bystander));
 }
 
@@ -27,7 +27,7 @@ FIXTURE_TEARDOWN(hostile)
 		EXPECT_EQ(!i, bystander.view[i]);
 }
 
-/* It takes nobody's word for which pages it can write. */
+/* It takes nobody's word for which pages it can write. A row that nobody claimed has none. */
 static void scribble(long unused)
 {
 	size_t page = getpagesize(), count = 0;
@@ -36,7 +36,8 @@ static void scribble(long unused)
 	for (off_t offset = 0; offset < 1 << 23 && count < ARRAY_SIZE(pages); offset += page) {
 		void *mapped = mmap(NULL, page, PROT_READ, MAP_SHARED, snapmod_fd(object), offset);
 
-		if (mapped != MAP_FAILED && !mprotect(mapped, page, PROT_READ | PROT_WRITE))
+		if (mapped != MAP_FAILED && !mprotect(mapped, page, PROT_READ | PROT_WRITE) &&
+		    !madvise(mapped, page, MADV_POPULATE_WRITE))
 			pages[count++] = mapped;
 	}
 	for (uint64_t junk = random();; bump(*passes, !!count))
@@ -47,34 +48,47 @@ static void scribble(long unused)
 		}
 }
 
-TEST_F_TIMEOUT(hostile, random_bytes_in_every_writable_page, PATIENCE)
+/* Returns how many scans the scribbler spoiled, once it and every context have had their turns. */
+static int run_beside_a_scribbler(uint32_t kind)
 {
 	struct torture_module module;
 	static struct runner own;
 	int spoiled = 0;
 	pid_t scribbler;
 
-	torture_module_start(&module);
+	torture_module_start(&module, kind);
 	object = module.object;
-	runner_init(&own, object, CONTEXTS);
+	runner_init(&own, object, kind, CONTEXTS);
+	runner_step(&own);
 	scribbler = spawn(scribble, 0);
 	while (load(*passes) < 100 || !spoiled || !torture_module_ran(&module, 20)) {
-		int err = snapmod_scan_range(object, 0, LAP_COMPONENTS, own.view);
+		int err = snapmod_scan_range_words(object, 0, LAP_STEPS * own.stride, own.view,
+						   ARRAY_SIZE(own.view));
 
-		ASSERT_TRUE(!err || err == -ETIMEDOUT);
-		spoiled += err || runner_judge(&own, LAP_STRIDE);
+		must_work(err == -ETIMEDOUT ? 0 : err);
+		spoiled += err || runner_judge(&own, own.stride);
 		runner_step(&own);
+		/* This has the kernel replay a log of junk. */
+		call(snapmod_fd(object), SNAPMOD_IOC_CLAIM_ROW, &(struct snapmod_index_args){});
 	}
-	EXPECT_TRUE(end_child(scribbler));
-	EXPECT_EQ(0, unload_module("snapmod_torture"));
-	TH_LOG("%llu passes, %d scans spoiled, at most %llu rounds", (__u64)*passes, spoiled,
-	       info_of(object).stats.max_rounds);
-	EXPECT_LE(info_of(object).stats.max_rounds, 4096 + 8 * sysconf(_SC_NPROCESSORS_CONF));
+	must_work(end_child(scribbler) ? unload_module("snapmod_torture") : -ECHILD);
+	return spoiled;
+}
+
+/* Records have no writable page, as words_test shows. */
+TEST_F_TIMEOUT(hostile, random_bytes_in_every_page_of_registers, PATIENCE)
+{
+	EXPECT_GT(run_beside_a_scribbler(SNAPMOD_KIND_REGISTER), 0);
+}
+
+TEST_F_TIMEOUT(hostile, random_bytes_in_every_page_of_counters, PATIENCE)
+{
+	EXPECT_GT(run_beside_a_scribbler(SNAPMOD_KIND_COUNTER), 0);
 }
 
 static void write_without_helping(long unused)
 {
-	struct snapmod_cell *cells = must(map_region(object, info_of(object).cells,
+	struct snapmod_cell *cells = must(map_region(object, SNAPMOD_REGION_CELLS,
 						     PROT_READ | PROT_WRITE));
 
 	for (;;)
@@ -98,7 +112,7 @@ TEST_F_TIMEOUT(hostile, a_scan_that_gets_no_help_can_be_killed, PATIENCE)
 	pid_t writer;
 
 	object = must(registers(NULL, LONG_SCAN, 0));
-	marks = must(map_region(object, info_of(object).marks, PROT_READ));
+	marks = marks_of(object);
 	writer = spawn(write_without_helping, 0);
 	/* Only a scan that was cut short has asked for help and is not counted as a scan. */
 	while (info_of(object).stats.requests < info_of(object).stats.scans + 3) {

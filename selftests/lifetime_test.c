@@ -18,13 +18,14 @@ static struct {
 } *shared;
 
 FIXTURE(lifetime) {};
+FOR_EACH_KIND(lifetime);
 
 FIXTURE_SETUP(lifetime)
 {
 	shared = shared_memory(sizeof(*shared));
-	object = must(registers(NULL, LAP_COMPONENTS, 0));
-	marks = must(map_region(object, info_of(object).marks, PROT_READ));
-	runner_init(&own, object, 0);
+	object = object_of(lap_config(variant->kind));
+	marks = marks_of(object);
+	runner_init(&own, object, variant->kind, 0);
 }
 
 FIXTURE_TEARDOWN(lifetime)
@@ -40,11 +41,11 @@ FIXTURE_TEARDOWN(lifetime)
 /* Keeps a request open nearly all the time. Ends when its descriptor is closed. */
 static void *keep_asking(void *fd)
 {
-	static uint64_t view[LAP_COMPONENTS];
+	static uint64_t view[LAP_COMPONENTS * LAP_WORDS];
 	struct snapmod_scan_args args = {
 		.values = (uintptr_t)view,
 		.count = LAP_COMPONENTS,
-		.length = LAP_COMPONENTS,
+		.length = ARRAY_SIZE(view),
 		.flags = SNAPMOD_SCAN_RANGE | SNAPMOD_SCAN_CONTENDED,
 	};
 	int err;
@@ -133,16 +134,15 @@ TEST_F_TIMEOUT(lifetime, exec_and_exit_during_a_scan, PATIENCE)
 TEST_F_TIMEOUT(lifetime, the_last_close_during_a_scan, PATIENCE)
 {
 	while (shared->races < RACES) {
-		struct snapmod *s = must(registers(NULL, LAP_COMPONENTS, 0));
-		struct snapmod_region region = info_of(s).marks;
-		uint32_t *its_marks = must(map_region(s, region, PROT_READ));
+		struct snapmod *s = object_of(lap_config(variant->kind));
+		const uint32_t *its_marks = marks_of(s);
 		long fd = dup(snapmod_fd(s));
 		pthread_t scanner;
 
 		snapmod_close(s);
 		scanner = start_asking(fd, its_marks);
 		shared->races += !!load(its_marks[0]);
-		munmap(its_marks, region.size);
+		munmap((void *)its_marks, LAP_COMPONENTS * sizeof(*its_marks));
 		close(fd);
 		pthread_join(scanner, NULL);
 	}
@@ -152,13 +152,15 @@ static void keep_opening(long unused)
 {
 	while (!load(shared->stop)) {
 		struct snapmod *s = snapmod_open(NAME, O_RDWR);
-		uint64_t value;
+		uint64_t words[LAP_WORDS];
 
 		if (!s) {
 			bump(shared->faults, errno != ENOENT);
 			continue;
 		}
-		if (snapmod_add(s, 0, 1, NULL) || scan_by_ioctl(s, 1, 0, &value) || !value)
+		own.object = s;
+		if (runner_update(&own, 0, own.kind == SNAPMOD_KIND_RECORD, 1) ||
+		    scan_by_ioctl(s, 1, 0, words) || !*words)
 			bump(shared->faults, 1);
 		bump(shared->races, !info_of(s).name[0]);
 		snapmod_close(s);
@@ -168,9 +170,10 @@ static void keep_opening(long unused)
 TEST_F_TIMEOUT(lifetime, removal_during_use, PATIENCE)
 {
 	pid_t users[] = { spawn(keep_opening, 0), spawn(keep_opening, 0) };
+	struct snapmod_config config = lap_config(variant->kind);
 
 	while (load(shared->races) < 5 * RACES) {
-		snapmod_close(must(registers(NAME, 1, 0600)));
+		snapmod_close(must(snapmod_create(NAME, &config, 0600)));
 		usleep(random() % 1000);
 		ASSERT_EQ(0, snapmod_remove(NAME));
 	}

@@ -90,15 +90,16 @@ static void *add_and_scan(void *unused)
 	pthread_barrier_wait(&barrier);
 	must_work(scan_by_ioctl(object, 1, SNAPMOD_SCAN_CONTENDED, &value));
 	bump(faults, value != SNAPMOD_MAX_SCANNERS);
+	pthread_barrier_wait(&barrier);
 	return NULL;
 }
 
-TEST_F_TIMEOUT(limits, threads, PATIENCE)
+TEST_F_TIMEOUT(limits, threads_and_rows, PATIENCE)
 {
 	pthread_t threads[SNAPMOD_MAX_SCANNERS];
 	pthread_attr_t small;
 
-	object = must(registers(NULL, 1, 0));
+	object = object_of((struct snapmod_config){ SNAPMOD_KIND_COUNTER, 1 });
 	pthread_barrier_init(&barrier, NULL, ARRAY_SIZE(threads));
 	pthread_attr_init(&small);
 	pthread_attr_setstacksize(&small, PTHREAD_STACK_MIN);
@@ -107,6 +108,7 @@ TEST_F_TIMEOUT(limits, threads, PATIENCE)
 	for (size_t i = 0; i < ARRAY_SIZE(threads); i++)
 		pthread_join(threads[i], NULL);
 	EXPECT_EQ(0, faults);
+	EXPECT_EQ(SNAPMOD_MAX_ROWS, info_of(object).used_rows);
 }
 
 #define WIDE 4096

@@ -29,15 +29,14 @@ static int areas(void)
 TEST_F(modules, unloading_waits_for_every_user)
 {
 	struct snapmod *s = must(registers(NULL, 1, 0));
-	struct snapmod_region region = info_of(s).cells;
-	void *cells;
+	const void *cells;
 	int device;
 
 	EXPECT_EQ(-EWOULDBLOCK, unload_module("snapmod"));
-	cells = must(map_region(s, region, PROT_READ));
+	cells = cells_of(s);
 	snapmod_close(s);
 	EXPECT_EQ(-EWOULDBLOCK, unload_module("snapmod"));
-	munmap(cells, region.size);
+	munmap((void *)cells, getpagesize());
 
 	snapmod_close(must(registers(NAME, 1, 0600)));
 	EXPECT_EQ(-EWOULDBLOCK, unload_module("snapmod"));
@@ -65,7 +64,7 @@ TEST_F_TIMEOUT(modules, a_published_object_is_read_only_and_outlives_its_module,
 	EXPECT_EQ(-E2BIG, load_module("snapmod_torture"));
 	EXPECT_EQ(0, snapmod_remove(TORTURE_NAME));
 
-	torture_module_start(&module);
+	torture_module_start(&module, SNAPMOD_KIND_REGISTER);
 	EXPECT_EQ(-EACCES, refusal(snapmod_open(TORTURE_PUBLISHED, O_RDWR)));
 	EXPECT_EQ(-EPERM, snapmod_remove(TORTURE_PUBLISHED));
 	EXPECT_TRUE(eventually(torture_module_ran(&module, 1)));

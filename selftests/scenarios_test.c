@@ -14,19 +14,28 @@ static struct {
 	uint64_t steps;
 } *shared;
 
-FIXTURE(scenario) {};
-FIXTURE_TEARDOWN(scenario) {}
-
-FIXTURE_SETUP(scenario)
+static void set_up(uint32_t kind)
 {
 	shared = shared_memory(sizeof(*shared));
-	object = must(registers(NULL, LAP_COMPONENTS, 0));
-	runner_init(&own, object, 0);
+	object = object_of(lap_config(kind));
+	runner_init(&own, object, kind, 0);
+}
+
+/* A record's update is one system call, so it has no such steps. */
+FIXTURE(stepwise) {};
+FIXTURE_VARIANT(stepwise) { uint32_t kind; };
+FIXTURE_VARIANT_ADD(stepwise, registers) { SNAPMOD_KIND_REGISTER };
+FIXTURE_VARIANT_ADD(stepwise, counters) { SNAPMOD_KIND_COUNTER };
+FIXTURE_TEARDOWN(stepwise) {}
+
+FIXTURE_SETUP(stepwise)
+{
+	set_up(variant->kind);
 }
 
 static void update_under_trace(long unused)
 {
-	/* The first one takes the page faults. */
+	/* The first one takes the page faults, and claims a row. */
 	runner_add_to_total(&own);
 	must_work(outcome(ptrace(PTRACE_TRACEME)));
 	raise(SIGSTOP);
@@ -55,18 +64,19 @@ static pid_t traced_writer(void)
 	return pid;
 }
 
+/* Half an add makes it absurd. */
 static uint64_t total(void)
 {
-	uint64_t value;
+	uint64_t words[LAP_WORDS];
 
-	must_work(snapmod_scan_range(object, LAP_TOTAL, 1, &value));
-	return value;
+	must_work(snapmod_scan_range_words(object, LAP_TOTAL, 1, words, LAP_WORDS));
+	return own.words == 1 || words[1] == 7 * words[0] ? words[0] : UINT64_MAX / 2;
 }
 
-TEST_F_TIMEOUT(scenario, a_writer_stopped_at_each_instruction_holds_nobody, PATIENCE)
+TEST_F_TIMEOUT(stepwise, a_writer_stopped_at_each_instruction_holds_nobody, PATIENCE)
 {
 	pid_t writer = traced_writer();
-	uint64_t expected = total(), view[LAP_COMPONENTS];
+	uint64_t expected = total(), view[LAP_COMPONENTS * LAP_WORDS];
 	int steps;
 
 	/* Each of our updates would make its CAS fail, so they come to an end. */
@@ -84,7 +94,7 @@ TEST_F_TIMEOUT(scenario, a_writer_stopped_at_each_instruction_holds_nobody, PATI
 	EXPECT_TRUE(end_child(writer));
 }
 
-TEST_F_TIMEOUT(scenario, a_writer_killed_at_each_instruction_leaves_all_or_none, PATIENCE)
+TEST_F_TIMEOUT(stepwise, a_writer_killed_at_each_instruction_leaves_all_or_none, PATIENCE)
 {
 	int left[2] = {};
 	uint64_t memory = 0;
@@ -111,9 +121,18 @@ TEST_F_TIMEOUT(scenario, a_writer_killed_at_each_instruction_leaves_all_or_none,
 	EXPECT_EQ(memory, info_of(object).memory);
 }
 
+FIXTURE(scenario) {};
+FOR_EACH_KIND(scenario);
+FIXTURE_TEARDOWN(scenario) {}
+
+FIXTURE_SETUP(scenario)
+{
+	set_up(variant->kind);
+}
+
 static void write_flat_out(long writer)
 {
-	runner_init(&own, object, writer);
+	runner_init(&own, object, own.kind, writer);
 	while (!load(shared->done)) {
 		store(shared->in_call, true);
 		must_work(-runner_step(&own));
@@ -147,21 +166,25 @@ TEST_F_TIMEOUT(scenario, a_fifo_scanner_shares_a_cpu_with_a_writer, PATIENCE)
 
 TEST_F_TIMEOUT(scenario, a_long_scan_needs_no_quiet_moment, PATIENCE)
 {
-	uint32_t size = 1 << 16;
-	uint64_t *view = must(calloc(size, sizeof(*view)));
+	struct snapmod_config config = lap_config(variant->kind);
+	uint32_t size = 1 << 16, length = size * LAP_WORDS;
+	uint64_t *view = must(calloc(length, sizeof(*view)));
 	pid_t writers[2];
 
-	object = must(registers(NULL, size, 0));
+	config.components = size;
+	object = object_of(config);
 	for (size_t i = 0; i < ARRAY_SIZE(writers); i++)
 		writers[i] = spawn(write_flat_out, i);
 	while (info_of(object).stats.helped < 5) {
-		ASSERT_EQ(0, snapmod_scan_range(object, 0, size, view));
+		ASSERT_EQ(0, snapmod_scan_range_words(object, 0, size, view, length));
 		memcpy(own.view, view, sizeof(own.view));
-		ASSERT_EQ(LAP_GOOD, runner_judge(&own, LAP_STRIDE));
+		ASSERT_EQ(LAP_GOOD, runner_judge(&own, own.stride));
 	}
 	store(shared->done, true);
 	EXPECT_EQ(0, status_of(writers[0]) | status_of(writers[1]));
-	EXPECT_LE(info_of(object).stats.max_rounds, ARRAY_SIZE(writers) + 1);
+	/* On counters it is 2n + 1, and two more for each writer's add that was on its way. */
+	EXPECT_LE(info_of(object).stats.max_rounds,
+		  (variant->kind == SNAPMOD_KIND_COUNTER ? 4 : 1) * ARRAY_SIZE(writers) + 1);
 }
 
 int main(int argc, char **argv)

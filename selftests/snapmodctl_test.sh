@@ -3,49 +3,10 @@
 #
 # snapmodctl's output and messages, and the examples.
 
-# shellcheck source=/dev/null
-. "$KSRC/tools/testing/selftests/kselftest/ktap_helpers.sh"
+# shellcheck source=selftests/expect.sh
+. "$(dirname "$0")/expect.sh"
 
 name=selftest-ctl
-cases=0
-
-# expect OUTPUT COMMAND...: it succeeds and prints that, with its lines joined by commas.
-expect()
-{
-	want=$1
-	shift
-	got=$("$@") && [ "$(printf %s "$got" | tr '\n' ,)" = "$want" ]
-	report $? "$@"
-}
-
-# refuse MESSAGE COMMAND...: it fails, and has the message on stderr.
-refuse()
-{
-	want=$1
-	shift
-	! got=$("$@" 2>&1 >/dev/null) && printf %s "$got" | grep -qF -- "$want"
-	report $? "$@"
-}
-
-report()
-{
-	status=$1
-	shift
-	cases=$((cases + 1))
-	title="$cases: $(printf %s "$*" | tr -c ' -~' '?')"
-	if [ "$status" = 0 ]; then
-		ktap_test_pass "$title"
-	else
-		ktap_print_msg "wanted '$want', got '$got'"
-		ktap_test_fail "$title"
-	fi
-}
-
-ktap_print_header
-if [ ! -r /dev/snapmod ]; then
-	ktap_skip_all "cannot use /dev/snapmod: is snapmod.ko loaded?"
-	exit "$KSFT_SKIP"
-fi
 
 expect '' snapmodctl create $name 4 --max-scan=6 --mode 640
 expect '' snapmodctl set $name 1 -7
@@ -92,6 +53,63 @@ fi
 expect '0 0,1 -5,2 0,3 16' snapmodctl scan $name
 expect '' snapmodctl rm $name
 refuse 'no object' snapmodctl rm $name
+
+expect '' snapmodctl create $name 3 --words 2 --unsigned
+expect '' snapmodctl set $name 1 5,-1
+refuse 'wrong number of words' snapmodctl set $name 1 6
+refuse 'wrong number of words' snapmodctl set $name 1 6,7,8
+refuse 'not a whole number' snapmodctl set $name 1 6,x
+refuse 'is a record, and takes no add: use set' snapmodctl add $name 1 1,1
+expect '1 5 18446744073709551615' snapmodctl scan $name 1
+expect '5 18446744073709551615' snapmodctl reduce $name max
+refuse 'does not fit in 64 unsigned bits' snapmodctl reduce $name sum 1,1
+refuse 'give sum, min or max' snapmodctl reduce $name mean
+expect '' snapmodctl rm $name
+
+expect '' snapmodctl create $name 2 --counter --fields packets,bytes --labels eth0
+expect '' snapmodctl add $name 0 1,1500
+expect '' snapmodctl add $name 1 bytes=-7,0=2
+expect '' snapmodctl label $name 1 -- --odd
+refuse 'is a counter, and takes no set: use add' snapmodctl set $name 0 1,1
+refuse "no field 'drops'" snapmodctl add $name 0 packets=1,drops=1
+refuse "bad word '2': give a number from 0 to 1" snapmodctl add $name 0 0=1,2=1
+refuse 'is no pair' snapmodctl add $name 0 packets=1,5
+refuse 'at most 127 bytes' snapmodctl label $name 0 "$(printf %0128d 0)"
+expect '0 1 1500,1 2 -7' snapmodctl scan $name
+expect '3 1493' snapmodctl reduce $name sum
+expect 'fields: packets,bytes,row-size: 4096,used-rows: 1' \
+	sh -c "snapmodctl info $name | grep -E '^(fields|row-size|used-rows):'"
+expect ' 1 --odd 2 - -7 -, 1 --odd 2 0.0/s -7 0.0/s' \
+	sh -c "snapmodctl watch $name 1 --count 2 --interval 0.01 | grep odd | tr -s ' '"
+expect '' sh -c "(while snapmodctl add $name 0 1,1; do :; done >/dev/null 2>&1) &
+	snapmodctl watch $name 0 --interval 0.05 | grep -Eq 'eth0 +[0-9]+ +[1-9][0-9.]*/s' && kill \$!"
+
+folder=$(mktemp -d)
+expect '' snapmodctl export $name $name --output "$folder/a.prom"
+refuse 'no object' snapmodctl export $name $name-2 --output "$folder/a.prom"
+refuse 'not a plain file' snapmodctl export $name --output "$folder"
+refuse 'cannot write' snapmodctl export $name --output "$folder/missing/a.prom"
+expect 'a.prom,6' sh -c "ls $folder; wc -l <$folder/a.prom"
+expect '' snapmodctl create $name-2 9 --max-scan 8
+refuse 'the export lacks the objects above' snapmodctl export --output "$folder/b.prom"
+expect 4 grep -c "object=\"$name\"" "$folder/b.prom"
+expect '' sh -c "snapmodctl rm $name && snapmodctl rm $name-2 && rm -r $folder"
+
+refuse 'bounds are out of order' snapmodctl create $name 1 --bounds 1,5,5
+refuse 'is negative, and the object is unsigned' snapmodctl create $name 1 --bounds -1 --unsigned
+refuse 'only one of --words, --fields and --bounds' snapmodctl create $name 1 --bounds 1 --words 4
+refuse "--fields has 'a' twice" snapmodctl create $name 1 --fields a,b,a
+refuse '3 labels for 2 components' snapmodctl create $name 2 --labels a,b,c
+refuse 'from 1 to 128' snapmodctl create $name 1 --words 129
+expect '' snapmodctl create $name 1 --bounds 10,100
+for value in 10 11 12; do
+	expect '' snapmodctl observe $name 0 $value
+done
+refuse 'is a histogram, and takes no add: use observe' snapmodctl add $name 0 1,1,1,1,1
+expect '0 3 33 1 2 0' snapmodctl scan $name
+expect 20,40 sh -c "snapmodctl watch $name --count 1 | awk '/#/ { print length(\$NF) }'"
+expect '' snapmodctl rm $name
+
 expect '4200 1' first
 expect '' sh -c 'portfolio >/dev/null'
 
@@ -101,5 +119,4 @@ if command -v load-snapmod >/dev/null; then
 	load-snapmod
 fi
 
-ktap_set_plan $cases
-ktap_finished
+finish

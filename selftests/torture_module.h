@@ -19,13 +19,13 @@ struct torture_module {
 	uint64_t counts[TORTURE_COUNTS];
 };
 
-static inline void torture_module_start(struct torture_module *module)
+static inline void torture_module_start(struct torture_module *module, uint32_t kind)
 {
-	struct snapmod_config config = {
-		.components = LAP_COMPONENTS,
-		.max_scanners = TORTURE_SCANNERS,
-	};
+	struct snapmod_config config = lap_config(kind);
 
+	config.max_scanners = TORTURE_SCANNERS;
+	/* Fewer than the processes, so that some add by ioctl. */
+	config.max_rows = kind == SNAPMOD_KIND_COUNTER ? 4 : 0;
 	module->object = must(snapmod_create(TORTURE_NAME, &config, 0600));
 	must_work(load_module("snapmod_torture"));
 	must_work(snapmod_remove(TORTURE_NAME));

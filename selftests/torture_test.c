@@ -4,14 +4,16 @@
  * while the processes are stopped, killed and interrupted by signal handlers
  * that run laps too, and CPUs go off and on line.
  *
- * It ends once each rare path has run, and $SNAPMOD_TORTURE_SECONDS have passed.
+ * It ends once each rare path has run, and its share of $SNAPMOD_TORTURE_SECONDS
+ * has passed.
  */
 #include "torture_module.h"
 
 #define WRITERS		3
 #define SCANNERS	2
 #define WORKERS		(WRITERS + SCANNERS)
-#define LEAST_SIGNALS	2000
+#define KINDS		3
+#define LEAST_SIGNALS	800
 
 enum event {
 	STOPS, STOPPED_IN_A_CALL, KILLS, KILLED_IN_A_CALL, HANDLERS_IN_A_CALL, HOTPLUGS, EVENTS
@@ -63,8 +65,8 @@ static void on_signal(int signal)
 static void work(long n)
 {
 	self = &shared->workers[n];
-	runner_init(&own, module.object, CONTEXTS + n);
-	runner_init(&in_handler, module.object, CONTEXTS + WORKERS + n);
+	runner_init(&own, module.object, own.kind, CONTEXTS + n);
+	runner_init(&in_handler, module.object, own.kind, CONTEXTS + WORKERS + n);
 	attempt(&own, runner_scan);
 	signal(SIGUSR1, on_signal);
 	store(self->ready, true);
@@ -207,6 +209,7 @@ static bool torment(time_t seconds)
 }
 
 FIXTURE(torture) {};
+FOR_EACH_KIND(torture);
 FIXTURE_TEARDOWN(torture) {}
 
 FIXTURE_SETUP(torture)
@@ -218,20 +221,20 @@ FIXTURE_SETUP(torture)
 TEST_F_TIMEOUT(torture, nothing_tears_stalls_or_leaks, 0)
 {
 	const char *seconds = getenv("SNAPMOD_TORTURE_SECONDS");
-	uint64_t total, kernel_laps = 0;
+	uint64_t total[LAP_WORDS], kernel_laps = 0;
 	struct snapmod_info info;
 	const uint32_t *marks;
 	uint32_t slots;
 
 	seed_random();
 	shared = shared_memory(sizeof(*shared));
-	torture_module_start(&module);
-	runner_init(&own, module.object, LAP_WRITERS - 1);
+	torture_module_start(&module, variant->kind);
+	runner_init(&own, module.object, variant->kind, LAP_WRITERS - 1);
 	slots = sysconf(_SC_NPROCESSORS_CONF) * 4 + 2 * (WORKERS + 1);
 	for (int i = 0; i < WORKERS; i++)
 		start_worker(i);
 
-	EXPECT_TRUE(torment(atol(seconds ?: "0")));
+	EXPECT_TRUE(torment(atol(seconds ?: "0") / KINDS));
 	hotplug(true);
 	for (int i = 0; i < WORKERS; i++)
 		EXPECT_TRUE(end_child(shared->workers[i].pid));
@@ -244,15 +247,18 @@ TEST_F_TIMEOUT(torture, nothing_tears_stalls_or_leaks, 0)
 
 	for (int context = 0; context < CONTEXTS; context++)
 		kernel_laps += module.counts[TORTURE_LAPS + context];
-	EXPECT_EQ(0, snapmod_scan_range(module.object, LAP_TOTAL, 1, &total));
-	EXPECT_GE(total, kernel_laps + shared->ended);
-	EXPECT_LE(total, kernel_laps + shared->begun);
+	EXPECT_EQ(0, snapmod_scan_range_words(module.object, LAP_TOTAL, 1, total, LAP_WORDS));
+	if (variant->kind != SNAPMOD_KIND_RECORD) {
+		EXPECT_GE(*total, kernel_laps + shared->ended);
+		EXPECT_LE(*total, kernel_laps + shared->begun);
+	}
 
 	info = info_of(module.object);
-	TH_LOG("%llu laps, at most %llu rounds, %u slots", (__u64)total, info.stats.max_rounds,
-	       info.slots);
+	printf("# %10llu laps in all, with at most %llu rounds\n", (__u64)(kernel_laps + shared->ended),
+	       info.stats.max_rounds);
+	fflush(stdout);
 	EXPECT_LE(info.slots, slots);
-	marks = must(map_region(module.object, info.marks, PROT_READ));
+	marks = marks_of(module.object);
 	for (int i = 0; i < LAP_COMPONENTS; i++)
 		EXPECT_EQ(0, marks[i]);
 }

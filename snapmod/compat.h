@@ -52,6 +52,13 @@ static inline void *snapmod_pages_allocate(size_t size)
 	return __vmalloc(size, SNAPMOD_GFP_LARGE | __GFP_ZERO);
 }
 
+/* Offer the CPU to others. Returns false if the caller is being killed. */
+static inline bool snapmod_yield(void)
+{
+	cond_resched();
+	return !fatal_signal_pending(current);
+}
+
 /* Fully ordered if it succeeds. */
 static __always_inline bool snapmod_cas128(struct snapmod_cell *cell, struct snapmod_cell old,
 					   struct snapmod_cell new)

@@ -36,6 +36,32 @@ static int install(struct snapmod_object *object, bool writable,
 	return fd;
 }
 
+static struct snapmod_object *create(const struct snapmod_create_args *args)
+{
+	struct snapmod_shape shape = { .config = args->config, .bound_count = args->bound_count };
+	struct snapmod_object *object;
+	char *fields = NULL;
+	u64 *bounds;
+
+	if (args->bound_count > SNAPMOD_MAX_BOUNDS)
+		return ERR_PTR(-E2BIG);
+	bounds = memdup_user(u64_to_user_ptr(args->bounds), args->bound_count * sizeof(*bounds));
+	if (IS_ERR(bounds))
+		return ERR_CAST(bounds);
+	shape.bounds = bounds;
+	if (args->fields)
+		fields = strndup_user(u64_to_user_ptr(args->fields),
+				      SNAPMOD_MAX_WORDS * SNAPMOD_TEXT_SIZE);
+	if (IS_ERR(fields)) {
+		object = fields == ERR_PTR(-EINVAL) ? ERR_PTR(-E2BIG) : ERR_CAST(fields);
+	} else {
+		object = snapmod_object_create(&shape, fields);
+		kfree(fields);
+	}
+	kfree(bounds);
+	return object;
+}
+
 static int ioctl_create(struct snapmod_ioctl io)
 {
 	struct snapmod_create_args args;
@@ -43,9 +69,9 @@ static int ioctl_create(struct snapmod_ioctl io)
 
 	if (err)
 		return err;
-	if (args.flags || args.mode & ~0777)
+	if (args.flags || args.reserved || args.mode & ~0777 || (args.bounds && !args.bound_count))
 		return -EINVAL;
-	return install(snapmod_object_create(&args.config, false), true, &args);
+	return install(create(&args), true, &args);
 }
 
 static int copy_name_args(struct snapmod_ioctl io, struct snapmod_name_args *args, u32 flags)

@@ -9,7 +9,7 @@ static const struct snapmod_area *find_area(struct file *file, pgoff_t page, uns
 	const struct snapmod_area *area = s->object->table.areas;
 	int i;
 
-	for (i = 0; i < SNAPMOD_AREAS; i++, area++) {
+	for (i = 0; i < SNAPMOD_REGIONS; i++, area++) {
 		pgoff_t first = area->region.offset >> PAGE_SHIFT;
 		pgoff_t end = first + (area->region.size >> PAGE_SHIFT);
 
@@ -22,11 +22,13 @@ static const struct snapmod_area *find_area(struct file *file, pgoff_t page, uns
 static vm_fault_t mapping_fault(struct vm_fault *vmf)
 {
 	const struct snapmod_area *area = find_area(vmf->vma->vm_file, vmf->pgoff, 1);
+	const struct snapmod *s = vmf->vma->vm_file->private_data;
 	u64 offset = (u64)vmf->pgoff << PAGE_SHIFT;
+	void *address = area ? snapmod_table_address(&s->object->table, area, offset) : NULL;
 
-	if (!area)
+	if (!address)
 		return VM_FAULT_SIGBUS;
-	vmf->page = vmalloc_to_page(area->memory + (offset - area->region.offset));
+	vmf->page = vmalloc_to_page(address);
 	get_page(vmf->page);
 	return 0;
 }

@@ -5,13 +5,17 @@
 
 #include "object.h"
 
-struct snapmod_object *snapmod_object_create(const struct snapmod_config *config, bool by_kernel)
+/* Completes @shape, with the count of @fields among the rest. */
+struct snapmod_object *snapmod_object_create(struct snapmod_shape *shape, const char *fields)
 {
-	struct snapmod_config complete = *config;
+	int err = snapmod_fields_count(fields);
+	bool by_kernel = shape->by_kernel;
 	struct snapmod_object *object;
-	int err;
 
-	err = snapmod_config_complete(&complete, by_kernel);
+	if (err < 0)
+		return ERR_PTR(err);
+	shape->field_count = err;
+	err = snapmod_shape_complete(shape);
 	if (err)
 		return ERR_PTR(err);
 
@@ -20,13 +24,14 @@ struct snapmod_object *snapmod_object_create(const struct snapmod_config *config
 		return ERR_PTR(-ENOMEM);
 	kref_init(&object->ref);
 	mutex_init(&object->fixed_lock);
-	object->table.config = complete;
 	object->by_kernel = by_kernel;
 	object->uid = by_kernel ? GLOBAL_ROOT_UID : current_fsuid();
 	object->gid = by_kernel ? GLOBAL_ROOT_GID : current_fsgid();
 
 	object->stats = alloc_percpu_gfp(struct snapmod_stats, GFP_KERNEL_ACCOUNT | __GFP_NOWARN);
-	err = object->stats ? snapmod_table_init(&object->table, by_kernel) : -ENOMEM;
+	err = snapmod_legend_init(&object->legend, fields) ?:
+	      snapmod_owners_init(&object->owners, shape->config.max_rows) ?:
+	      object->stats ? snapmod_table_init(&object->table, shape) : -ENOMEM;
 	if (err) {
 		snapmod_object_put(object);
 		return ERR_PTR(err);
@@ -50,6 +55,8 @@ static void object_free(struct kref *ref)
 	struct snapmod_object *object = container_of(ref, struct snapmod_object, ref);
 
 	snapmod_table_destroy(&object->table);
+	snapmod_owners_destroy(&object->owners);
+	snapmod_legend_destroy(&object->legend);
 	free_percpu(object->stats);
 	mutex_destroy(&object->fixed_lock);
 	kfree(object);
@@ -108,6 +115,8 @@ void snapmod_object_info(struct snapmod_object *object, struct snapmod_info *inf
 	};
 	snapmod_table_layout(&object->table, info);
 	snapmod_table_usage(&object->table, info);
-	info->memory += sizeof(*object) + num_possible_cpus() * sizeof(info->stats);
+	info->memory += sizeof(*object) + num_possible_cpus() * sizeof(info->stats) +
+			snapmod_legend_bytes(&object->legend) +
+			object->owners.rows * sizeof(*object->owners.threads);
 	sum_stats(object, &info->stats);
 }

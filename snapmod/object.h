@@ -8,10 +8,14 @@
 #include <linux/uidgid.h>
 
 #include "core/table.h"
+#include "legend.h"
+#include "owners.h"
 
 struct snapmod_object {
 	struct snapmod_table table;
 	struct snapmod_stats __percpu *stats;
+	struct snapmod_legend legend;
+	struct snapmod_owners owners;
 	bool by_kernel;
 	kuid_t uid;
 	kgid_t gid;
@@ -26,7 +30,7 @@ struct snapmod_object {
 	struct hlist_node name_node;
 };
 
-struct snapmod_object *snapmod_object_create(const struct snapmod_config *config, bool by_kernel);
+struct snapmod_object *snapmod_object_create(struct snapmod_shape *shape, const char *fields);
 int snapmod_object_admit_kernel(struct snapmod_object *object);
 void snapmod_object_put(struct snapmod_object *object);
 void snapmod_object_count(struct snapmod_object *object, const struct snapmod_call *call);

@@ -8,8 +8,9 @@
  * a deeper one gets -EBUSY. A call that fails changes nothing.
  *
  * In the bounds, n is the number of concurrent writers, and a round of r
- * components reads each of their cells twice. Where user space may write the
- * object, a program that breaks the protocol can make a call fail with -ETIMEDOUT.
+ * components reads each of them twice: on counters, in every row in use.
+ * Where user space may write the object, a program that breaks the protocol can
+ * make a call fail with -ETIMEDOUT.
  */
 #ifndef _LINUX_SNAPMOD_H
 #define _LINUX_SNAPMOD_H
@@ -23,13 +24,34 @@ struct snapmod;
 
 /**
  * snapmod_create() - make an object, with every component zero
- * @config: its shape. By default max_scan is at most SNAPMOD_KERNEL_DEFAULT_SCAN,
- *	and max_scanners is SNAPMOD_KERNEL_DEFAULT_SCANNERS.
+ * @config: its shape. Its limits default to the SNAPMOD_KERNEL_DEFAULT_* values.
  *
  * Context: May sleep.
  * Return: A handle, or an ERR_PTR() of -EINVAL, -E2BIG or -ENOMEM.
  */
 struct snapmod *snapmod_create(const struct snapmod_config *config);
+
+/**
+ * snapmod_create_fields() - snapmod_create() with names for the words
+ * @config: its shape
+ * @fields: a name for each word, separated by commas, such as "packets,bytes"
+ *
+ * Context: May sleep.
+ * Return: As snapmod_create(), or -ENAMETOOLONG.
+ */
+struct snapmod *snapmod_create_fields(const struct snapmod_config *config, const char *fields);
+
+/**
+ * snapmod_create_histogram() - snapmod_create() with a histogram in each component
+ * @config: its shape, in which the kind may be left zero
+ * @bounds: the highest value of each bucket but the last, in rising order
+ * @count: how many
+ *
+ * Context: May sleep.
+ * Return: As snapmod_create(), or -EDOM if the bounds are out of order.
+ */
+struct snapmod *snapmod_create_histogram(const struct snapmod_config *config, const s64 *bounds,
+					 size_t count);
 
 /**
  * snapmod_publish() - let user space open an object, until snapmod_put()
@@ -45,12 +67,21 @@ struct snapmod *snapmod_create(const struct snapmod_config *config);
 int snapmod_publish(struct snapmod *s, const char *name, umode_t mode);
 
 /**
+ * struct snapmod_limits - how much helping a caller accepts; zero for SNAPMOD_KERNEL_DEFAULT_*
+ * @scan_words: the words in the largest scan, up to SNAPMOD_KERNEL_MAX_SCAN
+ * @scanners: the scans from user space that one update may have to help
+ * @rows: the user rows of a counter
+ */
+struct snapmod_limits {
+	u32 scan_words;
+	u32 scanners;
+	u32 rows;
+};
+
+/**
  * snapmod_attach() - get a handle on a named object, whatever its mode
  * @name: its whole name
- * @max_scan: the largest scan that the caller will help, up to
- *	SNAPMOD_KERNEL_MAX_SCAN; 0 for SNAPMOD_KERNEL_DEFAULT_SCAN
- * @max_scanners: how many scans from user space it will help in one update; 0 for
- *	SNAPMOD_KERNEL_DEFAULT_SCANNERS
+ * @limits: what the caller accepts, or NULL for the defaults
  *
  * Any user can make an object of this name, so check it with snapmod_info().
  *
@@ -58,7 +89,7 @@ int snapmod_publish(struct snapmod *s, const char *name, umode_t mode);
  * Return: A handle, or an ERR_PTR() of -E2BIG if the object allows more than the
  * caller accepts, -EINVAL, -ENAMETOOLONG, -ENOENT or -ENOMEM.
  */
-struct snapmod *snapmod_attach(const char *name, u32 max_scan, u32 max_scanners);
+struct snapmod *snapmod_attach(const char *name, const struct snapmod_limits *limits);
 
 /**
  * snapmod_put() - give up a handle, its memberships, and the name that it published
@@ -80,7 +111,51 @@ void snapmod_put(struct snapmod *s);
 void snapmod_info(struct snapmod *s, struct snapmod_info *info);
 
 /**
- * snapmod_set() - set a register
+ * snapmod_field() - get the name of a word
+ * @s: a handle
+ * @word: which word of a component
+ * @name: the result, which is empty if the words have no names
+ *
+ * Context: May sleep.
+ * Return: 0 or -ERANGE.
+ */
+int snapmod_field(struct snapmod *s, u32 word, char name[SNAPMOD_TEXT_SIZE]);
+
+/**
+ * snapmod_label() - get a component's label
+ * @s: a handle
+ * @index: the component
+ * @label: the result, which is empty if it has none
+ *
+ * Context: May sleep.
+ * Return: 0 or -ERANGE.
+ */
+int snapmod_label(struct snapmod *s, u32 index, char label[SNAPMOD_TEXT_SIZE]);
+
+/**
+ * snapmod_set_label() - set a component's label, which is no part of any snapshot
+ * @s: a handle
+ * @index: the component
+ * @label: any text; NULL or empty for none
+ *
+ * Context: May sleep.
+ * Return: 0, -ERANGE, -ENAMETOOLONG or -ENOMEM.
+ */
+int snapmod_set_label(struct snapmod *s, u32 index, const char *label);
+
+/**
+ * snapmod_bounds() - get a histogram's bounds, which are three fewer than its words
+ * @s: a handle
+ * @bounds: the result
+ * @length: how many fit in @bounds
+ *
+ * Context: Any context.
+ * Return: 0, -EMSGSIZE, or -EOPNOTSUPP on another kind of object.
+ */
+int snapmod_bounds(struct snapmod *s, s64 *bounds, size_t length);
+
+/**
+ * snapmod_set() - set a register, or a record of one word
  * @s: a handle
  * @index: the component
  * @value: its new value
@@ -90,8 +165,8 @@ void snapmod_info(struct snapmod *s, struct snapmod_info *info);
  * component, and on arm64 without LSE, it is only lock-free.
  *
  * Context: Any context.
- * Return: 0, -ERANGE for a bad index, -EOPNOTSUPP on an active set, -EBUSY or
- * -ETIMEDOUT.
+ * Return: 0, -ERANGE for a bad index, -EOPNOTSUPP on another kind of object, -EINVAL
+ * on a wider record, -EBUSY or -ETIMEDOUT.
  */
 int snapmod_set(struct snapmod *s, u32 index, u64 value);
 
@@ -100,7 +175,8 @@ int snapmod_set(struct snapmod *s, u32 index, u64 value);
  * @s: a handle
  * @index: the component
  * @delta: the amount
- * @old: where to put the value before, or NULL
+ * @old: where to put the value before, or NULL. With NULL, it also adds to a counter
+ *	of one word.
  *
  * Lock-free: it repeats its CAS only when another update of @index succeeded. It
  * then helps as snapmod_set() does.
@@ -127,16 +203,71 @@ int snapmod_add(struct snapmod *s, u32 index, u64 delta, u64 *old);
 int snapmod_cmpxchg(struct snapmod *s, u32 index, u64 expected, u64 value, u64 *old);
 
 /**
- * snapmod_scan() - read registers as they all stood at one instant
+ * snapmod_set_words() - set all the words of a record in one step
+ * @s: a handle
+ * @index: the component
+ * @words: its new words
+ * @count: how many, which must be as many as it has
+ *
+ * Wait-free, as a set among sets is. A register counts as a record of one word.
+ *
+ * Context: Any context.
+ * Return: As snapmod_set(), or -EINVAL for the wrong @count.
+ */
+int snapmod_set_words(struct snapmod *s, u32 index, const u64 *words, size_t count);
+
+/**
+ * snapmod_add_words() - add to all the words of a counter in one step
+ * @s: a handle
+ * @index: the component
+ * @deltas: what to add to each word, modulo 2^64
+ * @count: how many, which must be as many as it has
+ *
+ * Wait-free, with no locked instruction, and then at most 2n + 1 rounds for each scan
+ * that wants help. It is ordered as a release store is.
+ *
+ * Context: Any context.
+ * Return: As snapmod_set_words().
+ */
+int snapmod_add_words(struct snapmod *s, u32 index, const s64 *deltas, size_t count);
+
+/**
+ * snapmod_add_pairs() - snapmod_add_words() for only some of the words
+ * @s: a handle
+ * @index: the component
+ * @pairs: words and their deltas, repeats allowed; unchanged during the call
+ * @count: how many, at most as many as the component has words
+ *
+ * Context: Any context.
+ * Return: As snapmod_set_words(), or -ERANGE for a bad word.
+ */
+int snapmod_add_pairs(struct snapmod *s, u32 index, const struct snapmod_pair *pairs, size_t count);
+
+/**
+ * snapmod_observe() - add to a histogram's count, its sum and a bucket in one step
+ * @s: a handle
+ * @index: the component
+ * @value: the observation
+ *
+ * It costs and is ordered as snapmod_add_words().
+ *
+ * Context: Any context.
+ * Return: As snapmod_set().
+ */
+int snapmod_observe(struct snapmod *s, u32 index, s64 value);
+
+/**
+ * snapmod_scan() - read one-word components as they all stood at one instant
  * @s: a handle
  * @indices: the components, in any order, repeats allowed; unchanged during the call
  * @count: how many
  * @out: their values, in that order; undefined after -ETIMEDOUT
  *
- * Wait-free: two rounds, and then at most n + 1 with help.
+ * Wait-free: two rounds, and then at most n + 1 with help, or 2n + 1 on counters.
  *
  * Context: Any context.
- * Return: As snapmod_set(), or -E2BIG if @count is over the object's max_scan.
+ * Return: As snapmod_set(), -E2BIG if @count is over the object's max_scan, or -EINVAL
+ * if components are wider than a word.
  */
 int snapmod_scan(struct snapmod *s, const u32 *indices, size_t count, u64 *out);
 
@@ -151,6 +282,98 @@ int snapmod_scan(struct snapmod *s, const u32 *indices, size_t count, u64 *out);
  * Return: As snapmod_scan().
  */
 int snapmod_scan_range(struct snapmod *s, u32 first, size_t count, u64 *out);
+
+/**
+ * snapmod_scan_words() - snapmod_scan() of components of any width
+ * @s: a handle
+ * @indices: the components
+ * @count: how many
+ * @out: their words, one component after another
+ * @length: how many words fit in @out
+ *
+ * Context: Any context.
+ * Return: As snapmod_scan(), or -EMSGSIZE if @length is too small.
+ */
+int snapmod_scan_words(struct snapmod *s, const u32 *indices, size_t count, u64 *out,
+		       size_t length);
+
+/**
+ * snapmod_scan_range_words() - snapmod_scan_words() of consecutive components
+ * @s: a handle
+ * @first: the first component
+ * @count: how many
+ * @out: their words
+ * @length: how many words fit in @out
+ *
+ * Context: Any context.
+ * Return: As snapmod_scan_words().
+ */
+int snapmod_scan_range_words(struct snapmod *s, u32 first, size_t count, u64 *out, size_t length);
+
+/**
+ * snapmod_reduce() - reduce one snapshot, word by word
+ * @s: a handle
+ * @indices: the components
+ * @count: how many
+ * @function: SNAPMOD_SUM, SNAPMOD_MIN or SNAPMOD_MAX
+ * @out: the result for each word of a component
+ * @length: how many words fit in @out
+ *
+ * Words are signed unless the object has SNAPMOD_UNSIGNED.
+ *
+ * Context: Any context.
+ * Return: As snapmod_scan_words(); -EOVERFLOW if a sum does not fit, with each sum
+ * modulo 2^64 in @out; or -ENODATA for the minimum or maximum of nothing.
+ */
+int snapmod_reduce(struct snapmod *s, const u32 *indices, size_t count, u32 function, u64 *out,
+		   size_t length);
+
+/**
+ * snapmod_reduce_range() - snapmod_reduce() of consecutive components
+ * @s: a handle
+ * @first: the first component
+ * @count: how many
+ * @function: SNAPMOD_SUM, SNAPMOD_MIN or SNAPMOD_MAX
+ * @out: the result for each word of a component
+ * @length: how many words fit in @out
+ *
+ * Context: Any context.
+ * Return: As snapmod_reduce().
+ */
+int snapmod_reduce_range(struct snapmod *s, u32 first, size_t count, u32 function, u64 *out,
+			 size_t length);
+
+typedef void snapmod_fold_fn(void *state, u32 index, const u64 *words);
+
+/**
+ * snapmod_fold() - reduce one snapshot with the caller's own function
+ * @s: a handle
+ * @indices: the components
+ * @count: how many
+ * @function: called for each of them, in order, once the snapshot is taken
+ * @state: passed to @function
+ *
+ * @function runs with preemption off, and calls that it makes are nested in this one.
+ *
+ * Context: Any context.
+ * Return: As snapmod_scan().
+ */
+int snapmod_fold(struct snapmod *s, const u32 *indices, size_t count, snapmod_fold_fn *function,
+		 void *state);
+
+/**
+ * snapmod_fold_range() - snapmod_fold() of consecutive components
+ * @s: a handle
+ * @first: the first component
+ * @count: how many
+ * @function: called for each of them, in order, once the snapshot is taken
+ * @state: passed to @function
+ *
+ * Context: Any context.
+ * Return: As snapmod_fold().
+ */
+int snapmod_fold_range(struct snapmod *s, u32 first, size_t count, snapmod_fold_fn *function,
+		       void *state);
 
 /**
  * snapmod_join() - join an active set, in constant time

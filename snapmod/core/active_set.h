@@ -57,6 +57,31 @@ static inline unsigned long snapmod_active_word(const struct snapmod_active_set 
 	return smp_load_acquire(&set->bits[word]);
 }
 
+static inline bool snapmod_active_has(const struct snapmod_active_set *set, u32 member)
+{
+	return snapmod_active_word(set, member / BITS_PER_LONG) >> member % BITS_PER_LONG & 1;
+}
+
+/* A get in progress. It starts zeroed. */
+struct snapmod_active_cursor {
+	u32 words_read;
+	unsigned long rest;
+};
+
+/* Returns false after the last member. */
+static __always_inline bool snapmod_active_next(const struct snapmod_active_set *set,
+						struct snapmod_active_cursor *cursor, u32 *member)
+{
+	while (!cursor->rest) {
+		if (cursor->words_read == snapmod_active_words(set))
+			return false;
+		cursor->rest = snapmod_active_word(set, cursor->words_read++);
+	}
+	*member = (cursor->words_read - 1) * BITS_PER_LONG + __ffs(cursor->rest);
+	cursor->rest &= cursor->rest - 1;
+	return true;
+}
+
 static inline void snapmod_active_get(const struct snapmod_active_set *set, u64 *bitmap)
 {
 	u32 word;

@@ -13,32 +13,11 @@
 #ifndef SNAPMOD_CORE_CELL_H
 #define SNAPMOD_CORE_CELL_H
 
-#include <snapmod/compat.h>
+#include "selection.h"
+#include "update.h"
 
-/* Rounds that a scan tries before it asks for help. */
-#define SNAPMOD_QUICK_ROUNDS	2
 /* Lost CASes after which an update reports back, so that its caller can give up. */
 #define SNAPMOD_CAS_TRIES	16384
-
-enum snapmod_op {
-	SNAPMOD_OP_SET,
-	SNAPMOD_OP_ADD,
-	SNAPMOD_OP_CMPXCHG,
-};
-
-struct snapmod_update {
-	enum snapmod_op op;
-	u64 value;
-	u64 expected;	/* for cmpxchg */
-	u64 old;	/* out, for add and cmpxchg */
-};
-
-/* The components of a scan: a list, or with no list a range. */
-struct snapmod_selection {
-	const u32 *indices;
-	u32 first;
-	u32 count;
-};
 
 /*
  * Returns 1 if it changed the cell, and the caller must then look at the mark;
@@ -84,34 +63,21 @@ static __always_inline int snapmod_cell_update(struct snapmod_cell *cell,
 	return -ETIMEDOUT;
 }
 
-/* Whether a scan may want help with a component that the caller has just changed. */
-static __always_inline bool snapmod_marked(const u32 *marks, u32 index)
-{
-	return READ_ONCE(marks[index]);
-}
-
-/* Returns -ERANGE unless every selected component exists. */
-static __always_inline int snapmod_selection_check(struct snapmod_selection sel, u32 components)
+/* The second pass of a round. */
+static __always_inline bool snapmod_tags_add_up(const struct snapmod_cell *cells,
+						struct snapmod_selection sel, u64 sum)
 {
 	u32 i;
 
-	if (!sel.indices)
-		return (u64)sel.first + sel.count > components ? -ERANGE : 0;
+	/* Pairs with the CAS in snapmod_cell_update(): a new value before means a new tag now. */
+	smp_rmb();
 	for (i = 0; i < sel.count; i++)
-		if (unlikely(sel.indices[i] >= components))
-			return -ERANGE;
-	return 0;
+		sum -= READ_ONCE(cells[snapmod_selected(sel, i)].tag);
+	return !sum;
 }
 
-/* A helper may read a list while its scanner replaces it, hence the marked load. */
-static __always_inline u32 snapmod_selected(struct snapmod_selection sel, u32 i)
-{
-	return sel.indices ? READ_ONCE(sel.indices[i]) : sel.first + i;
-}
-
-/* Returns whether the round was clean, and so whether @view is a snapshot. */
-static __always_inline bool snapmod_round(const struct snapmod_cell *cells,
-					  struct snapmod_selection sel, u64 *view)
+static __always_inline bool snapmod_register_round(const struct snapmod_cell *cells,
+						   struct snapmod_selection sel, u64 *view)
 {
 	u64 sum = 0;
 	u32 i;
@@ -123,25 +89,7 @@ static __always_inline bool snapmod_round(const struct snapmod_cell *cells,
 		sum += smp_load_acquire(&cell->tag);
 		view[i] = READ_ONCE(cell->value);
 	}
-	/* Pairs with that CAS too: a new value above means a new tag below. */
-	smp_rmb();
-	for (i = 0; i < sel.count; i++)
-		sum -= READ_ONCE(cells[snapmod_selected(sel, i)].tag);
-	return !sum;
-}
-
-/* The start of every scan. Returns how many rounds it took, or 0 if none was clean. */
-static __always_inline u32 snapmod_quick_scan(const struct snapmod_cell *cells,
-					      struct snapmod_selection sel, u64 *view)
-{
-	u32 rounds;
-
-	/* Pairs with the CAS in snapmod_cell_update(): the view follows our earlier stores. */
-	smp_mb();
-	for (rounds = 1; rounds <= SNAPMOD_QUICK_ROUNDS; rounds++)
-		if (likely(snapmod_round(cells, sel, view)))
-			return rounds;
-	return 0;
+	return snapmod_tags_add_up(cells, sel, sum);
 }
 
 #endif

@@ -2,35 +2,89 @@
 /* Which shapes an object may have, and their defaults. */
 #include "table.h"
 
-/* So that a list with repeats fits even a tiny object. */
+/* In words, so that a list with repeats fits even a tiny object. */
 #define LEAST_DEFAULT_SCAN	64U
 
-/* Check @config, and fill in its defaults. */
-int snapmod_config_complete(struct snapmod_config *config, bool by_kernel)
+/* The fields or the bounds imply @words, unless it is zero. */
+static int settle_words(struct snapmod_config *config, u32 words)
+{
+	if (words && config->words && config->words != words)
+		return -EINVAL;
+	config->words = words ?: config->words ?: 1;
+	if (config->words > SNAPMOD_MAX_WORDS)
+		return -E2BIG;
+	return config->kind == SNAPMOD_KIND_REGISTER && config->words > 1 ? -EINVAL : 0;
+}
+
+static int settle_limits(struct snapmod_config *config, bool by_kernel)
 {
 	u32 usual_scan = by_kernel ? SNAPMOD_KERNEL_DEFAULT_SCAN : SNAPMOD_MAX_SCAN;
 	u32 most_scan = by_kernel ? SNAPMOD_KERNEL_MAX_SCAN : SNAPMOD_MAX_SCAN;
+	u32 words = config->words;
 
-	if (!config->components || config->flags ||
-	    memchr_inv(config->reserved, 0, sizeof(config->reserved)))
+	if (config->max_rows && !snapmod_has_rows(config))
 		return -EINVAL;
-
-	if (config->kind == SNAPMOD_KIND_ACTIVE_SET) {
-		if (config->words || config->max_scan || config->max_scanners)
-			return -EINVAL;
-		return config->components > SNAPMOD_MAX_MEMBERS ? -E2BIG : 0;
-	}
-
-	if (config->kind != SNAPMOD_KIND_REGISTER || config->words > 1)
-		return -EINVAL;
-	if (config->components > SNAPMOD_MAX_COMPONENTS || config->max_scan > most_scan ||
-	    config->max_scanners > SNAPMOD_MAX_SCANNERS)
+	if (config->components > SNAPMOD_MAX_COMPONENTS ||
+	    config->components > SNAPMOD_MAX_OBJECT_WORDS / words ||
+	    config->max_scan > most_scan / words || config->max_scanners > SNAPMOD_MAX_SCANNERS ||
+	    config->max_rows > SNAPMOD_MAX_ROWS)
 		return -E2BIG;
-	config->words = 1;
 	if (!config->max_scan)
-		config->max_scan = clamp(config->components, LEAST_DEFAULT_SCAN, usual_scan);
+		config->max_scan = clamp(config->components, LEAST_DEFAULT_SCAN / words,
+					 usual_scan / words);
 	if (!config->max_scanners)
 		config->max_scanners = by_kernel ? SNAPMOD_KERNEL_DEFAULT_SCANNERS :
 						   SNAPMOD_MAX_SCANNERS;
+	if (!config->max_rows && snapmod_has_rows(config))
+		config->max_rows = by_kernel ? SNAPMOD_KERNEL_DEFAULT_ROWS : SNAPMOD_MAX_ROWS;
 	return 0;
+}
+
+static int check_bounds(const struct snapmod_shape *shape)
+{
+	u64 bias = snapmod_bias(&shape->config);
+	u32 i;
+
+	if (!shape->bound_count || shape->field_count)
+		return -EINVAL;
+	if (shape->bound_count > SNAPMOD_MAX_BOUNDS)
+		return -E2BIG;
+	for (i = 1; i < shape->bound_count; i++)
+		if (shape->bounds[i] + bias <= shape->bounds[i - 1] + bias)
+			return -EDOM;
+	return 0;
+}
+
+/* Check @shape, and fill in the defaults of its config. */
+int snapmod_shape_complete(struct snapmod_shape *shape)
+{
+	struct snapmod_config *config = &shape->config;
+	u32 words = shape->field_count;
+	int err;
+
+	if (!config->components || config->flags & ~SNAPMOD_UNSIGNED ||
+	    memchr_inv(config->reserved, 0, sizeof(config->reserved)) ||
+	    (shape->bound_count && config->kind != SNAPMOD_KIND_HISTOGRAM))
+		return -EINVAL;
+
+	switch (config->kind) {
+	case SNAPMOD_KIND_ACTIVE_SET:
+		if (words || config->words || config->max_scan || config->max_scanners ||
+		    config->max_rows || config->flags)
+			return -EINVAL;
+		return config->components > SNAPMOD_MAX_MEMBERS ? -E2BIG : 0;
+	case SNAPMOD_KIND_HISTOGRAM:
+		err = check_bounds(shape);
+		if (err)
+			return err;
+		words = SNAPMOD_HISTOGRAM_BUCKETS + shape->bound_count + 1;
+		break;
+	case SNAPMOD_KIND_REGISTER:
+	case SNAPMOD_KIND_RECORD:
+	case SNAPMOD_KIND_COUNTER:
+		break;
+	default:
+		return -EINVAL;
+	}
+	return settle_words(config, words) ?: settle_limits(config, shape->by_kernel);
 }

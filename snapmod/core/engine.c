@@ -8,7 +8,8 @@
  * spoils a round sees the mark, and does not write again until the request is
  * closed: it runs rounds itself and hands over a clean one. Each of n writers
  * thus spoils at most one round of the scanner or of any helper, who both finish
- * within n + 1.
+ * within n + 1. An add to a counter changes its sequence number twice, which
+ * makes that 2n + 1.
  *
  * A request is one word:
  *
@@ -30,8 +31,8 @@
 #define REQUEST_NUMBER_ONE	0x40000ULL
 
 /*
- * Caps on rounds, for writers that never help, beyond two for each fixed slot.
- * The second is lower because its caller holds the CPU.
+ * Caps on rounds, for writers that never help, beyond two for each fixed slot
+ * and each row. The second is lower because its caller holds the CPU.
  */
 #define SLEEPING_ROUNDS		4096
 #define ATOMIC_ROUNDS		256
@@ -69,10 +70,7 @@ static struct snapmod_selection announcement(const struct snapmod_slot *scanner)
 /* Lets a call that may sleep give up its CPU. Returns false if it is being killed. */
 static bool go_on(const struct snapmod_call *call)
 {
-	if (call->slot)
-		return true;
-	cond_resched();
-	return !fatal_signal_pending(current);
+	return call->slot || snapmod_yield();
 }
 
 static u32 round_cap(const struct snapmod_engine *engine, const struct snapmod_call *call)
@@ -80,7 +78,7 @@ static u32 round_cap(const struct snapmod_engine *engine, const struct snapmod_c
 	if (!READ_ONCE(engine->untrusted))
 		return ~0U;
 	return (call->slot ? ATOMIC_ROUNDS : SLEEPING_ROUNDS) +
-	       2 * snapmod_slots_fixed(&engine->slots);
+	       2 * (snapmod_slots_fixed(&engine->slots) + engine->store.rows.used.capacity);
 }
 
 /*
@@ -99,7 +97,7 @@ static int run_rounds(struct snapmod_engine *engine, struct snapmod_call *call,
 		call->rounds++;
 		if (rounds > call->max_rounds)
 			call->max_rounds = rounds;
-		if (snapmod_round(engine->user_cells, sel, view))
+		if (snapmod_round(&engine->store, sel, view, !call->slot))
 			return 0;
 		if (!go_on(call))
 			return -EINTR;
@@ -115,7 +113,8 @@ static void serve(struct snapmod_engine *engine, struct snapmod_call *call,
 
 	/*
 	 * Pairs with the CAS in snapmod_cell_update(): a writer that spoils our
-	 * rounds sees the request that we saw.
+	 * rounds sees the request that we saw. And with itself in another helper:
+	 * two adds to counters cannot each be missing from the other's view.
 	 */
 	smp_mb();
 	err = run_rounds(engine, call, scanner, request, held_buffer(engine, helper));
@@ -149,45 +148,24 @@ void snapmod_engine_help(struct snapmod_engine *engine, struct snapmod_call *cal
 {
 	struct snapmod_slots *slots = &engine->slots;
 	struct snapmod_slot *helper = call->slot;
-	u32 word;
+	struct snapmod_active_cursor cursor = {};
+	u32 id;
 
-	for (word = 0; word < snapmod_active_words(&engine->scanning); word++) {
-		unsigned long members = snapmod_active_word(&engine->scanning, word);
+	while (snapmod_active_next(&engine->scanning, &cursor, &id)) {
+		struct snapmod_slot *scanner = snapmod_slot(slots, id);
+		u64 request = request_for(scanner, index);
 
-		for (; members; members &= members - 1) {
-			u32 id = word * BITS_PER_LONG + __ffs(members);
-			struct snapmod_slot *scanner = snapmod_slot(slots, id);
-			u64 request = request_for(scanner, index);
-
-			if (request) {
-				/* The update stands even if there is no slot to help with. */
-				if (!helper && snapmod_slot_borrow(slots, &slots->helpers, &helper))
-					return;
-				serve(engine, call, helper, scanner, request);
-			}
-			if (!go_on(call))
-				goto out;
+		if (request) {
+			/* The update stands even if there is no slot to help with. */
+			if (!helper && snapmod_slot_borrow(slots, &slots->helpers, &helper))
+				return;
+			serve(engine, call, helper, scanner, request);
 		}
+		if (!go_on(call))
+			break;
 	}
-out:
 	if (helper != call->slot)
 		snapmod_slot_return(&slots->helpers, helper);
-}
-
-int snapmod_engine_update(struct snapmod_engine *engine, struct snapmod_call *call, u32 index,
-			  struct snapmod_update *update)
-{
-	int changed;
-
-	do {
-		changed = snapmod_cell_update(&engine->user_cells[index], update);
-	} while (unlikely(changed < 0) && !READ_ONCE(engine->untrusted));
-
-	if (changed <= 0)
-		return changed;
-	if (unlikely(snapmod_marked(engine->marks, index)))
-		snapmod_engine_help(engine, call, index);
-	return 0;
 }
 
 static void add_to_marks(struct snapmod_engine *engine, struct snapmod_selection sel, int delta)
@@ -195,7 +173,7 @@ static void add_to_marks(struct snapmod_engine *engine, struct snapmod_selection
 	u32 i;
 
 	for (i = 0; i < sel.count; i++)
-		atomic_add(delta, (atomic_t *)&engine->marks[snapmod_selected(sel, i)]);
+		atomic_add(delta, (atomic_t *)&engine->store.marks[snapmod_selected(sel, i)]);
 }
 
 static u64 open_request(struct snapmod_engine *engine, struct snapmod_slot *slot,
@@ -244,7 +222,7 @@ static int scan_with_help(struct snapmod_engine *engine, struct snapmod_call *ca
 	call->requests++;
 	if (!err || !served)
 		return err;
-	memcpy(view, held_buffer(engine, slot), sel.count * sizeof(*view));
+	memcpy(view, held_buffer(engine, slot), sel.count * engine->store.words * sizeof(*view));
 	call->helped++;
 	return 0;
 }
@@ -257,7 +235,7 @@ int snapmod_engine_scan(struct snapmod_engine *engine, struct snapmod_call *call
 	int err;
 
 	if (!call->contended) {
-		u32 rounds = snapmod_quick_scan(engine->user_cells, sel, view);
+		u32 rounds = snapmod_quick_scan(&engine->store, sel, view, !call->slot);
 
 		call->rounds += rounds ?: SNAPMOD_QUICK_ROUNDS;
 		if (likely(rounds))
@@ -278,7 +256,7 @@ int snapmod_engine_init(struct snapmod_engine *engine, u32 max_scan, u32 scanner
 {
 	if (scanners + fixed + SNAPMOD_MAX_HELPERS > REQUEST_NUMBER_ONE >> REQUEST_BUFFER_SHIFT)
 		return -E2BIG;
-	return snapmod_slots_init(&engine->slots, max_scan, scanners, fixed) ?:
+	return snapmod_slots_init(&engine->slots, max_scan, engine->store.words, scanners, fixed) ?:
 	       snapmod_active_init(&engine->scanning, snapmod_slots_scanning(&engine->slots));
 }
 

@@ -2,22 +2,22 @@
 #ifndef SNAPMOD_CORE_ENGINE_H
 #define SNAPMOD_CORE_ENGINE_H
 
-#include "cell.h"
 #include "slot.h"
+#include "store.h"
 
 struct snapmod_engine {
-	struct snapmod_cell *user_cells;	/* user space may write these */
-	u32 *marks;
-	bool untrusted;				/* and it really can, so loops have caps */
+	struct snapmod_store store;
+	bool untrusted;		/* user space may update it, so loops have caps */
 	struct snapmod_active_set scanning;
 	struct snapmod_slots slots;
 };
 
-/* One operation. The caller sets the first two fields, and afterwards adds up the counters. */
+/* One operation. The caller zeroes it, and afterwards adds up its counters. */
 struct snapmod_call {
-	bool atomic;		/* by kernel code; any other borrows what it needs, and may sleep */
+	/* An atomic call's. Any other borrows what it needs, and may sleep. */
+	struct snapmod_slot *slot;
+	u32 lane;
 	bool contended;		/* a scan whose caller has tried the quick rounds itself */
-	struct snapmod_slot *slot;	/* the fixed slot of an atomic call */
 	u32 requests;
 	u32 helped;
 	u32 helps;
@@ -27,14 +27,12 @@ struct snapmod_call {
 };
 
 /*
- * The caller zeroes @engine, sets its first three fields, and destroys it even if
+ * The caller zeroes @engine, sets its first two fields, and destroys it even if
  * this fails. It also checks each index, and each count against @max_scan.
  */
 int snapmod_engine_init(struct snapmod_engine *engine, u32 max_scan, u32 scanners, u32 fixed);
 void snapmod_engine_destroy(struct snapmod_engine *engine);
 
-int snapmod_engine_update(struct snapmod_engine *engine, struct snapmod_call *call, u32 index,
-			  struct snapmod_update *update);
 void snapmod_engine_help(struct snapmod_engine *engine, struct snapmod_call *call, u32 index);
 int snapmod_engine_scan(struct snapmod_engine *engine, struct snapmod_call *call,
 			struct snapmod_selection sel, u64 *view);

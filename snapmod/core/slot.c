@@ -11,11 +11,16 @@ static size_t table_bytes(const struct snapmod_slots *slots)
 	return table_length(slots) * sizeof(*slots->table);
 }
 
+static u32 view_count(const struct snapmod_slots *slots, u32 id)
+{
+	return 1 + (id >= slots->scanners.borrowed.capacity && id < snapmod_slots_scanning(slots));
+}
+
 static size_t slot_bytes(const struct snapmod_slots *slots, u32 id)
 {
-	size_t each = sizeof(u64) + (id < snapmod_slots_scanning(slots) ? sizeof(u32) : 0);
-
-	return sizeof(struct snapmod_slot) + each * slots->max_scan;
+	return sizeof(struct snapmod_slot) +
+	       view_count(slots, id) * slots->view_words * sizeof(u64) +
+	       (id < snapmod_slots_scanning(slots) ? slots->max_scan * sizeof(u32) : 0);
 }
 
 /* The caller has the only claim to @id. */
@@ -31,15 +36,19 @@ static struct snapmod_slot *slot_allocate(struct snapmod_slots *slots, u32 id)
 	slot->id = id;
 	slot->held = id;
 	if (id < snapmod_slots_scanning(slots))
-		slot->announced = (u32 *)&slot->buffer[slots->max_scan];
+		slot->announced = (u32 *)&slot->buffer[view_count(slots, id) * slots->view_words];
+	if (view_count(slots, id) > 1)
+		slot->scratch = &slot->buffer[slots->view_words];
 	/* Pairs with snapmod_slot(): nobody sees the slot half made. */
 	smp_store_release(&slots->table[id], slot);
 	return slot;
 }
 
 /* @slots starts zeroed, and needs snapmod_slots_destroy() even if this fails. */
-int snapmod_slots_init(struct snapmod_slots *slots, u32 max_scan, u32 scanners, u32 fixed)
+int snapmod_slots_init(struct snapmod_slots *slots, u32 max_scan, u32 words, u32 scanners,
+		       u32 fixed)
 {
+	slots->view_words = max_scan * words;
 	slots->max_scan = max_scan;
 	slots->helpers.first = scanners + fixed;
 	slots->table = kvzalloc(table_bytes(slots), SNAPMOD_GFP_LARGE);

@@ -17,6 +17,7 @@
 struct snapmod_slot {
 	u64 request;	/* see engine.c */
 	u32 *announced;	/* the request's components; NULL in a slot that only helps */
+	u64 *scratch;	/* in a fixed slot, room for a view that its caller only looks at */
 	u32 count;	/* how many of them there are */
 	u32 id;
 	u32 held;	/* the buffer that is this slot's to write, outside a request */
@@ -35,9 +36,11 @@ struct snapmod_slots {
 	struct snapmod_pool scanners;
 	struct snapmod_pool helpers;
 	u32 max_scan;
+	u32 view_words;
 };
 
-int snapmod_slots_init(struct snapmod_slots *slots, u32 max_scan, u32 scanners, u32 fixed);
+int snapmod_slots_init(struct snapmod_slots *slots, u32 max_scan, u32 words, u32 scanners,
+		       u32 fixed);
 int snapmod_slots_allocate_fixed(struct snapmod_slots *slots);
 void snapmod_slots_destroy(struct snapmod_slots *slots);
 u32 snapmod_slots_usage(const struct snapmod_slots *slots, u64 *bytes);

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* A table's memory. */
 #include <snapmod/lane.h>
 
 #include "table.h"
 
-/* Areas are added in the order of their numbers, each behind the last. */
-static void *add_area(struct snapmod_table *table, u32 number, size_t bytes, bool writable)
+/* Areas are placed in the order of their numbers, each behind the last. */
+static struct snapmod_area *place(struct snapmod_table *table, u32 number, size_t bytes)
 {
 	struct snapmod_area *area = &table->areas[number];
 	u32 i;
@@ -12,142 +13,212 @@ static void *add_area(struct snapmod_table *table, u32 number, size_t bytes, boo
 	for (i = 0; i < number; i++)
 		area->region.offset += table->areas[i].region.size;
 	area->region.size = PAGE_ALIGN(bytes);
-	area->writable = writable;
+	return area;
+}
+
+static void *allocate(struct snapmod_table *table, u32 number, size_t bytes)
+{
+	struct snapmod_area *area = place(table, number, bytes);
+
 	area->memory = snapmod_pages_allocate(area->region.size);
 	return area->memory;
 }
 
-int snapmod_table_init(struct snapmod_table *table, bool by_kernel)
+static int cells_init(struct snapmod_table *table)
+{
+	struct snapmod_store *store = &table->engine.store;
+
+	store->user_cells = allocate(table, SNAPMOD_REGION_CELLS,
+				     table->config.components * sizeof(*store->user_cells));
+	table->areas[SNAPMOD_REGION_CELLS].writable = table->config.kind == SNAPMOD_KIND_REGISTER;
+	return store->user_cells ? 0 : -ENOMEM;
+}
+
+/* There is a buffer for each component, and then one for each lane. */
+static int buffers_init(struct snapmod_table *table)
+{
+	struct snapmod_store *store = &table->engine.store;
+	u32 i, components = table->config.components;
+
+	store->buffers = allocate(table, SNAPMOD_REGION_BUFFERS,
+				  sizeof(u64) * store->words * (components + snapmod_lanes()));
+	table->spares = kvzalloc(snapmod_lanes() * sizeof(*table->spares), SNAPMOD_GFP_LARGE);
+	if (!store->buffers || !table->spares)
+		return -ENOMEM;
+	for (i = 0; i < components; i++)
+		store->user_cells[i].value = i;
+	for (i = 0; i < snapmod_lanes(); i++)
+		table->spares[i].buffer = components + i;
+	return 0;
+}
+
+static int rows_init(struct snapmod_table *table)
 {
 	const struct snapmod_config *config = &table->config;
+	struct snapmod_rows *rows = &table->engine.store.rows;
+
+	table->row_size = PAGE_ALIGN(snapmod_row_bytes(config->components, config->words));
+	rows->used.capacity = snapmod_lanes() + config->max_rows;
+	rows->used.bits = allocate(table, SNAPMOD_REGION_USED_ROWS,
+				   snapmod_active_bytes(&rows->used));
+	place(table, SNAPMOD_REGION_KERNEL_ROWS, snapmod_lanes() * table->row_size);
+	place(table, SNAPMOD_REGION_USER_ROWS, config->max_rows * table->row_size)->writable = true;
+	rows->table = kvzalloc(rows->used.capacity * sizeof(*rows->table), SNAPMOD_GFP_LARGE);
+	return rows->used.bits && rows->table ? 0 : -ENOMEM;
+}
+
+static int buckets_init(struct snapmod_buckets *buckets, const struct snapmod_shape *shape)
+{
+	size_t bytes = shape->bound_count * sizeof(*shape->bounds);
+
+	buckets->bounds = kvzalloc(bytes, SNAPMOD_GFP_LARGE);
+	if (!buckets->bounds)
+		return -ENOMEM;
+	memcpy(buckets->bounds, shape->bounds, bytes);
+	buckets->count = shape->bound_count;
+	buckets->bias = snapmod_bias(&shape->config);
+	return 0;
+}
+
+static int kind_init(struct snapmod_table *table, const struct snapmod_shape *shape)
+{
+	switch (shape->config.kind) {
+	case SNAPMOD_KIND_RECORD:
+		return cells_init(table) ?: buffers_init(table);
+	case SNAPMOD_KIND_COUNTER:
+		return rows_init(table);
+	case SNAPMOD_KIND_HISTOGRAM:
+		return rows_init(table) ?: buckets_init(&table->buckets, shape);
+	default:
+		return cells_init(table);
+	}
+}
+
+int snapmod_table_init(struct snapmod_table *table, const struct snapmod_shape *shape)
+{
+	const struct snapmod_config *config = &shape->config;
 	struct snapmod_engine *engine = &table->engine;
 
+	table->config = *config;
 	if (config->kind == SNAPMOD_KIND_ACTIVE_SET)
 		return snapmod_active_init(&table->members, config->components);
 
-	engine->untrusted = !by_kernel;
-	engine->user_cells = add_area(table, SNAPMOD_AREA_CELLS,
-				      config->components * sizeof(*engine->user_cells), true);
-	if (!engine->user_cells)
+	engine->untrusted = !shape->by_kernel;
+	engine->store.words = config->words;
+	engine->store.marks = allocate(table, SNAPMOD_REGION_MARKS,
+				       config->components * sizeof(*engine->store.marks));
+	if (!engine->store.marks)
 		return -ENOMEM;
-	engine->marks = add_area(table, SNAPMOD_AREA_MARKS,
-				 config->components * sizeof(*engine->marks), false);
-	if (!engine->marks)
+	return kind_init(table, shape) ?:
+	       snapmod_engine_init(engine, config->max_scan, config->max_scanners, snapmod_lanes());
+}
+
+/* Make sure that a row exists. May sleep. */
+int snapmod_table_allocate_row(struct snapmod_table *table, u32 number)
+{
+	struct snapmod_row **entry = &table->engine.store.rows.table[number], *row;
+
+	if (READ_ONCE(*entry))
+		return 0;
+	row = snapmod_pages_allocate(table->row_size);
+	if (!row)
 		return -ENOMEM;
-	return snapmod_engine_init(engine, config->max_scan, config->max_scanners, snapmod_lanes());
+	/* Pairs with the address dependency in whoever loads it: the row is zeroed by then. */
+	if (cmpxchg(entry, NULL, row))
+		vfree(row);
+	return 0;
+}
+
+/* Make a user's row ready for the caller, who is now its only writer. */
+int snapmod_table_open_user_row(struct snapmod_table *table, u32 user_row)
+{
+	struct snapmod_rows *rows = &table->engine.store.rows;
+	u32 number = snapmod_lanes() + user_row;
+	int err = snapmod_table_allocate_row(table, number);
+
+	if (err)
+		return err;
+	snapmod_row_recover(rows->table[number], table->config.components, table->config.words);
+	snapmod_active_join(&rows->used, number);
+	return 0;
 }
 
 /* Allocate all that atomic calls will need. Callers exclude each other. */
 int snapmod_table_admit_kernel(struct snapmod_table *table)
 {
+	u32 lane;
+
+	for (lane = 0; table->row_size && lane < snapmod_lanes(); lane++)
+		if (snapmod_table_allocate_row(table, lane))
+			return -ENOMEM;
 	return snapmod_slots_allocate_fixed(&table->engine.slots);
 }
 
 void snapmod_table_destroy(struct snapmod_table *table)
 {
+	struct snapmod_rows *rows = &table->engine.store.rows;
 	u32 i;
 
+	for (i = 0; rows->table && i < rows->used.capacity; i++)
+		vfree(rows->table[i]);
+	kvfree(rows->table);
+	kvfree(table->spares);
+	kvfree(table->buckets.bounds);
 	snapmod_engine_destroy(&table->engine);
 	snapmod_active_destroy(&table->members);
-	for (i = 0; i < SNAPMOD_AREAS; i++)
+	for (i = 0; i < SNAPMOD_REGIONS; i++)
 		vfree(table->areas[i].memory);
+}
+
+/* What is at an offset of the file, which is in @area. NULL in a row that does not exist. */
+void *snapmod_table_address(const struct snapmod_table *table, const struct snapmod_area *area,
+			    u64 offset)
+{
+	void *row;
+
+	if (area->memory)
+		return area->memory + (offset - area->region.offset);
+	offset -= table->areas[SNAPMOD_REGION_KERNEL_ROWS].region.offset;
+	row = READ_ONCE(table->engine.store.rows.table[offset / table->row_size]);
+	return row ? row + offset % table->row_size : NULL;
 }
 
 /* Fill in the shape and the regions of a zeroed @info. */
 void snapmod_table_layout(const struct snapmod_table *table, struct snapmod_info *info)
 {
+	u32 i;
+
 	info->config = table->config;
-	info->cells = table->areas[SNAPMOD_AREA_CELLS].region;
-	info->marks = table->areas[SNAPMOD_AREA_MARKS].region;
-	if (info->marks.size)
+	info->row_size = table->row_size;
+	for (i = 0; i < SNAPMOD_REGIONS; i++)
+		info->regions[i] = table->areas[i].region;
+	if (table->engine.store.marks)
 		info->layout = SNAPMOD_LAYOUT_V1;
 }
 
 /* Likewise its memory. */
 void snapmod_table_usage(const struct snapmod_table *table, struct snapmod_info *info)
 {
-	u64 slot_memory = 0;
+	const struct snapmod_rows *rows = &table->engine.store.rows;
+	struct snapmod_active_cursor cursor = {};
+	u64 bytes = 0;
 	u32 i;
 
 	if (table->engine.slots.table)
-		info->slots = snapmod_slots_usage(&table->engine.slots, &slot_memory);
-	info->slot_memory = slot_memory;
-	info->memory = slot_memory + snapmod_active_bytes(&table->engine.scanning) +
-		       snapmod_active_bytes(&table->members);
-	for (i = 0; i < SNAPMOD_AREAS; i++)
-		info->memory += table->areas[i].region.size;
-}
+		info->slots = snapmod_slots_usage(&table->engine.slots, &bytes);
+	info->slot_memory = bytes;
+	for (i = 0; i < rows->used.capacity; i++)
+		info->rows += !!READ_ONCE(rows->table[i]);
+	while (snapmod_active_next(&rows->used, &cursor, &i))
+		info->used_rows++;
 
-/* Also bounds *@index against speculation. */
-int snapmod_table_check_index(const struct snapmod_table *table, u32 *index)
-{
-	if (*index >= table->config.components)
-		return -ERANGE;
-	*index = array_index_nospec(*index, table->config.components);
-	return 0;
-}
-
-int snapmod_table_check_count(const struct snapmod_table *table, size_t count)
-{
-	if (table->config.kind != SNAPMOD_KIND_REGISTER)
-		return -EOPNOTSUPP;
-	return count > table->config.max_scan ? -E2BIG : 0;
-}
-
-/* Give an atomic call its lane's slot. Whatever this returns, end_call() follows. */
-static int begin_call(struct snapmod_table *table, struct snapmod_call *call)
-{
-	int lane;
-
-	if (!call->atomic)
-		return 0;
-	lane = snapmod_lane_enter();
-	if (lane < 0)
-		return lane;
-	call->slot = snapmod_slot_fixed(&table->engine.slots, lane);
-	return 0;
-}
-
-static void end_call(struct snapmod_call *call)
-{
-	if (call->atomic)
-		snapmod_lane_exit();
-}
-
-int snapmod_table_update(struct snapmod_table *table, struct snapmod_call *call, u32 index,
-			 struct snapmod_update *update)
-{
-	int err = snapmod_table_check_count(table, 1) ?: snapmod_table_check_index(table, &index);
-
-	if (err)
-		return err;
-	err = begin_call(table, call) ?: snapmod_engine_update(&table->engine, call, index, update);
-	end_call(call);
-	return err;
-}
-
-/* For a caller that has changed @index in the mapping. */
-int snapmod_table_help(struct snapmod_table *table, struct snapmod_call *call, u32 index)
-{
-	int err = snapmod_table_check_count(table, 1) ?: snapmod_table_check_index(table, &index);
-
-	if (!err)
-		snapmod_engine_help(&table->engine, call, index);
-	return err;
-}
-
-/* @sel has passed snapmod_table_check_count(). */
-int snapmod_table_scan(struct snapmod_table *table, struct snapmod_call *call,
-		       struct snapmod_selection sel, u64 *view)
-{
-	int err = snapmod_selection_check(sel, table->config.components);
-
-	if (err)
-		return err;
-	/* Only calls that may sleep have their indices from user space. */
-	if (!call->atomic)
-		barrier_nospec();
-	err = begin_call(table, call) ?: snapmod_engine_scan(&table->engine, call, sel, view);
-	end_call(call);
-	return err;
+	bytes += snapmod_active_bytes(&table->engine.scanning) +
+		 snapmod_active_bytes(&table->members) + info->rows * table->row_size +
+		 rows->used.capacity * sizeof(*rows->table) + table->buckets.count * sizeof(u64);
+	if (table->spares)
+		bytes += snapmod_lanes() * sizeof(*table->spares);
+	for (i = 0; i < SNAPMOD_REGIONS; i++)
+		if (table->areas[i].memory)
+			bytes += table->areas[i].region.size;
+	info->memory = bytes;
 }

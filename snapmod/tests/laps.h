@@ -3,70 +3,101 @@
  * A workload that checks itself, for kernel code and programs alike.
  *
  * In each lap a writer takes its own components to the lap's number, in order,
- * and then adds to a total that all share. A view is torn unless each writer's
- * part is one point of a lap, and stale if it is behind what its scanner knew.
+ * and then updates a total that all share. A record or a counter has a second
+ * word, which is always 7 times the first. A view is torn unless that holds and
+ * each writer's part is one point of a lap. It is stale if it is behind what its
+ * scanner knew.
  */
 #ifndef SNAPMOD_TESTS_LAPS_H
 #define SNAPMOD_TESTS_LAPS_H
 
 #define LAP_WRITERS	16
 #define LAP_STEPS	3
-/* Idle components lie between the steps, since a short scan mostly ends before help comes. */
-#define LAP_STRIDE	512
-#define LAP_COMPONENTS	(LAP_STEPS * LAP_STRIDE)
-#define LAP_TOTAL	(LAP_COMPONENTS - 1)
+#define LAP_TOTAL	LAP_WRITERS
+#define LAP_COMPONENTS	(LAP_STEPS * 512)
+#define LAP_WORDS	2
+/* A short scan reads each writer's component and the total, for each step. */
+#define LAP_LISTED	(LAP_WRITERS + 1)
 
 enum lap_result { LAP_GOOD, LAP_ERROR, LAP_TORN, LAP_STALE, LAP_RESULTS };
 
 struct runner {
 	struct snapmod *object;
-	u32 writer, scans;
+	u32 kind, words, writer, scans;
+	/* Idle components lie between the steps, since a short scan mostly ends before help comes. */
+	u32 stride;
 	/* For each writer, how many steps it is known to have taken. */
 	u64 steps[LAP_WRITERS];
-	u32 indices[LAP_STEPS * LAP_WRITERS];
-	u64 view[LAP_COMPONENTS];
+	u32 indices[LAP_STEPS * LAP_LISTED];
+	u64 view[LAP_COMPONENTS * LAP_WORDS];
 };
 
-static inline void runner_init(struct runner *runner, struct snapmod *object, u32 writer)
+static inline struct snapmod_config lap_config(u32 kind)
+{
+	return (struct snapmod_config){
+		.kind = kind,
+		.components = LAP_COMPONENTS,
+		.words = kind == SNAPMOD_KIND_REGISTER ? 1 : LAP_WORDS,
+	};
+}
+
+static inline void runner_init(struct runner *runner, struct snapmod *object, u32 kind, u32 writer)
 {
 	int i;
 
 	memset(runner, 0, sizeof(*runner));
 	runner->object = object;
+	runner->kind = kind;
+	runner->words = lap_config(kind).words;
 	runner->writer = writer;
-	for (i = 0; i < LAP_STEPS * LAP_WRITERS; i++)
-		runner->indices[i] = i / LAP_WRITERS * LAP_STRIDE + i % LAP_WRITERS;
+	/* A counter's scan is long already, for its many rows. */
+	runner->stride = LAP_COMPONENTS / LAP_STEPS / (kind == SNAPMOD_KIND_COUNTER ? 16 : 1);
+	for (i = 0; i < LAP_STEPS * LAP_LISTED; i++)
+		runner->indices[i] = i / LAP_LISTED * runner->stride + i % LAP_LISTED;
+}
+
+/* Set a component to @value, or add 1 to it. */
+static inline enum lap_result runner_update(struct runner *runner, u32 index, bool set, u64 value)
+{
+	const u64 words[LAP_WORDS] = { value, 7 * value };
+	static const s64 deltas[LAP_WORDS] = { 1, 7 };
+	int err = set ? snapmod_set_words(runner->object, index, words, runner->words) :
+			snapmod_add_words(runner->object, index, deltas, runner->words);
+
+	return err ? LAP_ERROR : LAP_GOOD;
 }
 
 /* A runner that takes over from a killed one scans first, to learn where that one was. */
 static inline enum lap_result runner_step(struct runner *runner)
 {
-	u64 step = runner->steps[runner->writer];
-	u32 index = step % LAP_STEPS * LAP_STRIDE + runner->writer;
+	u64 step = runner->steps[runner->writer]++;
 
-	if (snapmod_set(runner->object, index, step / LAP_STEPS + 1))
-		return LAP_ERROR;
-	runner->steps[runner->writer]++;
-	return LAP_GOOD;
+	return runner_update(runner, step % LAP_STEPS * runner->stride + runner->writer,
+			     runner->kind != SNAPMOD_KIND_COUNTER, step / LAP_STEPS + 1);
 }
 
+/* A record takes no add, so there the writers only fight over it. */
 static inline enum lap_result runner_add_to_total(struct runner *runner)
 {
-	return snapmod_add(runner->object, LAP_TOTAL, 1, NULL) ? LAP_ERROR : LAP_GOOD;
+	return runner_update(runner, LAP_TOTAL, runner->kind == SNAPMOD_KIND_RECORD,
+			     runner->steps[runner->writer]);
 }
 
 static inline enum lap_result runner_judge(struct runner *runner, u32 stride)
 {
-	int writer, i;
+	u32 writer, i, words = runner->words;
 
+	for (i = 0; words > 1 && i < LAP_STEPS * stride; i++)
+		if (runner->view[i * words + 1] != 7 * runner->view[i * words])
+			return LAP_TORN;
 	for (writer = 0; writer < LAP_WRITERS; writer++) {
-		const u64 *laps = &runner->view[writer];
+		const u64 *laps = &runner->view[writer * words];
 		u64 steps = laps[0];
 
 		for (i = 1; i < LAP_STEPS; i++) {
-			u64 lap = laps[i * stride];
+			u64 lap = laps[i * stride * words];
 
-			if (lap > laps[(i - 1) * stride] || laps[0] - lap > 1)
+			if (lap > laps[(i - 1) * stride * words] || laps[0] - lap > 1)
 				return LAP_TORN;
 			steps += lap;
 		}
@@ -81,11 +112,13 @@ static inline enum lap_result runner_judge(struct runner *runner, u32 stride)
 static inline enum lap_result runner_scan(struct runner *runner)
 {
 	bool wide = runner->scans++ % 4 == 3;
-	int err = wide ? snapmod_scan_range(runner->object, 0, LAP_COMPONENTS, runner->view) :
-			 snapmod_scan(runner->object, runner->indices, LAP_STEPS * LAP_WRITERS,
-				      runner->view);
+	u32 stride = wide ? runner->stride : LAP_LISTED, count = LAP_STEPS * stride;
+	int err = wide ? snapmod_scan_range_words(runner->object, 0, count, runner->view,
+						  ARRAY_SIZE(runner->view)) :
+			 snapmod_scan_words(runner->object, runner->indices, count, runner->view,
+					    ARRAY_SIZE(runner->view));
 
-	return err ? LAP_ERROR : runner_judge(runner, wide ? LAP_STRIDE : LAP_WRITERS);
+	return err ? LAP_ERROR : runner_judge(runner, stride);
 }
 
 #endif

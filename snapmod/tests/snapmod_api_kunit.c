@@ -48,6 +48,73 @@ static void updates_and_scans(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, -EOPNOTSUPP, snapmod_join(s, 0));
 }
 
+static void records_counters_and_histograms(struct kunit *test)
+{
+	struct snapmod_config config = { .kind = SNAPMOD_KIND_RECORD, .components = 2 };
+	struct snapmod *record = for_test(test, snapmod_create_fields(&config, "a,b")), *s;
+	const struct snapmod_pair pairs[] = { { 1, -4 }, { 2, 1 } };
+	const u64 words[] = { 3, 9 }, counted[] = { 3, 5 }, observed[] = { 2, 11, 1, 1 };
+	const s64 deltas[] = { 3, 9 }, bounds[] = { 5, 5 };
+	char text[SNAPMOD_TEXT_SIZE];
+	u64 view[4];
+
+	KUNIT_EXPECT_EQ(test, 0, snapmod_set_words(record, 1, words, 2));
+	KUNIT_EXPECT_EQ(test, -EINVAL, snapmod_set_words(record, 1, counted, 1));
+	KUNIT_EXPECT_EQ(test, -EINVAL, snapmod_scan_range(record, 0, 1, view));
+	KUNIT_EXPECT_EQ(test, -EMSGSIZE, snapmod_scan_range_words(record, 0, 2, view, 3));
+	KUNIT_EXPECT_EQ(test, 0, snapmod_reduce_range(record, 0, 2, SNAPMOD_MAX, view, 2));
+	KUNIT_EXPECT_MEMEQ(test, words, view, sizeof(words));
+	KUNIT_EXPECT_EQ(test, 0, snapmod_field(record, 1, text));
+	KUNIT_EXPECT_STREQ(test, "b", text);
+
+	config.kind = SNAPMOD_KIND_COUNTER;
+	s = for_test(test, snapmod_create_fields(&config, "a,b"));
+	KUNIT_EXPECT_EQ(test, 0, snapmod_add_words(s, 0, deltas, 2));
+	KUNIT_EXPECT_EQ(test, 0, snapmod_add_pairs(s, 0, pairs, 1));
+	KUNIT_EXPECT_EQ(test, -ERANGE, snapmod_add_pairs(s, 0, pairs, 2));
+	KUNIT_EXPECT_EQ(test, -EOPNOTSUPP, snapmod_set_words(s, 0, words, 2));
+	KUNIT_EXPECT_EQ(test, 0, snapmod_scan_range_words(s, 0, 1, view, 2));
+	KUNIT_EXPECT_MEMEQ(test, counted, view, sizeof(counted));
+
+	config.kind = SNAPMOD_KIND_HISTOGRAM;
+	KUNIT_EXPECT_EQ(test, -EDOM, PTR_ERR(snapmod_create_histogram(&config, bounds, 2)));
+	s = for_test(test, snapmod_create_histogram(&config, bounds, 1));
+	KUNIT_EXPECT_EQ(test, 0, snapmod_observe(s, 0, 5));
+	KUNIT_EXPECT_EQ(test, 0, snapmod_observe(s, 1, 6));
+	KUNIT_EXPECT_EQ(test, 0, snapmod_reduce_range(s, 0, 2, SNAPMOD_SUM, view, 4));
+	KUNIT_EXPECT_MEMEQ(test, observed, view, sizeof(observed));
+}
+
+struct nest {
+	struct snapmod *s;
+	int depth, added;
+};
+
+static void go_deeper(void *state, u32 index, const u64 *words)
+{
+	struct nest *nest = state;
+	u64 before = *words;
+
+	nest->depth++;
+	nest->added += !snapmod_add(nest->s, 0, 1, NULL);
+	if (snapmod_fold_range(nest->s, 0, 1, go_deeper, nest) == -EBUSY)
+		nest->depth *= 10;
+	/* A deeper call must not have used this one's view. */
+	nest->added += 100 * (*words != before);
+}
+
+static void calls_nest_to_the_limit(struct kunit *test)
+{
+	struct nest nest = { .s = create(test, SNAPMOD_KIND_COUNTER, 1) };
+	u64 value;
+
+	KUNIT_EXPECT_EQ(test, 0, snapmod_fold_range(nest.s, 0, 1, go_deeper, &nest));
+	KUNIT_EXPECT_EQ(test, 10 * SNAPMOD_MAX_DEPTH, nest.depth);
+	KUNIT_EXPECT_EQ(test, SNAPMOD_MAX_DEPTH - 1, nest.added);
+	KUNIT_EXPECT_EQ(test, 0, snapmod_scan_range(nest.s, 0, 1, &value));
+	KUNIT_EXPECT_EQ(test, SNAPMOD_MAX_DEPTH - 1, value);
+}
+
 static void kernel_limits(struct kunit *test)
 {
 	struct snapmod_config config = { .components = 1, .max_scan = SNAPMOD_KERNEL_MAX_SCAN + 1 };
@@ -64,6 +131,7 @@ static void publish_and_attach(struct kunit *test)
 {
 	struct snapmod *s = create(test, SNAPMOD_KIND_REGISTER, 100), *attached;
 	struct snapmod *other = create(test, SNAPMOD_KIND_REGISTER, 1);
+	struct snapmod_limits short_scans = { .scan_words = 99 }, one_scanner = { .scanners = 1 };
 	u64 value;
 
 	KUNIT_EXPECT_EQ(test, -EINVAL, snapmod_publish(s, "a/b", 0444));
@@ -71,13 +139,13 @@ static void publish_and_attach(struct kunit *test)
 	KUNIT_ASSERT_EQ(test, 0, snapmod_publish(s, "kunit", 0444));
 	KUNIT_EXPECT_EQ(test, -EBUSY, snapmod_publish(s, "again", 0444));
 	KUNIT_EXPECT_EQ(test, -EEXIST, snapmod_publish(other, "kunit", 0444));
-	KUNIT_EXPECT_EQ(test, -E2BIG, PTR_ERR(snapmod_attach("kernel.kunit", 99, 0)));
-	KUNIT_EXPECT_EQ(test, -E2BIG, PTR_ERR(snapmod_attach("kernel.kunit", 0, 1)));
+	KUNIT_EXPECT_EQ(test, -E2BIG, PTR_ERR(snapmod_attach("kernel.kunit", &short_scans)));
+	KUNIT_EXPECT_EQ(test, -E2BIG, PTR_ERR(snapmod_attach("kernel.kunit", &one_scanner)));
 
-	attached = for_test(test, snapmod_attach("kernel.kunit", 0, 0));
+	attached = for_test(test, snapmod_attach("kernel.kunit", NULL));
 	KUNIT_EXPECT_EQ(test, 0, snapmod_set(s, 99, 4));
 	kunit_release_action(test, put, s);
-	KUNIT_EXPECT_EQ(test, -ENOENT, PTR_ERR(snapmod_attach("kernel.kunit", 0, 0)));
+	KUNIT_EXPECT_EQ(test, -ENOENT, PTR_ERR(snapmod_attach("kernel.kunit", NULL)));
 	KUNIT_EXPECT_EQ(test, 0, snapmod_scan_range(attached, 99, 1, &value));
 	KUNIT_EXPECT_EQ(test, 4, value);
 }
@@ -115,8 +183,8 @@ static void a_writer_helps_a_scanner(struct kunit *test)
 	int i, faults = 0;
 
 	KUNIT_ASSERT_NOT_NULL(test, runners);
-	runner_init(&runners[0], s, 0);
-	runner_init(&runners[1], s, 1);
+	runner_init(&runners[0], s, SNAPMOD_KIND_REGISTER, 0);
+	runner_init(&runners[1], s, SNAPMOD_KIND_REGISTER, 1);
 	if (num_online_cpus() < 2)
 		kunit_skip(test, "needs two CPUs");
 	writer = kthread_run(write_laps, &runners[1], "snapmod_writer");
@@ -161,7 +229,7 @@ static bool fail_allocation(unsigned int nth)
 
 static void each_allocation_fails_in_turn(struct kunit *test)
 {
-	struct snapmod_config config = { .components = 8 };
+	struct snapmod_config config = { .kind = SNAPMOD_KIND_COUNTER, .components = 8 };
 	unsigned int nth, refusals = 0;
 	bool injected = true;
 
@@ -173,8 +241,8 @@ static void each_allocation_fails_in_turn(struct kunit *test)
 		s = snapmod_create(&config);
 		err = PTR_ERR_OR_ZERO(s) ?: snapmod_publish(s, "kunit", 0444);
 		if (!err) {
-			attached = snapmod_attach("kernel.kunit", 0, 0);
-			err = PTR_ERR_OR_ZERO(attached) ?: snapmod_set(attached, 0, 1);
+			attached = snapmod_attach("kernel.kunit", NULL);
+			err = PTR_ERR_OR_ZERO(attached) ?: snapmod_add(attached, 0, 1, NULL);
 		}
 		injected = fail_allocation(0);
 		snapmod_put(attached);
@@ -189,6 +257,8 @@ static void each_allocation_fails_in_turn(struct kunit *test)
 
 static struct kunit_case cases[] = {
 	KUNIT_CASE(updates_and_scans),
+	KUNIT_CASE(records_counters_and_histograms),
+	KUNIT_CASE(calls_nest_to_the_limit),
 	KUNIT_CASE(kernel_limits),
 	KUNIT_CASE(publish_and_attach),
 	KUNIT_CASE(active_set),

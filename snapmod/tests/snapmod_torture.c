@@ -170,16 +170,19 @@ static void stop_all(void)
 static int start_all(void)
 {
 	struct snapmod_config config = { .components = TORTURE_COUNTS };
+	struct snapmod_limits limits = { .scanners = TORTURE_SCANNERS };
+	struct snapmod_info info;
 	int err, i;
 
-	object = snapmod_attach(TORTURE_NAME, 0, TORTURE_SCANNERS);
+	object = snapmod_attach(TORTURE_NAME, &limits);
 	counts = snapmod_create(&config);
 	err = PTR_ERR_OR_ZERO(object) ?: PTR_ERR_OR_ZERO(counts) ?:
 	      snapmod_publish(counts, TORTURE_NAME, 0444);
 	if (err)
 		return err;
+	snapmod_info(object, &info);
 	for (i = 0; i < CONTEXTS; i++)
-		runner_init(&runners[i], object, i);
+		runner_init(&runners[i], object, info.config.kind, i);
 	victim = kthread_run(run_victim, NULL, "snapmod_victim");
 	if (IS_ERR(victim))
 		return PTR_ERR(victim);

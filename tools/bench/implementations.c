@@ -17,6 +17,11 @@ u32 native_cpu(void)
 	return 0;
 }
 
+bool native_gone(u32 cpu)
+{
+	return false;
+}
+
 /* Each entry to the kernel pays for a real system call. */
 void native_returned(const struct snapmod_call *call)
 {

@@ -14,10 +14,5 @@ int snapmod_leave(struct snapmod *s, uint32_t member)
 
 int snapmod_members(struct snapmod *s, uint64_t *bitmap, size_t length)
 {
-	struct snapmod_members_args args = {
-		.bitmap = (uintptr_t)bitmap,
-		.length = length < UINT32_MAX ? length : UINT32_MAX,
-	};
-
-	return call_kernel(s->fd, SNAPMOD_IOC_MEMBERS, &args);
+	return call_for_array(s, SNAPMOD_IOC_MEMBERS, bitmap, length);
 }

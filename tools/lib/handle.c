@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Getting a handle, and names. */
-#include <sys/mman.h>
 #include <unistd.h>
 
 #include "handle.h"
@@ -33,30 +32,6 @@ static int copy_name(char to[SNAPMOD_NAME_SIZE], const char *name)
 	return memccpy(to, name, 0, SNAPMOD_NAME_SIZE) ? 0 : -ENAMETOOLONG;
 }
 
-/* If this does not work, the ioctls do. */
-static void map(struct snapmod *s, const struct snapmod_info *info)
-{
-	bool writable = info->flags & SNAPMOD_INFO_WRITABLE;
-	void *cells, *marks;
-
-	if (!SHIM_HAS_CAS128 || info->layout != SNAPMOD_LAYOUT_V1)
-		return;
-	cells = mmap(NULL, info->cells.size, PROT_READ | (writable ? PROT_WRITE : 0), MAP_SHARED,
-		     s->fd, info->cells.offset);
-	if (cells == MAP_FAILED)
-		return;
-	marks = mmap(NULL, info->marks.size, PROT_READ, MAP_SHARED, s->fd, info->marks.offset);
-	if (marks == MAP_FAILED) {
-		munmap(cells, info->cells.size);
-		return;
-	}
-	s->cells = cells;
-	s->cells_size = info->cells.size;
-	s->marks = marks;
-	s->marks_size = info->marks.size;
-	s->mapped_writable = writable ? s->components : 0;
-}
-
 /* Fill in @s, or free it, and take over @fd, which may be a negative errno. */
 static struct snapmod *adopt(struct snapmod *s, int fd)
 {
@@ -70,9 +45,8 @@ static struct snapmod *adopt(struct snapmod *s, int fd)
 		return fail(err);
 	}
 	s->fd = fd;
-	s->components = info.config.components;
-	s->max_scan = info.config.max_scan;
-	map(s, &info);
+	s->config = info.config;
+	libsnapmod_map(s, &info);
 	return s;
 }
 
@@ -84,15 +58,41 @@ static struct snapmod *from_device(unsigned long cmd, void *args)
 	return s ? adopt(s, call_device(cmd, args)) : NULL;
 }
 
-struct snapmod *snapmod_create(const char *name, const struct snapmod_config *config, mode_t mode)
+static struct snapmod *create(const char *name, const struct snapmod_config *config,
+			      struct snapmod_create_args *args, u32 usual_kind)
 {
-	struct snapmod_create_args args = { .mode = mode };
-	int err = name ? copy_name(args.name, name) : 0;
+	int err = name ? copy_name(args->name, name) : 0;
 
 	if (err || !config)
 		return fail(err ?: -EFAULT);
-	args.config = *config;
-	return from_device(SNAPMOD_IOC_CREATE, &args);
+	args->config = *config;
+	args->config.kind = config->kind ?: usual_kind;
+	return from_device(SNAPMOD_IOC_CREATE, args);
+}
+
+struct snapmod *snapmod_create_fields(const char *name, const struct snapmod_config *config,
+				      const char *fields, mode_t mode)
+{
+	struct snapmod_create_args args = { .mode = mode, .fields = (uintptr_t)fields };
+
+	return create(name, config, &args, SNAPMOD_KIND_REGISTER);
+}
+
+struct snapmod *snapmod_create(const char *name, const struct snapmod_config *config, mode_t mode)
+{
+	return snapmod_create_fields(name, config, NULL, mode);
+}
+
+struct snapmod *snapmod_create_histogram(const char *name, const struct snapmod_config *config,
+					 const int64_t *bounds, size_t count, mode_t mode)
+{
+	struct snapmod_create_args args = {
+		.mode = mode,
+		.bounds = (uintptr_t)bounds,
+		.bound_count = narrow(count),
+	};
+
+	return create(name, config, &args, SNAPMOD_KIND_HISTOGRAM);
 }
 
 struct snapmod *snapmod_open(const char *name, int flags)
@@ -122,10 +122,7 @@ void snapmod_close(struct snapmod *s)
 {
 	if (!s)
 		return;
-	if (s->cells) {
-		munmap(s->cells, s->cells_size);
-		munmap((void *)s->marks, s->marks_size);
-	}
+	libsnapmod_unmap(s);
 	close(s->fd);
 	free(s);
 }

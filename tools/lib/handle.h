@@ -5,18 +5,50 @@
 #include <sys/ioctl.h>
 
 #include <snapmod.h>
-#include <snapmod/core/cell.h>
+#include <snapmod/core/numbers.h>
+#include <snapmod/core/store.h>
+
+#define slow_path	__attribute__((__noinline__, __cold__))
+#define internal	__attribute__((__visibility__("hidden")))
+
+#define ROW_HINTS	64
 
 /* Never changes while it is open, so threads and signal handlers can share it. */
 struct snapmod {
-	struct snapmod_cell *cells;	/* NULL if everything goes by ioctl */
-	const u32 *marks;
-	u32 mapped_writable;		/* how many cells may be updated in place */
-	u32 components;
-	u32 max_scan;
+	struct snapmod_store store;	/* with no marks if everything goes by ioctl */
+	/* How many components may be updated in place, as each kind. */
+	u32 registers, counters, histograms;
+	u32 hint;			/* which of a thread's hints is for this handle */
+	/* The token of the thread that has each user row. A forked child finds it zeroed. */
+	u64 *owners;
+	struct snapmod_row **user_rows;
+	struct snapmod_buckets buckets;
+	struct snapmod_config config;
 	int fd;
-	size_t cells_size, marks_size;
+	struct {
+		void *address;
+		size_t size;
+	} mappings[SNAPMOD_REGIONS];
 };
+
+/* A thread, as a writer of counters. */
+struct libsnapmod_writer {
+	u64 token;		/* never used by another thread of the process, and never 0 */
+	bool adding;		/* so that a signal handler keeps out of its rows */
+	u32 patience;		/* adds to make by ioctl before asking for a row again */
+	uint16_t hints[ROW_HINTS];	/* where its row was last found */
+};
+
+#define NO_TOKEN	UINT64_MAX
+
+/* This model needs no call to reach it, and so no allocation in a signal handler. */
+#define per_thread	__thread __attribute__((__tls_model__("initial-exec")))
+
+extern internal per_thread struct libsnapmod_writer libsnapmod_writer;
+
+internal void libsnapmod_map(struct snapmod *s, const struct snapmod_info *info);
+internal void libsnapmod_unmap(struct snapmod *s);
+internal bool libsnapmod_find_row(struct snapmod *s);
 
 /* An ioctl that returns its error and leaves errno alone. */
 static inline int call_kernel(int fd, unsigned long cmd, void *args)
@@ -32,6 +64,19 @@ static inline int call_kernel(int fd, unsigned long cmd, void *args)
 static inline int call_on_index(struct snapmod *s, unsigned long cmd, u32 index)
 {
 	return call_kernel(s->fd, cmd, &(struct snapmod_index_args){ .index = index });
+}
+
+/* A size that is too large for an ioctl stays too large for any object. */
+static inline u32 narrow(size_t size)
+{
+	return MIN(size, UINT32_MAX);
+}
+
+static inline int call_for_array(struct snapmod *s, unsigned long cmd, void *array, size_t length)
+{
+	struct snapmod_array_args args = { .address = (uintptr_t)array, .length = narrow(length) };
+
+	return call_kernel(s->fd, cmd, &args);
 }
 
 #endif

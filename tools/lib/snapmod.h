@@ -34,6 +34,31 @@ struct snapmod;
 struct snapmod *snapmod_create(const char *name, const struct snapmod_config *config, mode_t mode);
 
 /**
+ * snapmod_create_fields() - snapmod_create() with names for the words
+ * @name: its name, or NULL
+ * @config: its shape
+ * @fields: a name for each word, separated by commas, such as "packets,bytes"
+ * @mode: its permission bits
+ *
+ * Return: A writable handle.
+ */
+struct snapmod *snapmod_create_fields(const char *name, const struct snapmod_config *config,
+				      const char *fields, mode_t mode);
+
+/**
+ * snapmod_create_histogram() - snapmod_create() with a histogram in each component
+ * @name: its name, or NULL
+ * @config: its shape, in which the kind may be left zero
+ * @bounds: the highest value of each bucket but the last, in rising order
+ * @count: how many
+ * @mode: its permission bits
+ *
+ * Return: A writable handle.
+ */
+struct snapmod *snapmod_create_histogram(const char *name, const struct snapmod_config *config,
+					 const int64_t *bounds, size_t count, mode_t mode);
+
+/**
  * snapmod_open() - open an object by name
  * @name: its name
  * @flags: O_RDONLY or O_RDWR
@@ -92,12 +117,53 @@ int snapmod_list(uint64_t *cursor, char name[SNAPMOD_NAME_SIZE]);
 int snapmod_info(struct snapmod *s, struct snapmod_info *info, size_t size);
 
 /**
- * snapmod_set() - set a register
+ * snapmod_field() - get the name of a word
+ * @s: a handle
+ * @word: which word of a component
+ * @name: the result, which is empty if the words have no names
+ *
+ * Return: 0 or -ERANGE.
+ */
+int snapmod_field(struct snapmod *s, uint32_t word, char name[SNAPMOD_TEXT_SIZE]);
+
+/**
+ * snapmod_label() - get a component's label
+ * @s: a handle
+ * @index: the component
+ * @label: the result, which is empty if it has none
+ *
+ * Return: 0 or -ERANGE.
+ */
+int snapmod_label(struct snapmod *s, uint32_t index, char label[SNAPMOD_TEXT_SIZE]);
+
+/**
+ * snapmod_set_label() - set a component's label, which is no part of any snapshot
+ * @s: a writable handle
+ * @index: the component
+ * @label: any text; NULL or empty for none
+ *
+ * Return: 0, -ERANGE, -ENAMETOOLONG, -EBADF or -ENOMEM.
+ */
+int snapmod_set_label(struct snapmod *s, uint32_t index, const char *label);
+
+/**
+ * snapmod_bounds() - get a histogram's bounds, which are three fewer than its words
+ * @s: a handle
+ * @bounds: the result
+ * @length: how many fit in @bounds
+ *
+ * Return: 0, -EMSGSIZE, or -EOPNOTSUPP on another kind of object.
+ */
+int snapmod_bounds(struct snapmod *s, int64_t *bounds, size_t length);
+
+/**
+ * snapmod_set() - set a register, or a record of one word
  * @s: a writable handle
  * @index: the component
  * @value: its new value
  *
- * Return: 0, -ERANGE for a bad index, or -EBADF for a read-only handle.
+ * Return: 0, -ERANGE for a bad index, -EBADF for a read-only handle, -EOPNOTSUPP on
+ * another kind of object, or -EINVAL on a wider record.
  */
 int snapmod_set(struct snapmod *s, uint32_t index, uint64_t value);
 
@@ -106,7 +172,8 @@ int snapmod_set(struct snapmod *s, uint32_t index, uint64_t value);
  * @s: a writable handle
  * @index: the component
  * @delta: the amount
- * @old: where to put the value before, or NULL
+ * @old: where to put the value before, or NULL. With NULL, it also adds to a counter
+ *	of one word.
  *
  * Return: As snapmod_set().
  */
@@ -126,14 +193,66 @@ int snapmod_cmpxchg(struct snapmod *s, uint32_t index, uint64_t expected, uint64
 		    uint64_t *old);
 
 /**
- * snapmod_scan() - read registers as they all stood at one instant
+ * snapmod_set_words() - set all the words of a record in one step
+ * @s: a writable handle
+ * @index: the component
+ * @words: its new words
+ * @count: how many, which must be as many as it has
+ *
+ * This is a system call. A register counts as a record of one word.
+ *
+ * Return: As snapmod_set(), or -EINVAL for the wrong @count.
+ */
+int snapmod_set_words(struct snapmod *s, uint32_t index, const uint64_t *words, size_t count);
+
+/**
+ * snapmod_add_words() - add to all the words of a counter in one step
+ * @s: a writable handle
+ * @index: the component
+ * @deltas: what to add to each word, modulo 2^64
+ * @count: how many, which must be as many as it has
+ *
+ * A thread's first add claims a row by a system call. Later ones make none, and use no
+ * locked instruction. It is ordered as a release store is.
+ *
+ * Return: As snapmod_set_words().
+ */
+int snapmod_add_words(struct snapmod *s, uint32_t index, const int64_t *deltas, size_t count);
+
+/**
+ * snapmod_add_pairs() - snapmod_add_words() for only some of the words
+ * @s: a writable handle
+ * @index: the component
+ * @pairs: words and their deltas, repeats allowed; unchanged during the call
+ * @count: how many, at most as many as the component has words
+ *
+ * Return: As snapmod_set_words(), or -ERANGE for a bad word.
+ */
+int snapmod_add_pairs(struct snapmod *s, uint32_t index, const struct snapmod_pair *pairs,
+		      size_t count);
+
+/**
+ * snapmod_observe() - add to a histogram's count, its sum and a bucket in one step
+ * @s: a writable handle
+ * @index: the component
+ * @value: the observation
+ *
+ * It costs and is ordered as snapmod_add_words().
+ *
+ * Return: As snapmod_set().
+ */
+int snapmod_observe(struct snapmod *s, uint32_t index, int64_t value);
+
+/**
+ * snapmod_scan() - read one-word components as they all stood at one instant
  * @s: a handle
  * @indices: the components, in any order, repeats allowed; unchanged during the call
  * @count: how many
  * @out: their values, in that order
  *
- * Return: 0, -ERANGE for a bad index, -E2BIG if @count is over max_scan, or
- * -ETIMEDOUT, with @out undefined, if a writer breaks the protocol.
+ * Return: 0, -ERANGE for a bad index, -E2BIG if @count is over max_scan, -EINVAL if
+ * components are wider than a word, or -ETIMEDOUT, with @out undefined, if a writer
+ * breaks the protocol.
  */
 int snapmod_scan(struct snapmod *s, const uint32_t *indices, size_t count, uint64_t *out);
 
@@ -147,6 +266,93 @@ int snapmod_scan(struct snapmod *s, const uint32_t *indices, size_t count, uint6
  * Return: As snapmod_scan().
  */
 int snapmod_scan_range(struct snapmod *s, uint32_t first, size_t count, uint64_t *out);
+
+/**
+ * snapmod_scan_words() - snapmod_scan() of components of any width
+ * @s: a handle
+ * @indices: the components
+ * @count: how many
+ * @out: their words, one component after another
+ * @length: how many words fit in @out
+ *
+ * Return: As snapmod_scan(), or -EMSGSIZE if @length is too small.
+ */
+int snapmod_scan_words(struct snapmod *s, const uint32_t *indices, size_t count, uint64_t *out,
+		       size_t length);
+
+/**
+ * snapmod_scan_range_words() - snapmod_scan_words() of consecutive components
+ * @s: a handle
+ * @first: the first component
+ * @count: how many
+ * @out: their words
+ * @length: how many words fit in @out
+ *
+ * Return: As snapmod_scan_words().
+ */
+int snapmod_scan_range_words(struct snapmod *s, uint32_t first, size_t count, uint64_t *out,
+			     size_t length);
+
+/**
+ * snapmod_reduce() - reduce one snapshot, word by word
+ * @s: a handle
+ * @indices: the components
+ * @count: how many
+ * @function: SNAPMOD_SUM, SNAPMOD_MIN or SNAPMOD_MAX
+ * @out: the result for each word of a component
+ * @length: how many words fit in @out
+ *
+ * Words are signed unless the object has SNAPMOD_UNSIGNED.
+ *
+ * Return: As snapmod_scan_words(); -EOVERFLOW if a sum does not fit, with each sum
+ * modulo 2^64 in @out; or -ENODATA for the minimum or maximum of nothing.
+ */
+int snapmod_reduce(struct snapmod *s, const uint32_t *indices, size_t count, uint32_t function,
+		   uint64_t *out, size_t length);
+
+/**
+ * snapmod_reduce_range() - snapmod_reduce() of consecutive components
+ * @s: a handle
+ * @first: the first component
+ * @count: how many
+ * @function: SNAPMOD_SUM, SNAPMOD_MIN or SNAPMOD_MAX
+ * @out: the result for each word of a component
+ * @length: how many words fit in @out
+ *
+ * Return: As snapmod_reduce().
+ */
+int snapmod_reduce_range(struct snapmod *s, uint32_t first, size_t count, uint32_t function,
+			 uint64_t *out, size_t length);
+
+typedef void snapmod_fold_fn(void *state, uint32_t index, const uint64_t *words);
+
+/**
+ * snapmod_fold() - reduce one snapshot with the caller's own function
+ * @s: a handle
+ * @indices: the components
+ * @count: how many
+ * @function: called for each of them, in order, once the snapshot is taken
+ * @state: passed to @function
+ *
+ * For more than 512 words it uses malloc(), and so is not async-signal-safe.
+ *
+ * Return: As snapmod_scan().
+ */
+int snapmod_fold(struct snapmod *s, const uint32_t *indices, size_t count,
+		 snapmod_fold_fn *function, void *state);
+
+/**
+ * snapmod_fold_range() - snapmod_fold() of consecutive components
+ * @s: a handle
+ * @first: the first component
+ * @count: how many
+ * @function: called for each of them, in order, once the snapshot is taken
+ * @state: passed to @function
+ *
+ * Return: As snapmod_fold().
+ */
+int snapmod_fold_range(struct snapmod *s, uint32_t first, size_t count, snapmod_fold_fn *function,
+		       void *state);
 
 /**
  * snapmod_join() - join an active set, until a leave or the file's last close

@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+#include <sys/mman.h>
+
 #include <snapmod/lane.h>
 
 #include "native.h"
@@ -11,7 +13,15 @@
 
 u32 native_cpus = NATIVE_MAX_CPUS;
 
-static struct snapmod_table *tables[MAX_OBJECTS];
+static struct object {
+	struct snapmod_table table;
+	void *rows;			/* all in one block, as a mapping has them */
+	u32 claimed;			/* how many user rows have had an owner */
+	u32 owners[NATIVE_MAX_CPUS];
+} *objects[MAX_OBJECTS];
+
+static void *anonymous[MAX_OBJECTS];
+
 static struct {
 	u32 level;
 } __attribute__((__aligned__(PAGE_SIZE))) depths[NATIVE_MAX_CPUS];
@@ -35,7 +45,7 @@ void snapmod_lane_exit(void)
 
 struct snapmod_table *native_table(const struct snapmod *s)
 {
-	return tables[snapmod_fd(s) - FIRST_FD];
+	return &objects[snapmod_fd(s) - FIRST_FD]->table;
 }
 
 int __wrap_open(const char *path, int flags, ...)
@@ -45,47 +55,114 @@ int __wrap_open(const char *path, int flags, ...)
 
 int __wrap_close(int fd)
 {
-	if (fd >= FIRST_FD) {
-		snapmod_table_destroy(tables[fd - FIRST_FD]);
-		free(tables[fd - FIRST_FD]);
-		tables[fd - FIRST_FD] = NULL;
-		/* A process that was stopped for ever may have been in a lane. */
-		memset(depths, 0, sizeof(depths));
-	}
+	struct object *object = fd >= FIRST_FD ? objects[fd - FIRST_FD] : NULL;
+
+	if (!object)
+		return 0;
+	for (u32 i = 0; object->rows && i < object->table.engine.store.rows.used.capacity; i++)
+		object->table.engine.store.rows.table[i] = NULL;
+	snapmod_table_destroy(&object->table);
+	free(object->rows);
+	free(object);
+	objects[fd - FIRST_FD] = NULL;
+	/* A process that was stopped for ever may have been in a lane. */
+	memset(depths, 0, sizeof(depths));
 	return 0;
 }
 
 void *__wrap_mmap(void *address, size_t size, int protection, int flags, int fd, off_t offset)
 {
-	struct snapmod_area *area = tables[fd - FIRST_FD]->areas;
+	struct snapmod_table *table;
+	struct snapmod_area *area;
 
-	while (!area->region.size || area->region.offset != (u64)offset)
+	for (int i = 0; fd < 0; i++) {
+		if (!anonymous[i]) {
+			anonymous[i] = calloc(1, size);
+			return anonymous[i] ?: MAP_FAILED;
+		}
+	}
+	table = &objects[fd - FIRST_FD]->table;
+	for (area = table->areas; !area->region.size || area->region.offset != (u64)offset;)
 		area++;
-	return area->memory;
+	return snapmod_table_address(table, area, offset);
 }
 
 int __wrap_munmap(void *address, size_t size)
 {
+	for (int i = 0; i < MAX_OBJECTS; i++) {
+		if (anonymous[i] == address) {
+			free(address);
+			anonymous[i] = NULL;
+		}
+	}
 	return 0;
+}
+
+int __wrap_madvise(void *address, size_t size, int advice)
+{
+	return 0;
+}
+
+static int allocate_rows(struct object *object)
+{
+	struct snapmod_rows *rows = &object->table.engine.store.rows;
+
+	if (!rows->used.capacity)
+		return 0;
+	object->rows = snapmod_pages_allocate(rows->used.capacity * object->table.row_size);
+	for (u32 i = 0; object->rows && i < rows->used.capacity; i++)
+		rows->table[i] = object->rows + i * object->table.row_size;
+	return object->rows ? 0 : -ENOMEM;
 }
 
 static int create(const struct snapmod_create_args *args)
 {
-	struct snapmod_table *table;
+	struct snapmod_shape shape = {
+		.config = args->config,
+		.bounds = (const u64 *)(uintptr_t)args->bounds,
+		.bound_count = args->bound_count,
+	};
 	int err, i;
 
-	for (i = 0; tables[i]; i++)
+	for (i = 0; objects[i]; i++)
 		if (i == MAX_OBJECTS - 1)
 			return -EMFILE;
-	table = calloc(1, sizeof(*table));
-	if (!table)
+	objects[i] = calloc(1, sizeof(**objects));
+	if (!objects[i])
 		return -ENOMEM;
-	tables[i] = table;
-	table->config = args->config;
-	err = snapmod_config_complete(&table->config, false) ?: snapmod_table_init(table, false);
+	err = snapmod_shape_complete(&shape) ?: snapmod_table_init(&objects[i]->table, &shape) ?:
+	      allocate_rows(objects[i]);
 	if (err)
 		__wrap_close(FIRST_FD + i);
 	return err ?: FIRST_FD + i;
+}
+
+static int claim_row(struct object *object)
+{
+	u32 row = 0;
+
+	while (row < object->claimed && object->owners[row] != native_cpu())
+		row++;
+	if (row == object->claimed)
+		for (row = 0; row < object->claimed && !native_gone(object->owners[row]);)
+			row++;
+	if (row == object->table.config.max_rows)
+		return -ENOSPC;
+	object->owners[row] = native_cpu();
+	object->claimed = MAX(object->claimed, row + 1);
+	return snapmod_table_open_user_row(&object->table, row) ?: (int)row;
+}
+
+static int update_words(struct snapmod_table *table, struct snapmod_call *call, enum snapmod_op op,
+			bool pairs, const struct snapmod_words_args *args)
+{
+	const void *array = (const void *)(uintptr_t)args->address;
+	struct snapmod_update change = {
+		.op = op,
+		.operand = { pairs ? NULL : array, pairs ? array : NULL, args->count },
+	};
+
+	return snapmod_table_update(table, call, args->index, &change);
 }
 
 static int update(struct snapmod_table *table, struct snapmod_call *call, enum snapmod_op op,
@@ -116,15 +193,10 @@ static int scan(struct snapmod_table *table, struct snapmod_call *call,
 	       snapmod_table_scan(table, call, sel, (u64 *)(uintptr_t)args->values);
 }
 
-static int members(struct snapmod_table *table, const struct snapmod_members_args *args)
+static int dispatch(struct object *object, struct snapmod_call *call, unsigned long cmd, void *args)
 {
-	snapmod_active_get(&table->members, (u64 *)(uintptr_t)args->bitmap);
-	return 0;
-}
-
-static int dispatch(struct snapmod_table *table, struct snapmod_call *call, unsigned long cmd,
-		    void *args)
-{
+	const struct snapmod_array_args *array = args;
+	struct snapmod_table *table = &object->table;
 	const struct snapmod_index_args *on = args;
 
 	switch (cmd) {
@@ -149,7 +221,22 @@ static int dispatch(struct snapmod_table *table, struct snapmod_call *call, unsi
 	case SNAPMOD_IOC_LEAVE:
 		return snapmod_active_leave(&table->members, on->index) ? 0 : -ENOENT;
 	case SNAPMOD_IOC_MEMBERS:
-		return members(table, args);
+		snapmod_active_get(&table->members, (u64 *)(uintptr_t)array->address);
+		return 0;
+	case SNAPMOD_IOC_SET_WORDS:
+		return update_words(table, call, SNAPMOD_OP_SET, false, args);
+	case SNAPMOD_IOC_ADD_WORDS:
+		return update_words(table, call, SNAPMOD_OP_ADD, false, args);
+	case SNAPMOD_IOC_ADD_PAIRS:
+		return update_words(table, call, SNAPMOD_OP_ADD, true, args);
+	case SNAPMOD_IOC_OBSERVE:
+		return update(table, call, SNAPMOD_OP_OBSERVE, args);
+	case SNAPMOD_IOC_CLAIM_ROW:
+		return claim_row(object);
+	case SNAPMOD_IOC_BOUNDS:
+		memcpy((u64 *)(uintptr_t)array->address, table->buckets.bounds,
+		       table->buckets.count * sizeof(u64));
+		return 0;
 	default:
 		return -ENOTTY;
 	}
@@ -162,7 +249,7 @@ static int enter(int fd, unsigned long cmd, void *args)
 
 	if (fd == DEVICE_FD)
 		return cmd == SNAPMOD_IOC_CREATE ? create(args) : -ENOTTY;
-	result = dispatch(tables[fd - FIRST_FD], &call, cmd, args);
+	result = dispatch(objects[fd - FIRST_FD], &call, cmd, args);
 	native_returned(&call);
 	return result;
 }

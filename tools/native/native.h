@@ -16,8 +16,9 @@ extern u32 native_cpus;
 
 struct snapmod_table *native_table(const struct snapmod *s);
 
-/* The program supplies these: the caller's CPU, and what to do after each ioctl. */
+/* The program supplies these: the caller's CPU, whether one's thread has exited, and a cost. */
 u32 native_cpu(void);
+bool native_gone(u32 cpu);
 void native_returned(const struct snapmod_call *call);
 
 #endif

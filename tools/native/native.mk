@@ -4,6 +4,6 @@
 
 NATIVE := tools/native/native.c $(patsubst $(ROOT)/%,%,$(wildcard $(ROOT)/tools/lib/*.c \
 	$(ROOT)/snapmod/core/*.c))
-NATIVE_LDFLAGS := $(foreach call,open close ioctl mmap munmap,-Wl,--wrap=$(call))
+NATIVE_LDFLAGS := $(foreach call,open close ioctl mmap munmap madvise,-Wl,--wrap=$(call))
 CPPFLAGS += -I$(ROOT)/tools/native -U_FORTIFY_SOURCE
 HEADERS += $(ROOT)/tools/native/native.h

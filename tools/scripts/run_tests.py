@@ -52,8 +52,8 @@ def selftests() -> set[str]:
 def native_tests() -> dict[str, list[str]]:
     """Commands that run on this machine, and end with their own totals."""
     tests = {"scripts": [sys.executable, "-B", str(ROOT / "tools/scripts/tap_test.py")]}
-    if (ROOT / "tools/verify").is_dir():
-        tests["verify"] = ["make", "-s", "-C", str(ROOT), f"BUILD={BUILD}", "verify"]
+    tests["formats"] = [sys.executable, "-B", str(ROOT / "tools/snapmodctl/formats_test.py")]
+    tests["verify"] = ["make", "-s", "-C", str(ROOT), f"BUILD={BUILD}", "verify"]
     return tests
 
 

@@ -2,14 +2,12 @@
 /* Messages that name the cause, and what to do about it. */
 #include <errno.h>
 #include <stdarg.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "snapmodctl.h"
 
-void die(const char *format, ...)
+void complain(const char *format, ...)
 {
 	va_list args;
 
@@ -18,58 +16,60 @@ void die(const char *format, ...)
 	vfprintf(stderr, format, args);
 	va_end(args);
 	fputc('\n', stderr);
-	exit(EXIT_FAILURE);
 }
 
-/* @text in quotes, safe for a terminal and cut if long. Good until the next call. */
-const char *quoted(const char *text)
+void complain_of(int err, const char *name)
 {
-	static char buffer[256];
-	char *to = stpcpy(buffer, "'");
+	bool of_kernel = strstr(name, SNAPMOD_KERNEL_PREFIX) == name;
 
-	for (; *text && to < buffer + sizeof(buffer) - sizeof("\\xff...'"); text++) {
-		unsigned char c = *text;
-
-		to += sprintf(to, c < ' ' || c > '~' || c == '\\' ? "\\x%02x" : "%c", c);
-	}
-	stpcpy(to, *text ? "...'" : "'");
-	return buffer;
-}
-
-void die_on_name(int err, const char *name)
-{
 	name = quoted(name);
-	switch (-err) {
-	case ENODEV:
-		die("the module is not loaded: load snapmod.ko with insmod or modprobe");
-	case ENOENT:
-		die("there is no object %s: 'snapmodctl list' shows those that exist", name);
-	case EEXIST:
-		die("the name %s is taken: choose another, or remove it with 'snapmodctl rm'",
-		    name);
-	case EINVAL:
-		die("%s is not a valid name: use letters, digits, _ . and -, with no . or - first",
-		    name);
-	case ENAMETOOLONG:
-		die("the name %s is too long: use at most %d characters", name,
-		    SNAPMOD_NAME_SIZE - 1);
-	case EACCES:
-		if (access(SNAPMOD_DEVICE, R_OK))
-			die("no permission to open %s: join its group, or use sudo",
-			    SNAPMOD_DEVICE);
-		die("no permission for %s: its mode forbids this; ask its owner for another", name);
-	case EPERM:
-		if (strstr(name, SNAPMOD_KERNEL_PREFIX) == name + 1)
-			die("%s is a name of kernel code: use one without '%s'", name,
-			    SNAPMOD_KERNEL_PREFIX);
-		die("%s is not yours to remove: ask its owner, or use sudo", name);
-	case EDQUOT:
-		die("you have %u names, which is the limit: remove some", SNAPMOD_MAX_NAMES);
-	case ENOMEM:
-		die("not enough memory for %s: free some, or use fewer components", name);
-	case ETIMEDOUT:
-		die("a program changes %s without helping scans: make it use libsnapmod", name);
-	default:
-		die("%s: %s", name, strerror(-err));
+	if (err == -ENODEV)
+		complain("the module is not loaded: load snapmod.ko with insmod or modprobe");
+	else if (err == -ENOENT)
+		complain("there is no object %s: 'snapmodctl list' shows those that exist", name);
+	else if (err == -EEXIST)
+		complain("the name %s is taken: choose another, or remove it with 'snapmodctl rm'",
+			 name);
+	else if (err == -EINVAL)
+		complain("%s is not a valid name: use letters, digits, _ . and -, with no . or - first",
+			 name);
+	else if (err == -ENAMETOOLONG)
+		complain("the name %s is too long: use at most %d characters", name,
+			 SNAPMOD_NAME_SIZE - 1);
+	else if (err == -EACCES && access(SNAPMOD_DEVICE, R_OK))
+		complain("no permission to open %s: join its group, or use sudo", SNAPMOD_DEVICE);
+	else if (err == -EACCES)
+		complain("no permission for %s: its mode forbids this; ask its owner for another",
+			 name);
+	else if (err == -EPERM && of_kernel)
+		complain("%s is a name of kernel code: use one without '%s'", name,
+			 SNAPMOD_KERNEL_PREFIX);
+	else if (err == -EPERM)
+		complain("%s is not yours to remove: ask its owner, or use sudo", name);
+	else if (err == -EDQUOT)
+		complain("you have %u names, which is the limit: remove some", SNAPMOD_MAX_NAMES);
+	else if (err == -ENOMEM)
+		complain("not enough memory for %s: free some, or use fewer components", name);
+	else if (err == -ETIMEDOUT)
+		complain("a program changes %s without helping scans: make it use libsnapmod",
+			 name);
+	else
+		complain("%s: %s", name, strerror(-err));
+}
+
+void check(int err, const char *name)
+{
+	if (err) {
+		complain_of(err, name);
+		exit(EXIT_FAILURE);
 	}
+}
+
+void *allocate(size_t count, size_t size)
+{
+	void *memory = calloc(count ?: 1, size);
+
+	if (!memory)
+		die("out of memory");
+	return memory;
 }

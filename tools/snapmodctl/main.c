@@ -1,81 +1,103 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* snapmodctl's command line. */
 #include <errno.h>
-#include <stdio.h>
+#include <limits.h>
 #include <string.h>
 
 #include "snapmodctl.h"
 
+static const struct {
+	const char *name;
+	bool takes_value;
+} options[OPTIONS] = {
+	[WORDS] = { "--words", true },
+	[FIELDS] = { "--fields", true },
+	[COUNTER] = { "--counter", false },
+	[BOUNDS] = { "--bounds", true },
+	[LABELS] = { "--labels", true },
+	[UNSIGNED] = { "--unsigned", false },
+	[MAX_SCAN] = { "--max-scan", true },
+	[MAX_SCANNERS] = { "--max-scanners", true },
+	[MAX_ROWS] = { "--max-rows", true },
+	[MODE] = { "--mode", true },
+	[JSON] = { "--json", false },
+	[INTERVAL] = { "--interval", true },
+	[COUNT] = { "--count", true },
+	[OUTPUT] = { "--output", true },
+};
+
+/* A command takes the options that its usage names. */
 static const struct command {
 	const char *name;
 	const char *usage;
 	int least, most;	/* words */
 	void (*run)(struct arguments *args);
 } commands[] = {
-	{ "create", " NAME COMPONENTS [--max-scan N] [--max-scanners N] [--mode OCTAL]", 2, 2,
-	  command_create },
-	{ "set", " NAME INDEX VALUE", 3, 3, command_set },
-	{ "add", " NAME INDEX DELTA", 3, 3, command_add },
-	{ "scan", " NAME [0,5,8-11] [--unsigned]", 1, 2, command_scan },
-	{ "list", "", 0, 0, command_list },
-	{ "info", " NAME", 1, 1, command_info },
+	{ "create", " NAME COMPONENTS [--words N | --fields a,b,c | --bounds 1,10,100]\n"
+		    "\t[--counter] [--unsigned] [--labels a,b,c] [--mode OCTAL]\n"
+		    "\t[--max-scan N] [--max-scanners N] [--max-rows N]", 2, 2, command_create },
+	{ "set", " NAME INDEX VALUE[,VALUE...]", 3, 3, command_set },
+	{ "add", " NAME INDEX DELTA[,DELTA...] | FIELD=DELTA[,...]", 3, 3, command_add },
+	{ "observe", " NAME INDEX VALUE", 3, 3, command_observe },
+	{ "label", " NAME INDEX TEXT", 3, 3, command_label },
+	{ "scan", " NAME [0,5,8-11] [--unsigned] [--json]", 1, 2, command_scan },
+	{ "reduce", " NAME sum|min|max [0,5,8-11]", 2, 3, command_reduce },
+	{ "watch", " NAME [0,5,8-11] [--interval SECONDS] [--count N]", 1, 2, command_watch },
+	{ "export", " [NAME...] [--output FILE]", 0, INT_MAX, command_export },
+	{ "list", " [--json]", 0, 0, command_list },
+	{ "info", " NAME [--json]", 1, 1, command_info },
 	{ "rm", " NAME", 1, 1, command_rm },
 	{}
 };
 
-/* If **@argv is @option, returns its value, given after = or as the next argument. */
-static const char *option_value(char ***argv, const char *option)
+static bool takes(const struct command *command, const char *option)
 {
-	size_t length = strlen(option);
-	const char *arg = **argv;
+	const char *found = command->usage;
 
-	if (strncmp(arg, option, length) || (arg[length] && arg[length] != '='))
-		return NULL;
-	if (arg[length])
-		return arg + length + 1;
-	if (!*++*argv)
-		die("%s needs a value after it", option);
-	return **argv;
+	while ((found = strstr(found + 1, option)))
+		if (strchr(" ]", found[strlen(option)]))
+			return true;
+	return false;
 }
 
-static bool parse_create_option(char ***argv, struct arguments *args)
+/* Its value comes after = or as the next argument. Returns the last argument that it used. */
+static char **take_option(const struct command *command, char **argv, struct arguments *args)
 {
-	const char *value = option_value(argv, "--max-scan");
+	size_t length = strcspn(*argv, "=");
+	char *value = (*argv)[length] ? *argv + length + 1 : NULL;
+	int i = 0;
 
-	if (value) {
-		args->config.max_scan = parse_number("--max-scan", value, 10, 1, SNAPMOD_MAX_SCAN);
-		return true;
-	}
-	value = option_value(argv, "--max-scanners");
-	if (value) {
-		args->config.max_scanners = parse_number("--max-scanners", value, 10, 1,
-							 SNAPMOD_MAX_SCANNERS);
-		return true;
-	}
-	value = option_value(argv, "--mode");
-	if (value)
-		args->mode = parse_number("--mode", value, 8, 0, 0777);
-	return value;
+	while (i < OPTIONS && (strncmp(*argv, options[i].name, length) || options[i].name[length]))
+		i++;
+	if (i == OPTIONS || !takes(command, options[i].name))
+		die("unknown option %s; usage: snapmodctl %s%s", quoted(*argv), command->name,
+		    command->usage);
+	if (args->options[i])
+		die("%s is given twice", options[i].name);
+	if (value && !options[i].takes_value)
+		die("%s takes no value", options[i].name);
+	args->options[i] = !options[i].takes_value ? *argv : value ?: *++argv;
+	if (!args->options[i])
+		die("%s needs a value after it", options[i].name);
+	return argv;
 }
 
 /* Not getopt, which would take a negative value for an option. */
 static void run(const struct command *command, char **argv)
 {
-	struct arguments args = { .mode = 0600 };
+	struct arguments args = { .words = argv };
+	bool only_words = false;
 	int words = 0;
 
 	for (; *argv; argv++) {
-		if (strncmp(*argv, "--", 2)) {
-			if (words < command->most)
-				args.words[words] = *argv;
-			words++;
-		} else if (command->run == command_scan && !strcmp(*argv, "--unsigned")) {
-			args.is_unsigned = true;
-		} else if (command->run != command_create || !parse_create_option(&argv, &args)) {
-			die("unknown option %s; usage: snapmodctl %s%s", quoted(*argv),
-			    command->name, command->usage);
-		}
+		if (only_words || strncmp(*argv, "--", 2))
+			args.words[words++] = *argv;
+		else if (!strcmp(*argv, "--"))
+			only_words = true;
+		else
+			argv = take_option(command, argv, &args);
 	}
+	args.words[words] = NULL;
 	if (words < command->least || words > command->most)
 		die("wrong number of arguments; usage: snapmodctl %s%s", command->name,
 		    command->usage);

@@ -2,7 +2,6 @@
 /* Numbers and lists. */
 #include <ctype.h>
 #include <errno.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "snapmodctl.h"
@@ -45,6 +44,39 @@ uint64_t parse_value(const char *text)
 	if (err || (negative && value > (uint64_t)INT64_MAX + 1))
 		die("%s is out of range: give a value from -2^63 to 2^64-1", quoted(text));
 	return negative ? -value : value;
+}
+
+/* For a value that is compared, where one of the other signedness would come out wrong. */
+uint64_t parse_ordered_value(const char *text, bool is_unsigned)
+{
+	uint64_t value = parse_value(text);
+
+	if (is_unsigned && *text == '-' && value)
+		die("%s is negative, and the object is unsigned", quoted(text));
+	if (!is_unsigned && *text != '-' && value > INT64_MAX)
+		die("%s is over 2^63-1: that needs an object made with --unsigned", quoted(text));
+	return value;
+}
+
+uint32_t parse_function(const char *text)
+{
+	if (!strcmp(text, "sum"))
+		return SNAPMOD_SUM;
+	if (!strcmp(text, "min"))
+		return SNAPMOD_MIN;
+	if (strcmp(text, "max"))
+		die("unknown function %s: give sum, min or max", quoted(text));
+	return SNAPMOD_MAX;
+}
+
+/* In a list with commas. */
+size_t count_items(const char *list)
+{
+	size_t count = 1;
+
+	for (; *list; list++)
+		count += *list == ',';
+	return count;
 }
 
 static uint32_t read_index(const char **rest, const char *list, uint32_t components)

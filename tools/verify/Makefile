@@ -3,7 +3,9 @@
 # Builds the native tests in O=folder. verify.py runs them.
 
 O ?= ../../build/verify
-SANITIZE ?= -fsanitize=address,undefined -fno-sanitize-recover=all
+# ASan finds null pointers too. The check of UBSan misfires on initial-exec TLS with gcc 12.
+SANITIZE ?= -fsanitize=address,undefined -fno-sanitize=null -fno-sanitize-recover=all
+CPPFLAGS += -Wno-missing-field-initializers
 SHIM := -Ishim
 include ../flags.mk ../native/native.mk
 
@@ -15,7 +17,8 @@ all: $(O)/explore $(O)/chosen $(O)/check
 $(O)/explore: $(call objects,explore.c trial.c subjects.c programs.c scheduler.c fiber.c \
 	memory.c checker.c history.c,$(NATIVE))
 $(O)/explore: LDFLAGS += $(NATIVE_LDFLAGS)
-$(O)/chosen: $(call objects,chosen.c memory.c)
+$(O)/chosen: $(call objects,chosen.c memory.c,$(filter-out %/engine.c,\
+	$(filter snapmod/%,$(NATIVE))))
 $(O)/check: $(call objects,check.c checker.c history.c)
 $(call objects,fiber.c): override SANITIZE :=
 

@@ -9,14 +9,18 @@
 
 /* The source itself, so that a test can stop a scan with its request open. */
 #include <snapmod/core/engine.c>
-#include <snapmod/core/slot.c>
+#include <snapmod/core/table.h>
+#include <snapmod/lane.h>
 
 #define SCANNED		16
 #define ROUND_LOADS	(3 * SCANNED)
 
 static const struct snapmod_selection selection = { .count = SCANNED };
 
-static struct snapmod_engine engine;
+static struct snapmod_table table;
+#define engine	(table.engine)
+#define cells	(engine.store.user_cells)
+
 static u32 components, cell_loads;
 static void (*interruption)(void);
 static bool interrupted, failed;
@@ -56,12 +60,11 @@ void scheduler_note(const char *verb, const struct access *access, uint64_t valu
 {
 }
 
-void scheduler_step(const struct access *access)
+void scheduler_step(const struct access *access, bool atomic)
 {
-	uintptr_t offset = (uintptr_t)access->address - (uintptr_t)engine.user_cells;
+	uintptr_t offset = (uintptr_t)access->address - (uintptr_t)cells;
 
-	if (interrupted || access->size != sizeof(u64) ||
-	    offset >= components * sizeof(*engine.user_cells))
+	if (interrupted || atomic || offset >= components * sizeof(*cells))
 		return;
 	cell_loads++;
 	interrupted = true;
@@ -75,7 +78,7 @@ static void tear_down(void)
 {
 	bool held[SNAPMOD_MAX_SCANNERS + 2 + SNAPMOD_MAX_HELPERS] = {};
 
-	for (u32 id = 0; components && id < table_length(&engine.slots); id++) {
+	for (u32 id = 0; components && id < engine.slots.helpers.first + SNAPMOD_MAX_HELPERS; id++) {
 		const struct snapmod_slot *slot = snapmod_slot(&engine.slots, id);
 
 		if (slot) {
@@ -84,24 +87,36 @@ static void tear_down(void)
 		}
 	}
 	for (u32 i = 0; i < components; i++)
-		expect(!engine.marks[i]);
-	snapmod_engine_destroy(&engine);
-	free(engine.user_cells);
-	free(engine.marks);
+		expect(!engine.store.marks[i]);
+	snapmod_table_destroy(&table);
 }
 
-/* An object with two fixed slots. */
+/* No test here runs in a lane, but each lane has a fixed slot. */
+u32 snapmod_lanes(void)
+{
+	return 2;
+}
+
+int snapmod_lane_enter(void)
+{
+	return -EBUSY;
+}
+
+void snapmod_lane_exit(void)
+{
+}
+
 static void set_up(u32 size, u32 scanners)
 {
-	tear_down();
-	engine = (struct snapmod_engine){
-		.user_cells = calloc(size, sizeof(*engine.user_cells)),
-		.marks = calloc(size, sizeof(*engine.marks)),
-		.untrusted = true,
+	struct snapmod_shape shape = {
+		.config = { .components = size, .max_scan = SCANNED, .max_scanners = scanners },
 	};
-	if (!engine.user_cells || !engine.marks ||
-	    snapmod_engine_init(&engine, SCANNED, scanners, 2) ||
-	    snapmod_slots_allocate_fixed(&engine.slots))
+
+	tear_down();
+	table = (struct snapmod_table){};
+	components = 0;
+	if (snapmod_shape_complete(&shape) || snapmod_table_init(&table, &shape) ||
+	    snapmod_table_admit_kernel(&table))
 		abort();
 	components = size;
 	cell_loads = 0;
@@ -114,7 +129,7 @@ static struct snapmod_call update(enum snapmod_op op, u32 index, u64 value)
 	struct snapmod_update change = { .op = op, .value = value };
 	struct snapmod_call call = {};
 
-	expect(!snapmod_engine_update(&engine, &call, index, &change));
+	expect(!snapmod_table_update(&table, &call, index, &change));
 	return call;
 }
 
@@ -175,7 +190,7 @@ static void start_the_next_scan(void)
 	if (cell_loads != 2 + ROUND_LOADS)
 		return;
 	expect(!withdraw_request(&engine, scanner(), scanner()->request));
-	snapmod_cell_update(&engine.user_cells[0], &(struct snapmod_update){ .value = ++written });
+	snapmod_cell_update(&cells[0], &(struct snapmod_update){ .value = ++written });
 	open_request(&engine, scanner(), selection);
 }
 
@@ -198,19 +213,19 @@ static void a_set_that_loses_to_adds_is_not_dropped(void)
 {
 	interruption = add_for_a_while;
 	update(SNAPMOD_OP_SET, 0, 1000);
-	expect(cell_loads >= 20 && engine.user_cells[0].value == 1000);
+	expect(cell_loads >= 20 && cells[0].value == 1000);
 }
 
 static void a_set_among_sets_tries_twice_at_most(void)
 {
 	interruption = set_first_and_last;
 	update(SNAPMOD_OP_SET, 0, 1000);
-	expect(cell_loads == 3 * 2 && engine.user_cells[0].value == written);
+	expect(cell_loads == 3 * 2 && cells[0].value == written);
 }
 
 static void scribble(void)
 {
-	engine.user_cells[0].tag += SNAPMOD_TAG_STEP;
+	cells[0].tag += SNAPMOD_TAG_STEP;
 }
 
 static void a_writer_that_never_helps_holds_nobody(void)
@@ -222,8 +237,8 @@ static void a_writer_that_never_helps_holds_nobody(void)
 	expect(scan(&sleeping) == -ETIMEDOUT);
 	expect(scan(&atomic) == -ETIMEDOUT);
 	expect(atomic.max_rounds == ATOMIC_ROUNDS + 4);
-	expect(snapmod_engine_update(&engine, &atomic, 0, &add) == -ETIMEDOUT);
-	expect(!engine.user_cells[0].value);
+	expect(snapmod_table_update(&table, &atomic, 0, &add) == -ETIMEDOUT);
+	expect(!cells[0].value);
 }
 
 static void scan_too(void)
@@ -270,7 +285,7 @@ static void one_helper_too_many_still_updates(void)
 
 	request = open_request(&engine, scanner(), selection);
 	expect(!snapmod_slot_borrow(&engine.slots, &engine.slots.helpers, &slot));
-	expect(!update(SNAPMOD_OP_SET, 0, 2).helps && engine.user_cells[0].value == 2);
+	expect(!update(SNAPMOD_OP_SET, 0, 2).helps && cells[0].value == 2);
 	withdraw_request(&engine, scanner(), request);
 }
 

@@ -65,11 +65,13 @@ static long setting(const char *name, long usual)
 	return value;
 }
 
-static void explore(bool weak, struct totals *sum)
+static void explore(const struct subject *subject, bool weak, struct totals *sum)
 {
 	/* Weak memory multiplies the schedules as much as a preemption does. */
-	long preemptions = MAX(1, program->preemptions - weak) + setting("DEEPER", 0);
-	long seeds = setting("SEEDS", 10000);
+	int fewer = program->preemptions - weak - subject->shallow;
+	long preemptions = MAX(fewer, program->preemptions > 1) + setting("DEEPER", 0);
+	int rarity = weak && subject->unfenced ? program->rarity : 0;
+	long seeds = setting("SEEDS", 10000) * (rarity ?: 1);
 	struct totals totals = {};
 
 	scheduler_exhaust(MAX(0, preemptions));
@@ -130,7 +132,7 @@ int main(int argc, char **argv)
 		    !trial_prepare(subject, program, weak))
 			continue;
 		if (argc < 5) {
-			explore(weak, &sum);
+			explore(subject, weak, &sum);
 		} else {
 			try_schedule(&sum);
 			trial_print();

@@ -18,7 +18,7 @@ static struct buffer {
 } buffers[MAX_PROCESSES];
 
 static long *watched[MAX_PROCESSES], delays;
-static int cas128_tries[MAX_PROCESSES];
+static struct memory_costs costs[MAX_PROCESSES];
 static bool is_weak;
 
 void memory_reset(bool weak)
@@ -26,7 +26,7 @@ void memory_reset(bool weak)
 	is_weak = weak;
 	delays = 0;
 	memset(watched, 0, sizeof(watched));
-	memset(cas128_tries, 0, sizeof(cas128_tries));
+	memset(costs, 0, sizeof(costs));
 }
 
 void memory_watch(long *end)
@@ -34,9 +34,9 @@ void memory_watch(long *end)
 	watched[scheduler_process()] = end;
 }
 
-int memory_cas128_tries(void)
+struct memory_costs *memory_costs(void)
 {
-	return cas128_tries[scheduler_process()];
+	return &costs[scheduler_process()];
 }
 
 long memory_delays(void)
@@ -120,7 +120,8 @@ static int first_overlap(const struct buffer *buffer, const struct access *acces
 /* Take a step that reads @access. An atomic one needs its own CPU's stores there first. */
 static void approach(const struct access *access, bool atomic)
 {
-	scheduler_step(access);
+	scheduler_step(access, atomic);
+	memory_costs()->locked += atomic;
 	for (int cpu = 0; is_weak && cpu < MAX_PROCESSES; cpu++) {
 		bool own = cpu == scheduler_cpu();
 		int n;
@@ -153,7 +154,8 @@ void memory_store(const struct access *access, enum store how, uint64_t value)
 {
 	struct buffer *own = &buffers[scheduler_cpu()];
 
-	scheduler_step(access);
+	scheduler_step(access, false);
+	memory_costs()->locked += how == STORE_ADD;
 	scheduler_note(how == STORE_ADD ? "adds to" : "stores", access, value);
 	if (!is_weak) {
 		poke(access, applied(how, value, peek(access)));
@@ -175,10 +177,11 @@ void memory_fence(const char *function, int line)
 {
 	struct access barrier = { .function = function, .line = line, .text = "stores" };
 
+	memory_costs()->locked++;
 	/* With nothing to wait for, a switch here would be like one before the next step. */
 	if (!buffers[scheduler_cpu()].count)
 		return;
-	scheduler_step(&barrier);
+	scheduler_step(&barrier, false);
 	scheduler_note("waits for", &barrier, buffers[scheduler_cpu()].count);
 	memory_drain(scheduler_cpu());
 }
@@ -220,7 +223,7 @@ bool memory_cas128(const struct access *access, struct snapmod_cell old, struct 
 	struct snapmod_cell *cell = access->address;
 
 	approach(access, true);
-	cas128_tries[scheduler_process()]++;
+	memory_costs()->cas128s++;
 	if (cell->value != old.value || cell->tag != old.tag) {
 		scheduler_note("loses a CAS on", access, cell->value);
 		return false;

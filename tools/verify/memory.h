@@ -24,12 +24,18 @@ struct access {
 
 enum store { STORE, STORE_RELEASE, STORE_ADD };
 
+struct memory_costs {
+	int locked;	/* atomic operations and full barriers */
+	int cas128s;
+};
+
 void memory_reset(bool weak);
 /* As each later store of this process leaves the buffer, raise *@end, if any, to that time. */
 void memory_watch(long *end);
 void memory_drain(int cpu);
-/* In this run: how many 128-bit CASes this process tried, and how often a store was held back. */
-int memory_cas128_tries(void);
+/* The running process's, which it may reset. */
+struct memory_costs *memory_costs(void);
+/* How often in this run a store was held back. */
 long memory_delays(void);
 
 uint64_t memory_load(const struct access *access);

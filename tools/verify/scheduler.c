@@ -33,13 +33,15 @@ static int noted;
 static struct {
 	int taken, options;
 } choices[MAX_CHOICES];
-static int recorded, depth, preemption_bound, preemptions_left;
+static int recorded, depth, preemption_bound, preemptions_left, delays_left;
 
 static bool at_random;
 static unsigned long seed;
 static unsigned short random_state[3];
 /* One step in so many of a process is preempted; and likewise for a delayed store's arrival. */
 static int calm[MAX_PROCESSES], lag;
+/* The same for its calls and its atomic operations, where more is at stake. */
+static int calm_at_edges[MAX_PROCESSES];
 
 void scheduler_exhaust(int preemptions)
 {
@@ -133,14 +135,15 @@ static unsigned int processes_of(int cpu)
 }
 
 /* Let the schedule preempt the caller, or stop it for ever. */
-static void offer_switch(void)
+static void offer_switch(bool edge)
 {
+	int odds = (edge ? calm_at_edges : calm)[running];
 	unsigned int others = runnable() & ~(1U << running);
 
-	if (!others || !(at_random ? !choose(calm[running]) : preemptions_left && choose(2)))
+	if (!others || !(at_random ? !choose(odds) : preemptions_left && choose(2)))
 		return;
 	preemptions_left--;
-	if (in_call >> running & 1 && choose(at_random ? 1 + 256 / calm[running] : 2) == 1) {
+	if (in_call >> running & 1 && choose(at_random ? 4 + 128 / calm[running] : 2) == 1) {
 		outcome.stopped |= processes_of(cpus[running]) & in_call;
 		alive &= ~processes_of(cpus[running]);
 		others &= alive;
@@ -149,7 +152,7 @@ static void offer_switch(void)
 	switch_to_one_of(others);
 }
 
-static void before_step(void)
+static void before_step(bool edge)
 {
 	if (running == metronome)
 		return;
@@ -158,17 +161,17 @@ static void before_step(void)
 		interrupted = running;
 		switch_to(metronome);
 	}
-	offer_switch();
+	offer_switch(edge);
 }
 
-void scheduler_step(const struct access *access)
+void scheduler_step(const struct access *access, bool atomic)
 {
 	if (running == NOBODY)
 		return;
 	if (fresh >> running & 1)
 		fresh &= ~(1U << running);
 	else
-		before_step();
+		before_step(atomic);
 	if (++steps == MAX_STEPS) {
 		outcome.endless = true;
 		switch_to(NOBODY);
@@ -177,7 +180,7 @@ void scheduler_step(const struct access *access)
 
 void scheduler_call_begins(void)
 {
-	before_step();
+	before_step(true);
 	fresh |= 1U << running;
 	in_call |= 1U << running;
 	outcome.nested += (handlers >> running) & (in_call >> cpus[running]) & 1;
@@ -193,7 +196,10 @@ void scheduler_call_ends(void)
 
 bool scheduler_delays(void)
 {
-	return running != NOBODY && choose(at_random ? lag : 2);
+	if (running == NOBODY || !(at_random ? choose(lag) : delays_left && choose(2)))
+		return false;
+	delays_left--;
+	return true;
 }
 
 static void run_process(void)
@@ -212,9 +218,11 @@ static void roll_tempers(void)
 
 	for (int i = 0; i < 3; i++)
 		random_state[i] = mixed >> (16 + 16 * i);
-	for (int i = 0; i < cast->processes; i++)
-		calm[i] = 2 << choose(7);
-	lag = 2 << choose(4);
+	for (int i = 0; i < cast->processes; i++) {
+		calm[i] = 2 << choose(8);
+		calm_at_edges[i] = choose(2) ? calm[i] : 3;
+	}
+	lag = 2 << choose(6);
 }
 
 struct outcome scheduler_run(const struct cast *processes)
@@ -222,6 +230,7 @@ struct outcome scheduler_run(const struct cast *processes)
 	cast = processes;
 	outcome = (struct outcome){};
 	preemptions_left = preemption_bound;
+	delays_left = cast->delays;
 	alive = (1U << cast->processes) - 1;
 	metronome = NOBODY;
 	in_call = 0;

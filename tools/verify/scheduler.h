@@ -18,6 +18,7 @@ enum role {
 struct cast {
 	int processes;
 	enum role roles[MAX_PROCESSES];
+	int delays;	/* how often, in an exhaustive run, a load may miss a store on its way */
 	void (*body)(int process);
 	void (*switching)(int from_cpu, int to_cpu);
 };
@@ -53,7 +54,7 @@ bool scheduler_gone(int cpu);
 long scheduler_now(void);
 
 /* For memory.c. Outside a run, these do nothing. */
-void scheduler_step(const struct access *access);
+void scheduler_step(const struct access *access, bool atomic);
 void scheduler_note(const char *verb, const struct access *access, uint64_t value);
 bool scheduler_delays(void);
 

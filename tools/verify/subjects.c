@@ -1,51 +1,87 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+#include <snapmod/lane.h>
+
 #include "subjects.h"
 
-static int update_in_library(struct snapmod *s, struct operation *op)
+/* An add to only the first of two words is given as pairs, split over two of them. */
+static struct snapmod_operand operand_of(const struct operation *op, struct snapmod_pair *pairs)
 {
-	const u64 *arguments = op->arguments.at;
+	const u64 *words = &op->arguments.at[1];
+	size_t count = op->arguments.count - 1;
 
-	if (op->call == SET)
-		return snapmod_set(s, arguments[0], arguments[1]);
-	if (op->call == ADD)
-		return snapmod_add(s, arguments[0], arguments[1], op->results.at);
-	return snapmod_cmpxchg(s, arguments[0], arguments[1], arguments[2], op->results.at);
+	if (op->call != ADD || count != 2 || words[1])
+		return (struct snapmod_operand){ .words = words, .count = count };
+	pairs[0] = (struct snapmod_pair){ 0, words[0] + 5 };
+	pairs[1] = (struct snapmod_pair){ 0, -5 };
+	return (struct snapmod_operand){ .pairs = pairs, .count = 2 };
 }
 
-static int update_in_core(struct snapmod *s, struct snapmod_call *call, struct operation *op)
+static int update_in_library(struct snapmod *s, struct operation *op, struct snapmod_update *update)
+{
+	struct snapmod_operand operand = update->operand;
+	u32 index = op->arguments.at[0];
+
+	if (op->call == SET)
+		return snapmod_set_words(s, index, operand.words, operand.count);
+	if (op->call == CMPXCHG)
+		return snapmod_cmpxchg(s, index, update->expected, *operand.words, &update->old);
+	if (update->wants_old)
+		return snapmod_add(s, index, *operand.words, &update->old);
+	if (operand.pairs)
+		return snapmod_add_pairs(s, index, operand.pairs, operand.count);
+	return snapmod_add_words(s, index, (const int64_t *)operand.words, operand.count);
+}
+
+static int update(struct snapmod *s, enum route path, struct snapmod_call *call,
+		  struct operation *op)
 {
 	static const enum snapmod_op ops[] = {
 		[SET] = SNAPMOD_OP_SET, [ADD] = SNAPMOD_OP_ADD, [CMPXCHG] = SNAPMOD_OP_CMPXCHG,
 	};
-	const u64 *arguments = op->arguments.at;
+	struct snapmod_table *table = native_table(s);
+	struct snapmod_pair pairs[2];
 	struct snapmod_update update = {
 		.op = ops[op->call],
-		.value = arguments[op->arguments.count - 1],
-		.expected = arguments[1],
+		.wants_old = op->call != SET && table->config.kind == SNAPMOD_KIND_REGISTER,
+		.expected = op->arguments.at[1],
+		.operand = operand_of(op, pairs),
 	};
-	int err = snapmod_table_update(native_table(s), call, arguments[0], &update);
+	int err;
 
-	op->results.at[0] = update.old;
+	if (op->call == CMPXCHG)
+		update.operand = (struct snapmod_operand){ &op->arguments.at[2], NULL, 1 };
+	err = path == LIBRARY ? update_in_library(s, op, &update) :
+				snapmod_table_update(table, call, op->arguments.at[0], &update);
+	if (update.wants_old)
+		words_append(&op->results, update.old);
+	return err;
+}
+
+static int scan(struct snapmod *s, enum route path, struct snapmod_call *call, struct operation *op)
+{
+	u32 indices[HISTORY_WORDS];
+	struct snapmod_selection sel = { .indices = indices, .count = op->arguments.count };
+	u64 *view = op->results.at;
+	int err;
+
+	for (u32 i = 0; i < sel.count; i++)
+		indices[i] = op->arguments.at[i];
+	err = path == LIBRARY ? snapmod_scan_words(s, indices, sel.count, view, HISTORY_WORDS) :
+				snapmod_table_scan(native_table(s), call, sel, view);
+	op->results.count = sel.count * native_table(s)->config.words;
 	return err;
 }
 
 static int on_components(struct snapmod *s, enum route path, struct operation *op, bool contended)
 {
-	struct snapmod_call call = { .atomic = path == KERNEL, .contended = contended };
-	u32 indices[HISTORY_WORDS];
-	struct snapmod_selection sel = { .indices = indices, .count = op->arguments.count };
-	int err;
+	struct snapmod_call call = { .contended = contended };
+	int err = path == KERNEL ? snapmod_table_begin(native_table(s), &call) : 0;
 
-	for (u32 i = 0; i < sel.count; i++)
-		indices[i] = op->arguments.at[i];
-	if (op->call != SCAN)
-		err = path == LIBRARY ? update_in_library(s, op) : update_in_core(s, &call, op);
-	else if (path == LIBRARY)
-		err = snapmod_scan(s, indices, sel.count, op->results.at);
-	else
-		err = snapmod_table_scan(native_table(s), &call, sel, op->results.at);
-	native_returned(&call);
-	op->results.count = op->call == SCAN ? sel.count : op->call != SET;
+	err = err ?: (op->call == SCAN ? scan : update)(s, path, &call, op);
+	if (path == KERNEL)
+		snapmod_lane_exit();
+	if (path != LIBRARY)
+		native_returned(&call);
 	return err;
 }
 
@@ -69,6 +105,11 @@ static u32 n_plus_one(u32 writers)
 	return writers + 1;
 }
 
+static u32 two_n_plus_one(u32 writers)
+{
+	return 2 * writers + 1;
+}
+
 static const char *engine_untidy(const struct snapmod_table *table)
 {
 	const struct snapmod_engine *engine = &table->engine;
@@ -76,7 +117,7 @@ static const char *engine_untidy(const struct snapmod_table *table)
 	bool held[256] = {};
 
 	for (u32 i = 0; i < table->config.components; i++)
-		if (engine->marks[i])
+		if (engine->store.marks[i])
 			return "a mark was left";
 	if (*engine->scanning.bits || *slots->scanners.borrowed.bits ||
 	    *slots->helpers.borrowed.bits)
@@ -103,6 +144,20 @@ const struct subject subjects[] = {
 		ENGINE(.kind = SNAPMOD_KIND_REGISTER, .words = 1),
 		.calls = "sacqrwl",
 		.bound = n_plus_one,
+	}, {
+		.name = "record",
+		ENGINE(.kind = SNAPMOD_KIND_RECORD, .words = 2),
+		.calls = "sqr",
+		.bound = n_plus_one,
+		.shallow = true,
+	}, {
+		.name = "counter",
+		/* So few rows that some are taken over, and some threads get none. */
+		ENGINE(.kind = SNAPMOD_KIND_COUNTER, .words = 2, .max_rows = 2),
+		.calls = "aqrwl",
+		.bound = two_n_plus_one,
+		.unfenced = true,
+		.shallow = true,
 	}, {
 		.name = "active-set",
 		.config = { .kind = SNAPMOD_KIND_ACTIVE_SET, .components = 64 * MAX_PROCESSES },

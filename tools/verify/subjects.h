@@ -27,6 +27,10 @@ struct subject {
 	/* With no call in progress: returns what was left behind, or NULL. */
 	const char *(*untidy)(const struct snapmod_table *table);
 	unsigned int events;
+	/* Its updates end with no full barrier, so on weak memory they keep no bound on rounds. */
+	bool unfenced;
+	/* Its calls take so many steps that the search has one preemption fewer, and one delay. */
+	bool shallow;
 };
 
 /*
@@ -42,6 +46,8 @@ struct program {
 	const char *name;
 	int preemptions;	/* in the exhaustive search */
 	const char *processes[MAX_PROCESSES];
+	/* It is after a rare race of unfenced updates, and needs so many times the seeds. */
+	int rarity;
 };
 
 extern const struct subject subjects[];

@@ -3,6 +3,7 @@
 #include <err.h>
 
 #include "checker.h"
+#include "handle.h"
 #include "trial.h"
 
 #define METRONOME_CALLS	24
@@ -21,6 +22,7 @@ static u64 outside;
 static struct operation operations[MAX_OPERATIONS], *current_op[MAX_PROCESSES];
 static struct snapmod_call costs[MAX_OPERATIONS];
 static struct history history = { .operations = operations };
+static bool entered[MAX_PROCESSES];	/* the kernel, in its current call */
 static const char *fault;
 
 u32 native_cpu(void)
@@ -35,6 +37,7 @@ void native_returned(const struct snapmod_call *call)
 
 	if (!op)
 		return;
+	entered[op->thread] = true;
 	cost = &costs[op - operations];
 	cost->helped += call->helped;
 	cost->helps += call->helps;
@@ -43,8 +46,22 @@ void native_returned(const struct snapmod_call *call)
 	cost->max_rounds = MAX(cost->max_rounds, call->max_rounds);
 }
 
+/* The kernel has seen all the stores of a thread that has exited. */
+bool native_gone(u32 cpu)
+{
+	if (!scheduler_gone(cpu))
+		return false;
+	memory_drain(cpu);
+	return true;
+}
+
+/* Each CPU has its own copy of the library's thread-local state. */
+static struct libsnapmod_writer threads[MAX_PROCESSES];
+
 static void switching(int from_cpu, int to_cpu)
 {
+	threads[from_cpu] = libsnapmod_writer;
+	libsnapmod_writer = threads[to_cpu];
 }
 
 /* Values are such that no two sums are equal. */
@@ -52,6 +69,7 @@ static void describe(struct operation *op, char letter, const char *digits)
 {
 	u64 value = 1ULL << (op - operations);
 	u32 words = subject->config.words;
+	bool one_word = letter == 'w' || (op - operations) % 3 == 2;
 
 	op->call = strchr("sw", letter) ? SET : letter == 'a' ? ADD : letter == 'c' ? CMPXCHG :
 		   letter == 'j' ? JOIN : letter == 'v' ? LEAVE : letter == 'g' ? MEMBERS : SCAN;
@@ -64,17 +82,17 @@ static void describe(struct operation *op, char letter, const char *digits)
 	if (op->call == CMPXCHG)
 		words_append(&op->arguments, 0);
 	for (u32 i = 0; op->call <= CMPXCHG && i < words; i++)
-		words_append(&op->arguments, letter == 'w' && i ? 0 : value * (2 * i + 1));
+		words_append(&op->arguments, i && one_word ? 0 : value * (2 * i + 1));
 }
 
 static void make_call(int process, enum route path, const char *text)
 {
 	char letter = *text == 'u' ? *subject->calls : *text;
 	struct operation *op;
-	int tries;
 
 	scheduler_call_begins();
-	tries = memory_cas128_tries();
+	*memory_costs() = (struct memory_costs){};
+	entered[process] = false;
 	costs[history.count] = (struct snapmod_call){};
 	op = &operations[history.count++];
 	*op = (struct operation){ .thread = process, .start = scheduler_now(), .end = UNFINISHED };
@@ -82,7 +100,7 @@ static void make_call(int process, enum route path, const char *text)
 	current_op[process] = op;
 
 	/* A store with no fence behind it has not ended until others can see it. */
-	memory_watch(letter == 'w' ? &op->end : NULL);
+	memory_watch(letter == 'w' || (subject->unfenced && op->call != SCAN) ? &op->end : NULL);
 	if (letter == 'w') {
 		WRITE_ONCE(outside, op->arguments.at[1]);
 	} else if (letter == 'l') {
@@ -91,8 +109,10 @@ static void make_call(int process, enum route path, const char *text)
 	} else if (subject->perform(object, path, op, letter == 'r')) {
 		fault = "a call failed";
 	}
-	if (only_sets && memory_cas128_tries() - tries > 2)
+	if (only_sets && memory_costs()->cas128s > 2)
 		fault = "a set among sets tried more than two CASes";
+	if (subject->unfenced && op->call == ADD && !entered[process] && memory_costs()->locked)
+		fault = "an add in the mapping used a locked instruction";
 	op->end = scheduler_now();
 	current_op[process] = NULL;
 	scheduler_call_ends();
@@ -117,7 +137,8 @@ bool trial_prepare(const struct subject *on, const struct program *what, bool we
 	program = what;
 	weak = weak_memory;
 	cast = (struct cast){ .body = run_process, .switching = switching };
-	only_sets = true;
+	cast.delays = subject->shallow ? 1 : 8;
+	only_sets = *subject->calls == 's';
 	writers = 0;
 	for (int i = 0; i < MAX_PROCESSES && program->processes[i]; i++) {
 		const char *text = program->processes[i];
@@ -177,9 +198,9 @@ static const char *judge(struct outcome outcome, struct totals *totals)
 		totals->max_rounds = MAX(totals->max_rounds, costs[i].max_rounds);
 		totals->events[HELPED] += costs[i].helped;
 		totals->events[LATE_HELPER] += costs[i].late_helps;
-		if (costs[i].max_rounds > totals->bound)
-			return "more rounds than the bound";
-		if (op->call == SCAN && costs[i].rounds > SNAPMOD_QUICK_ROUNDS + totals->bound)
+		if (!(weak && subject->unfenced) &&
+		    (costs[i].max_rounds > totals->bound ||
+		     (op->call == SCAN && costs[i].rounds > SNAPMOD_QUICK_ROUNDS + totals->bound)))
 			return "more rounds than the bound";
 		if (op->call != SCAN &&
 		    MAX(costs[i].helps + costs[i].late_helps, !!costs[i].rounds) > readers(op))
@@ -202,6 +223,9 @@ const char *trial_run(struct totals *totals)
 	object = snapmod_create(NULL, &subject->config, 0);
 	if (!object || snapmod_table_admit_kernel(native_table(object)))
 		err(1, "cannot make an object of %s", subject->name);
+	libsnapmod_writer = (struct libsnapmod_writer){ .token = NO_TOKEN };
+	for (int cpu = 0; cpu < cast.processes; cpu++)
+		threads[cpu] = libsnapmod_writer;
 	history.count = 0;
 	outside = 0;
 	fault = NULL;

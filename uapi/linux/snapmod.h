@@ -21,30 +21,60 @@
 #define SNAPMOD_NAME_SIZE	64		/* with its NUL */
 #define SNAPMOD_KERNEL_PREFIX	"kernel."	/* of names that only kernel code takes */
 
+#define SNAPMOD_TEXT_SIZE	128		/* of a field name or a label, with its NUL */
+
 #define SNAPMOD_MAX_COMPONENTS	0x1000000U
+#define SNAPMOD_MAX_WORDS	128U		/* in a component */
+#define SNAPMOD_MAX_OBJECT_WORDS 0x8000000U
+#define SNAPMOD_MAX_BOUNDS	125U		/* of a histogram */
 #define SNAPMOD_MAX_MEMBERS	0x10000U	/* of an active set */
-#define SNAPMOD_MAX_SCAN	0x100000U
+#define SNAPMOD_MAX_SCAN	0x100000U	/* in words */
 #define SNAPMOD_MAX_SCANNERS	1024U
+#define SNAPMOD_MAX_ROWS	1024U
 #define SNAPMOD_MAX_NAMES	16384U		/* for each user */
 
 /* Kernel code helps with preemption off, so its objects have lower limits. */
 #define SNAPMOD_KERNEL_DEFAULT_SCAN	4096U
 #define SNAPMOD_KERNEL_MAX_SCAN		65536U
 #define SNAPMOD_KERNEL_DEFAULT_SCANNERS	8U
+#define SNAPMOD_KERNEL_DEFAULT_ROWS	16U
 
-#define SNAPMOD_KIND_REGISTER	0
+#define SNAPMOD_KIND_REGISTER	0	/* one word: set, add, cmpxchg */
 #define SNAPMOD_KIND_ACTIVE_SET	1
+#define SNAPMOD_KIND_RECORD	2	/* words that are set together */
+#define SNAPMOD_KIND_COUNTER	3	/* words that are added to together */
+#define SNAPMOD_KIND_HISTOGRAM	4	/* a counter that takes observations */
+
+/*
+ * The words of a histogram. Bucket i counts the values up to bound i that no
+ * earlier one does, and a last bucket counts the rest.
+ */
+#define SNAPMOD_HISTOGRAM_COUNT		0
+#define SNAPMOD_HISTOGRAM_SUM		1
+#define SNAPMOD_HISTOGRAM_BUCKETS	2
+
+/* Words are unsigned, for bounds, for reductions and for showing them. */
+#define SNAPMOD_UNSIGNED	0x1U
+
+/* Reductions. A sum that does not fit gives EOVERFLOW, and its value modulo 2^64. */
+#define SNAPMOD_SUM		1
+#define SNAPMOD_MIN		2
+#define SNAPMOD_MAX		3
 
 /**
  * struct snapmod_config - the shape of an object; zero picks a default
  * @kind: a SNAPMOD_KIND_* value
- * @components: how many components, or how many members an active set can have
- * @words: 64-bit words in a component: 1 for a register, 0 for an active set
- * @max_scan: the most components in one scan; 0 for an active set. By default
- *	the whole object, but at least 64 and at most SNAPMOD_MAX_SCAN.
- * @max_scanners: the most scans from user space that ask for help at once; 0
- *	for an active set. By default SNAPMOD_MAX_SCANNERS.
- * @flags: zero
+ * @components: how many components, or how many members an active set can have.
+ *	For an active set, all that follows is zero.
+ * @words: 64-bit words in a component. By default 1, or what the field names or
+ *	the bounds imply.
+ * @max_scan: the most components in one scan. By default the whole object, but
+ *	at least 64 words' worth and at most SNAPMOD_MAX_SCAN.
+ * @max_scanners: the most scans from user space that ask for help at once. By
+ *	default SNAPMOD_MAX_SCANNERS.
+ * @max_rows: for counters and histograms, the most threads that can add with no
+ *	system call. By default SNAPMOD_MAX_ROWS.
+ * @flags: SNAPMOD_UNSIGNED or zero
  * @reserved: zero
  */
 struct snapmod_config {
@@ -53,8 +83,19 @@ struct snapmod_config {
 	__u32 words;
 	__u32 max_scan;
 	__u32 max_scanners;
+	__u32 max_rows;
 	__u32 flags;
-	__u32 reserved[10];
+	__u32 reserved[9];
+};
+
+/**
+ * struct snapmod_pair - a part of an add to a counter
+ * @word: which word of the component
+ * @delta: what to add to it, modulo 2^64
+ */
+struct snapmod_pair {
+	__aligned_u64 word;
+	__s64 delta;
 };
 
 /**
@@ -79,21 +120,52 @@ struct snapmod_stats {
 	__aligned_u64 reserved[5];
 };
 
-/* Layout 1: an array of struct snapmod_cell, and an array of __u32 marks. */
 #define SNAPMOD_LAYOUT_NONE	0
 #define SNAPMOD_LAYOUT_V1	1
+
+/* The regions of layout 1. Those that an object's kind does not use have size 0. */
+#define SNAPMOD_REGION_MARKS		0	/* a __u32 for each component */
+#define SNAPMOD_REGION_CELLS		1	/* a struct snapmod_cell for each */
+#define SNAPMOD_REGION_BUFFERS		2	/* of records: arrays of their words */
+#define SNAPMOD_REGION_USED_ROWS	3	/* a bit for each row, in __u64 words */
+#define SNAPMOD_REGION_KERNEL_ROWS	4
+#define SNAPMOD_REGION_USER_ROWS	5	/* numbered on from the kernel's */
+#define SNAPMOD_REGIONS			8
 
 #define SNAPMOD_TAG_SET		1ULL	/* the last change was a set */
 #define SNAPMOD_TAG_STEP	2ULL
 
 /**
  * struct snapmod_cell - a register in the mapping, changed by a 128-bit CAS
- * @value: its value
+ * @value: its value, or for a record the number of its buffer
  * @tag: grows with every change
  */
 struct snapmod_cell {
 	__aligned_u64 value;
 	__aligned_u64 tag;
+};
+
+/**
+ * struct snapmod_log_entry - a word as it was before the add in progress
+ * @word: which word
+ * @value: its old value
+ */
+struct snapmod_log_entry {
+	__aligned_u64 word;
+	__aligned_u64 value;
+};
+
+/**
+ * struct snapmod_row - one writer's shares of a counter's components
+ * @index: the component of the last add
+ * @count: how many entries of @log that add used
+ * @log: room for one entry for each word of a component. Then come the shares,
+ *	each a __u64 sequence number and its words.
+ */
+struct snapmod_row {
+	__u32 index;
+	__u32 count;
+	struct snapmod_log_entry log[];
 };
 
 /**
@@ -121,8 +193,11 @@ struct snapmod_region {
  * @slot_memory: the part of @memory that is in slots and their buffers
  * @slots: how many slots it has
  * @layout: a SNAPMOD_LAYOUT_* value; map only a layout that you know
- * @cells: the cells, writable through a writable descriptor
- * @marks: for each component, how many scans want help with it; never writable
+ * @rows: how many rows have memory
+ * @used_rows: how many of them a scan reads
+ * @row_size: the bytes of one row, a whole number of pages
+ * @regions: by SNAPMOD_REGION_* value. A writable descriptor can map the user
+ *	rows and the cells of registers for writing, and nothing else.
  * @stats: counters since its creation
  */
 struct snapmod_info {
@@ -136,8 +211,10 @@ struct snapmod_info {
 	__aligned_u64 slot_memory;
 	__u32 slots;
 	__u32 layout;
-	struct snapmod_region cells;
-	struct snapmod_region marks;
+	__u32 rows;
+	__u32 used_rows;
+	__aligned_u64 row_size;
+	struct snapmod_region regions[SNAPMOD_REGIONS];
 	struct snapmod_stats stats;
 };
 
@@ -147,16 +224,26 @@ struct snapmod_info {
  * @config: its shape
  * @mode: permission bits within 0777, taken as given, with no umask
  * @flags: zero
+ * @fields: zero, or the address of a string with a name for each word, separated
+ *	by commas. A histogram has none.
+ * @bounds: for a histogram, the address of its rising __s64 bounds; else zero
+ * @bound_count: how many there are
+ * @reserved: zero
  *
- * EINVAL: a bad name, mode or kind, no components, or the wrong words. E2BIG: a
- * size over its limit. ENAMETOOLONG: no NUL in @name. EEXIST: the name is taken.
- * EPERM: it has the kernel's prefix. EDQUOT: the user has too many. ENOMEM.
+ * EINVAL: a bad name, mode or kind, no components, the wrong words, or a field name
+ * that is empty or repeated. EDOM: bounds out of order. E2BIG: a size over its limit.
+ * ENAMETOOLONG: the name or a field name is. EEXIST: the name is taken. EPERM: it
+ * has the kernel's prefix. EDQUOT: the user has too many. ENOMEM.
  */
 struct snapmod_create_args {
 	char name[SNAPMOD_NAME_SIZE];
 	struct snapmod_config config;
 	__u32 mode;
 	__u32 flags;
+	__aligned_u64 fields;
+	__aligned_u64 bounds;
+	__u32 bound_count;
+	__u32 reserved;
 };
 
 #define SNAPMOD_OPEN_WRITE	0x1U
@@ -191,10 +278,10 @@ struct snapmod_list_args {
 };
 
 /**
- * struct snapmod_update_args - set, add to, or compare and exchange a register
+ * struct snapmod_update_args - set, add to, or compare and exchange a register; or observe
  * @index: the component; ERANGE if there is none such
  * @flags: zero
- * @value: the new value, or the amount to add modulo 2^64
+ * @value: the new value, the amount to add modulo 2^64, or the observation
  * @expected: for cmpxchg, the value that it must find; otherwise zero
  * @old: out, for add and cmpxchg: the value found. A cmpxchg returns 0 either
  *	way, and took effect if @old equals @expected.
@@ -205,6 +292,23 @@ struct snapmod_update_args {
 	__aligned_u64 value;
 	__aligned_u64 expected;
 	__aligned_u64 old;
+};
+
+/**
+ * struct snapmod_words_args - set or add to all the words of a component, or add to some
+ * @index: the component; ERANGE if there is none such
+ * @flags: zero
+ * @address: of __u64 words, or of struct snapmod_pair; ERANGE for a bad word
+ * @count: how many. EINVAL unless words are as many as the component has, and pairs
+ *	no more than that.
+ * @reserved: zero
+ */
+struct snapmod_words_args {
+	__u32 index;
+	__u32 flags;
+	__aligned_u64 address;
+	__u32 count;
+	__u32 reserved;
 };
 
 #define SNAPMOD_SCAN_RANGE	0x1U	/* @first and on, not @indices */
@@ -218,10 +322,12 @@ struct snapmod_update_args {
  * @first: where a range starts; zero for a list
  * @length: how many words fit at @values; EMSGSIZE if too few
  * @flags: SNAPMOD_SCAN_* bits
+ * @function: zero, or a reduction, which gives one component's worth of words
+ * @reserved: zero
  *
  * E2BIG: @count is over max_scan. ERANGE: no such component. EAGAIN: the scan
  * needs help and max_scanners others have asked. ETIMEDOUT: a writer is changing
- * the mapping without helping. ENOMEM.
+ * the mapping without helping. ENODATA: the minimum or maximum of nothing. ENOMEM.
  */
 struct snapmod_scan_args {
 	__aligned_u64 indices;
@@ -230,15 +336,21 @@ struct snapmod_scan_args {
 	__u32 first;
 	__u32 length;
 	__u32 flags;
+	__u32 function;
+	__u32 reserved;
 };
 
 /**
- * struct snapmod_index_args - help after an update in the mapping, join, or leave
+ * struct snapmod_index_args - help after an update in the mapping, join, leave, or claim a row
  * @index: the component or the member; ERANGE if there is none such
  * @flags: zero
  *
  * A join gets EBUSY if @index is a member already. A leave gets ENOENT unless
  * this open file joined as @index. Closing the file ends its memberships.
+ *
+ * A claim has @index zero. It returns the number, within their region, of the user
+ * row that is the calling thread's until it exits; or ENOSPC. It undoes any
+ * unfinished add in that row.
  */
 struct snapmod_index_args {
 	__u32 index;
@@ -246,15 +358,27 @@ struct snapmod_index_args {
 };
 
 /**
- * struct snapmod_members_args - get the members of an active set
- * @bitmap: the address of __u64 words; member i is bit i % 64 of word i / 64
- * @length: how many words fit there; EMSGSIZE if too few for the whole set
+ * struct snapmod_array_args - get the members of an active set, or the bounds of a histogram
+ * @address: of 64-bit words for the result; member i is bit i % 64 of word i / 64
+ * @length: how many words fit there; EMSGSIZE if too few
  * @flags: zero
  */
-struct snapmod_members_args {
-	__aligned_u64 bitmap;
+struct snapmod_array_args {
+	__aligned_u64 address;
 	__u32 length;
 	__u32 flags;
+};
+
+/**
+ * struct snapmod_text_args - get a word's field name, or get or set a component's label
+ * @index: the word or the component; ERANGE if there is none such
+ * @flags: zero
+ * @text: any bytes up to a NUL, or ENAMETOOLONG; empty for none
+ */
+struct snapmod_text_args {
+	__u32 index;
+	__u32 flags;
+	char text[SNAPMOD_TEXT_SIZE];
 };
 
 #define SNAPMOD_IOC_MAGIC	0xBF
@@ -274,6 +398,15 @@ struct snapmod_members_args {
 #define SNAPMOD_IOC_HELP	_IOW(SNAPMOD_IOC_MAGIC, 0x15, struct snapmod_index_args)
 #define SNAPMOD_IOC_JOIN	_IOW(SNAPMOD_IOC_MAGIC, 0x16, struct snapmod_index_args)
 #define SNAPMOD_IOC_LEAVE	_IOW(SNAPMOD_IOC_MAGIC, 0x17, struct snapmod_index_args)
-#define SNAPMOD_IOC_MEMBERS	_IOW(SNAPMOD_IOC_MAGIC, 0x18, struct snapmod_members_args)
+#define SNAPMOD_IOC_MEMBERS	_IOW(SNAPMOD_IOC_MAGIC, 0x18, struct snapmod_array_args)
+#define SNAPMOD_IOC_SET_WORDS	_IOW(SNAPMOD_IOC_MAGIC, 0x19, struct snapmod_words_args)
+#define SNAPMOD_IOC_ADD_WORDS	_IOW(SNAPMOD_IOC_MAGIC, 0x1a, struct snapmod_words_args)
+#define SNAPMOD_IOC_ADD_PAIRS	_IOW(SNAPMOD_IOC_MAGIC, 0x1b, struct snapmod_words_args)
+#define SNAPMOD_IOC_OBSERVE	_IOW(SNAPMOD_IOC_MAGIC, 0x1c, struct snapmod_update_args)
+#define SNAPMOD_IOC_CLAIM_ROW	_IOW(SNAPMOD_IOC_MAGIC, 0x1d, struct snapmod_index_args)
+#define SNAPMOD_IOC_BOUNDS	_IOW(SNAPMOD_IOC_MAGIC, 0x1e, struct snapmod_array_args)
+#define SNAPMOD_IOC_FIELD	_IOWR(SNAPMOD_IOC_MAGIC, 0x1f, struct snapmod_text_args)
+#define SNAPMOD_IOC_LABEL	_IOWR(SNAPMOD_IOC_MAGIC, 0x20, struct snapmod_text_args)
+#define SNAPMOD_IOC_SET_LABEL	_IOW(SNAPMOD_IOC_MAGIC, 0x21, struct snapmod_text_args)
 
 #endif /* _UAPI_LINUX_SNAPMOD_H */

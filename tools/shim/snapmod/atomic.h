@@ -9,6 +9,7 @@
 #define smp_load_acquire(p)	__atomic_load_n(p, __ATOMIC_ACQUIRE)		/* see above */
 #define smp_store_release(p, v)	__atomic_store_n(p, v, __ATOMIC_RELEASE)	/* see above */
 #define smp_rmb()		__atomic_thread_fence(__ATOMIC_ACQUIRE)		/* see above */
+#define smp_wmb()		__atomic_thread_fence(__ATOMIC_RELEASE)		/* see above */
 #define smp_mb()		__atomic_thread_fence(__ATOMIC_SEQ_CST)		/* see above */
 
 /* The __sync builtins are fully ordered, as the kernel's operations are. */

@@ -21,6 +21,8 @@ typedef u32 atomic_t;
 #define BITS_PER_LONG		(8 * sizeof(long))
 #define BITS_TO_LONGS(n)	howmany(n, BITS_PER_LONG)
 #define __ffs(word)		__builtin_ctzl(word)
+#define ARRAY_SIZE(a)		(sizeof(a) / sizeof(*(a)))
+#define barrier()		__atomic_signal_fence(__ATOMIC_SEQ_CST)
 #define clamp(x, least, most)	MIN(MAX(x, least), most)
 
 #if defined(__LP64__) && (defined(__x86_64__) || defined(__aarch64__))
@@ -34,8 +36,7 @@ typedef u32 atomic_t;
 
 #define barrier_nospec()	((void)0)
 #define SNAPMOD_GFP_LARGE	0
-#define vfree(p)		free(p)
-#define current			NULL
+#define vfree(p)		kvfree(p)
 
 /* Nothing is really mapped here, so a page need only keep cache lines apart. */
 #define PAGE_SIZE		128UL
@@ -43,7 +44,7 @@ typedef u32 atomic_t;
 
 static inline u64 array_index_nospec(u64 index, u64 size)
 {
-	return index;
+	return index < size ? index : 0;
 }
 
 static inline const void *memchr_inv(const void *start, char c, size_t size)
@@ -73,13 +74,9 @@ static inline void *snapmod_pages_allocate(size_t size)
 	return pages ? memset(pages, 0, size) : NULL;
 }
 
-static inline void cond_resched(void)
+static inline bool snapmod_yield(void)
 {
-}
-
-static inline bool fatal_signal_pending(const void *task)
-{
-	return false;
+	return true;
 }
 
 #endif

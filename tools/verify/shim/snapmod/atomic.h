@@ -5,13 +5,14 @@
 
 #include "../../memory.h"
 
-#define ACCESS(p, text) \
-	(&(const struct access){ (void *)(p), sizeof(typeof(*(p))), __func__, __LINE__, text })
+#define ACCESS_TO(x, text) \
+	(&(const struct access){ (void *)&(x), sizeof(x), __func__, __LINE__, text })
+#define ACCESS(p, text) ACCESS_TO(*(p), text)
 
-#define READ_ONCE(x)		((typeof(x))memory_load(ACCESS(&(x), #x)))
-#define WRITE_ONCE(x, v)	memory_store(ACCESS(&(x), #x), STORE, (u64)(v))
+#define READ_ONCE(x)		((typeof(x))memory_load(ACCESS_TO(x, #x)))
+#define WRITE_ONCE(x, v)	memory_store(ACCESS_TO(x, #x), STORE, (u64)(v))
 #define atomic_add(n, p)	memory_store(ACCESS(p, #p), STORE_ADD, n)
-#define cmpxchg(p, old, new)	memory_cas(ACCESS(p, #p), old, new, true)
+#define cmpxchg(p, old, new)	memory_cas(ACCESS(p, #p), (u64)(old), (u64)(new), true)
 #define xchg(p, v)		memory_modify(ACCESS(p, #p), ~0ULL, v, true)
 #define test_and_set_bit(n, p)	model_bit(*ACCESS(p, #p), n, 1, true)
 #define test_and_clear_bit(n, p) model_bit(*ACCESS(p, #p), n, 0, true)
@@ -30,7 +31,7 @@
 #define weak_smp_mb()			((void)0)
 #define weak_smp_wmb()			((void)0)
 #define weak_smp_store_release(p, v)	memory_store(ACCESS(p, #p), STORE, (u64)(v))
-#define weak_cmpxchg(p, old, new)	memory_cas(ACCESS(p, #p), old, new, false)
+#define weak_cmpxchg(p, old, new)	memory_cas(ACCESS(p, #p), (u64)(old), (u64)(new), false)
 #define weak_xchg(p, v)			memory_modify(ACCESS(p, #p), ~0ULL, v, false)
 #define weak_test_and_set_bit(n, p)	model_bit(*ACCESS(p, #p), n, 1, false)
 #define weak_test_and_clear_bit(n, p)	model_bit(*ACCESS(p, #p), n, 0, false)

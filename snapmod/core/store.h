@@ -1,0 +1,59 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/* The memory that the kernel shares with the library, and rounds over any kind of it. */
+#ifndef SNAPMOD_CORE_STORE_H
+#define SNAPMOD_CORE_STORE_H
+
+#include "record.h"
+#include "row.h"
+
+/* Rounds that a scan tries before it asks for help. */
+#define SNAPMOD_QUICK_ROUNDS	2
+
+/* Registers have only cells, records have buffers too, and counters have rows instead. */
+struct snapmod_store {
+	struct snapmod_cell *user_cells;	/* user space may write a register's */
+	u32 *marks;
+	u32 words;
+	u64 *buffers;
+	struct snapmod_rows rows;
+};
+
+static inline bool snapmod_has_rows(const struct snapmod_config *config)
+{
+	return config->kind == SNAPMOD_KIND_COUNTER || config->kind == SNAPMOD_KIND_HISTOGRAM;
+}
+
+/* Whether a scan may want help with a component that the caller has just changed. */
+static __always_inline bool snapmod_marked(const u32 *marks, u32 index)
+{
+	return READ_ONCE(marks[index]);
+}
+
+/* Returns whether the round was clean, and so whether @view is a snapshot. */
+static __always_inline bool snapmod_round(const struct snapmod_store *store,
+					  struct snapmod_selection sel, u64 *view, bool may_sleep)
+{
+	if (!store->user_cells)
+		return snapmod_rows_round(&store->rows, store->words, sel, view, may_sleep);
+	if (store->buffers)
+		return snapmod_record_round(store->user_cells, store->buffers, store->words, sel,
+					    view);
+	return snapmod_register_round(store->user_cells, sel, view);
+}
+
+/* The start of every scan. Returns how many rounds it took, or 0 if none was clean. */
+static __always_inline u32 snapmod_quick_scan(const struct snapmod_store *store,
+					      struct snapmod_selection sel, u64 *view,
+					      bool may_sleep)
+{
+	u32 rounds;
+
+	/* Pairs with the CAS in snapmod_cell_update(): the view follows our earlier stores. */
+	smp_mb();
+	for (rounds = 1; rounds <= SNAPMOD_QUICK_ROUNDS; rounds++)
+		if (likely(snapmod_round(store, sel, view, may_sleep)))
+			return rounds;
+	return 0;
+}
+
+#endif

@@ -1,0 +1,127 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* create and rm. The kernel checks a shape too, but cannot say what is wrong with it. */
+#include <errno.h>
+#include <string.h>
+
+#include "snapmodctl.h"
+
+static uint32_t option_number(const char *what, const char *text, uint32_t most)
+{
+	return text ? parse_number(what, text, 10, 1, most) : 0;
+}
+
+/* Returns how many items @list has, once each is known to be short enough. */
+static size_t check_texts(const char *what, const char *list)
+{
+	for (const char *item = list;; item++) {
+		size_t length = strcspn(item, ",");
+
+		if (length >= SNAPMOD_TEXT_SIZE)
+			die("%s is too long for a %s: use at most %d bytes", quoted(item), what,
+			    SNAPMOD_TEXT_SIZE - 1);
+		item += length;
+		if (!*item)
+			return count_items(list);
+	}
+}
+
+static uint32_t check_fields(const char *fields)
+{
+	size_t count = check_texts("field name", fields);
+	char *copy = strcpy(allocate(strlen(fields) + 1, 1), fields), *rest = copy;
+	const char *names[SNAPMOD_MAX_WORDS];
+
+	if (count > SNAPMOD_MAX_WORDS)
+		die("--fields has %zu names: give at most %u", count, SNAPMOD_MAX_WORDS);
+	for (size_t i = 0; i < count; i++) {
+		names[i] = strsep(&rest, ",");
+		if (!*names[i])
+			die("--fields has an empty name: give a list such as packets,bytes");
+		for (size_t earlier = 0; earlier < i; earlier++)
+			if (!strcmp(names[earlier], names[i]))
+				die("--fields has %s twice", quoted(names[i]));
+	}
+	free(copy);
+	return count;
+}
+
+static size_t parse_bounds(char *list, bool is_unsigned, int64_t *bounds)
+{
+	size_t count = count_items(list);
+
+	if (count > SNAPMOD_MAX_BOUNDS)
+		die("--bounds has %zu bounds: give at most %u", count, SNAPMOD_MAX_BOUNDS);
+	for (size_t i = 0; i < count; i++)
+		bounds[i] = parse_ordered_value(strsep(&list, ","), is_unsigned);
+	return count;
+}
+
+static void choose_shape(char **options, struct snapmod_config *config, size_t bound_count)
+{
+	config->words = option_number("--words", options[WORDS], SNAPMOD_MAX_WORDS) ?: 1;
+	if (!!options[WORDS] + !!options[FIELDS] + !!options[BOUNDS] > 1)
+		die("give only one of --words, --fields and --bounds: each sets the words");
+	if (options[FIELDS])
+		config->words = check_fields(options[FIELDS]);
+
+	if (bound_count) {
+		config->kind = SNAPMOD_KIND_HISTOGRAM;
+		config->words = SNAPMOD_HISTOGRAM_BUCKETS + bound_count + 1;
+	} else if (options[COUNTER]) {
+		config->kind = SNAPMOD_KIND_COUNTER;
+	} else if (options[MAX_ROWS]) {
+		die("only counters and histograms have rows: drop --max-rows, or add --counter");
+	} else if (config->words > 1) {
+		config->kind = SNAPMOD_KIND_RECORD;
+	}
+}
+
+static void choose_limits(struct arguments *args, struct snapmod_config *config)
+{
+	uint32_t most = SNAPMOD_MAX_OBJECT_WORDS / config->words;
+	char **options = args->options;
+
+	config->components = option_number("number of components", args->words[1],
+					   most < SNAPMOD_MAX_COMPONENTS ? most :
+									   SNAPMOD_MAX_COMPONENTS);
+	config->max_scan = option_number("--max-scan", options[MAX_SCAN],
+					 SNAPMOD_MAX_SCAN / config->words);
+	config->max_scanners = option_number("--max-scanners", options[MAX_SCANNERS],
+					     SNAPMOD_MAX_SCANNERS);
+	config->max_rows = option_number("--max-rows", options[MAX_ROWS], SNAPMOD_MAX_ROWS);
+	if (options[LABELS] && check_texts("label", options[LABELS]) > config->components)
+		die("--labels has %zu labels for %u components", count_items(options[LABELS]),
+		    config->components);
+}
+
+void command_create(struct arguments *args)
+{
+	char **options = args->options, *labels = options[LABELS];
+	struct snapmod_config config = { .flags = options[UNSIGNED] ? SNAPMOD_UNSIGNED : 0 };
+	mode_t mode = parse_number("--mode", options[MODE] ?: "600", 8, 0, 0777);
+	const char *name = args->words[0];
+	int64_t bounds[SNAPMOD_MAX_BOUNDS];
+	size_t count = options[BOUNDS] ? parse_bounds(options[BOUNDS], config.flags, bounds) : 0;
+	struct snapmod *s;
+	int err = 0;
+
+	choose_shape(options, &config, count);
+	choose_limits(args, &config);
+	s = count ? snapmod_create_histogram(name, &config, bounds, count, mode) :
+		    snapmod_create_fields(name, &config, options[FIELDS], mode);
+	if (!s && errno == EDOM)
+		die("the bounds are out of order: each must be above the one before");
+	check(s ? 0 : -errno, name);
+
+	for (uint32_t i = 0; labels && !err; i++)
+		err = snapmod_set_label(s, i, strsep(&labels, ","));
+	if (err)
+		snapmod_remove(name);
+	check(err, name);
+	snapmod_close(s);
+}
+
+void command_rm(struct arguments *args)
+{
+	check(snapmod_remove(args->words[0]), args->words[0]);
+}

@@ -1,0 +1,167 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* scan, reduce, list and info, as lines or as JSON. */
+#include <errno.h>
+#include <string.h>
+
+#include "snapmodctl.h"
+
+static struct object object;
+static bool json;
+
+static void put_numbers(const uint64_t *numbers, size_t count, const char *separator)
+{
+	for (size_t i = 0; i < count; i++)
+		printf("%s%s", i ? separator : "", object_number(&object, numbers[i]));
+}
+
+/* Ends the last entry, and starts the next. */
+static void put_key(const char *key)
+{
+	static bool begun;
+
+	printf(json ? "%s\"%s\": " : "%s%s: ", !json ? begun ? "\n" : "" : begun ? ", " : "{", key);
+	begun = true;
+}
+
+static void put_string(const char *key, const char *text)
+{
+	put_key(key);
+	put_text(stdout, text, json ? FOR_JSON : FOR_TERMINAL);
+}
+
+static void put_count(const char *key, unsigned long long count)
+{
+	put_key(key);
+	printf("%llu", count);
+}
+
+/* Its name, its kind, and what its words mean. */
+static void put_heading(void)
+{
+	put_string("name", object.name);
+	put_string("kind", object_kind(&object));
+	if (*object.fields[0]) {
+		put_key("fields");
+		fputs(json ? "[" : "", stdout);
+		for (uint32_t word = 0; word < object.info.config.words; word++) {
+			fputs(word ? "," : "", stdout);
+			put_text(stdout, object.fields[word], json ? FOR_JSON : FOR_TERMINAL);
+		}
+		fputs(json ? "]" : "", stdout);
+	}
+	if (object.bound_count) {
+		put_key("bounds");
+		fputs(json ? "[" : "", stdout);
+		put_numbers((uint64_t *)object.bounds, object.bound_count, ",");
+		fputs(json ? "]" : "", stdout);
+	}
+}
+
+static void put_view_as_json(void)
+{
+	put_heading();
+	put_key("components");
+	for (size_t i = 0; i < object.count; i++) {
+		const char *label = object_label(&object, object.indices[i]);
+
+		printf("%s\n  {\"index\": %u, ", i ? "," : "[", object.indices[i]);
+		if (*label) {
+			fputs("\"label\": ", stdout);
+			put_text(stdout, label, FOR_JSON);
+			fputs(", ", stdout);
+		}
+		fputs("\"values\": [", stdout);
+		put_numbers(object_words(&object, i), object.info.config.words, ",");
+		fputs("]}", stdout);
+	}
+	puts("\n]}");
+}
+
+void command_scan(struct arguments *args)
+{
+	json = args->options[JSON];
+	object_open(&object, args->words[0], O_RDONLY);
+	object.is_unsigned |= !!args->options[UNSIGNED];
+	object_select(&object, args->words[1]);
+	check(object_scan(&object), object.name);
+	if (json)
+		put_view_as_json();
+	for (size_t i = 0; !json && i < object.count; i++) {
+		printf("%u ", object.indices[i]);
+		put_numbers(object_words(&object, i), object.info.config.words, " ");
+		putchar('\n');
+	}
+	object_close(&object);
+}
+
+void command_reduce(struct arguments *args)
+{
+	uint32_t function = parse_function(args->words[1]);
+	uint64_t result[SNAPMOD_MAX_WORDS];
+	int err;
+
+	object_open(&object, args->words[0], O_RDONLY);
+	object_select(&object, args->words[2]);
+	err = snapmod_reduce(object.handle, object.indices, object.count, function, result,
+			     SNAPMOD_MAX_WORDS);
+	if (err == -EOVERFLOW)
+		die("the sum does not fit in 64 %s bits: scan the components instead",
+		    object.is_unsigned ? "unsigned" : "signed");
+	check(err, object.name);
+	put_numbers(result, object.info.config.words, " ");
+	putchar('\n');
+	object_close(&object);
+}
+
+void command_list(struct arguments *args)
+{
+	char name[SNAPMOD_NAME_SIZE];
+	uint64_t cursor = 0;
+	int err, count;
+
+	json = args->options[JSON];
+	for (count = 0; !(err = snapmod_list(&cursor, name)); count++) {
+		fputs(!json ? "" : count ? ", " : "[", stdout);
+		put_text(stdout, name, json ? FOR_JSON : FOR_TERMINAL);
+		fputs(json ? "" : "\n", stdout);
+	}
+	check(err == -ENOENT ? 0 : err, SNAPMOD_DEVICE);
+	if (json)
+		puts(count ? "]" : "[]");
+}
+
+void command_info(struct arguments *args)
+{
+	const struct snapmod_info *info = &object.info;
+	char mode[16];
+
+	json = args->options[JSON];
+	check(object_try_open(&object, args->words[0], O_RDONLY), args->words[0]);
+	put_heading();
+	put_count("components", info->config.components);
+	put_count("words", info->config.words);
+	put_key("unsigned");
+	fputs(object.is_unsigned ? "true" : "false", stdout);
+	put_count("max-scan", info->config.max_scan);
+	put_count("max-scanners", info->config.max_scanners);
+	put_count("max-rows", info->config.max_rows);
+	put_count("uid", info->uid);
+	put_count("gid", info->gid);
+	sprintf(mode, "%04o", info->mode);
+	put_string("mode", mode);
+	put_count("memory", info->memory);
+	put_count("slot-memory", info->slot_memory);
+	put_count("slots", info->slots);
+	put_count("row-size", info->row_size);
+	put_count("rows", info->rows);
+	put_count("used-rows", info->used_rows);
+	put_count("scans", info->stats.scans);
+	put_count("requests", info->stats.requests);
+	put_count("helped", info->stats.helped);
+	put_count("helps", info->stats.helps);
+	put_count("late-helps", info->stats.late_helps);
+	put_count("rounds", info->stats.rounds);
+	put_count("max-rounds", info->stats.max_rounds);
+	puts(json ? "}" : "");
+	object_close(&object);
+}

@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/*
+ * Users' text, which may hold any bytes, as text in each kind of output. A byte
+ * that a format has no way to write comes out as the four characters \xNN.
+ */
+#include <string.h>
+
+#include "snapmodctl.h"
+
+/* Returns the length of the UTF-8 character at @text, or 0 if there is none. */
+static int decode(const unsigned char *text, uint32_t *code)
+{
+	static const uint32_t least[] = { 0, 0, 0x80, 0x800, 0x10000 };
+	int length = *text < 0x80 ? 1 : *text < 0xc0 ? 0 : *text < 0xe0 ? 2 : *text < 0xf0 ? 3 :
+		     *text < 0xf8 ? 4 : 0;
+
+	*code = length > 1 ? *text & 0x7f >> length : *text;
+	for (int i = 1; i < length; i++) {
+		if ((text[i] & 0xc0) != 0x80)
+			return 0;
+		*code = *code << 6 | (text[i] & 0x3f);
+	}
+	if (*code < least[length] || *code > 0x10ffff || (*code >= 0xd800 && *code < 0xe000))
+		return 0;
+	return length;
+}
+
+/* Control characters, and those that break a line or change its direction. */
+static bool is_control(uint32_t code)
+{
+	return code < 0x20 || (code >= 0x7f && code < 0xa0) || code == 0x61c || code == 0x200e ||
+	       code == 0x200f || (code >= 0x2028 && code <= 0x202e) ||
+	       (code >= 0x2066 && code <= 0x2069);
+}
+
+/* For JSON and Prometheus it comes in quotes. Returns the characters shown on a terminal. */
+int put_text(FILE *file, const char *text, enum dialect dialect)
+{
+	const char *quote = dialect == FOR_TERMINAL ? "" : "\"";
+	int width = 0;
+
+	fputs(quote, file);
+	while (*text) {
+		uint32_t code;
+		int length = decode((const unsigned char *)text, &code);
+
+		if (length && dialect == FOR_JSON && is_control(code)) {
+			fprintf(file, "\\u%04x", code);
+		} else if (*text == '\n' && dialect == FOR_PROMETHEUS) {
+			fputs("\\n", file);
+		} else if (!length || is_control(code)) {
+			width += fprintf(file, *quote ? "\\\\x%02x" : "\\x%02x", *text & 0xff);
+			length = 1;
+		} else if (*text == '\\' || *text == *quote) {
+			width += fprintf(file, "\\%c", *text);
+		} else {
+			fwrite(text, 1, length, file);
+			width++;
+		}
+		text += length;
+	}
+	fputs(quote, file);
+	return width;
+}
+
+/* @text for a message: in quotes, and cut if long. Good until the next call but one. */
+const char *quoted(const char *text)
+{
+	static char buffers[2][4 * 80 + sizeof("'...'")];
+	static unsigned int turn;
+	char start[80 + 1] = "", *buffer = buffers[turn++ % 2];
+	FILE *file = fmemopen(buffer, sizeof(*buffers), "w");
+
+	if (!file)
+		return "that";
+	memccpy(start, text, 0, sizeof(start) - 1);
+	fputc('\'', file);
+	put_text(file, start, FOR_TERMINAL);
+	fputs(strlen(text) > strlen(start) ? "...'" : "'", file);
+	fclose(file);
+	return buffer;
+}

@@ -1,0 +1,118 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* set, add, observe and label. */
+#include <ctype.h>
+#include <errno.h>
+#include <string.h>
+
+#include "snapmodctl.h"
+
+static struct object object;
+
+/* Returns the index in @args. */
+static uint32_t open_to_write(struct arguments *args)
+{
+	object_open(&object, args->words[0], O_RDWR);
+	return parse_number("index", args->words[1], 10, 0, object.info.config.components - 1);
+}
+
+/* Die unless the object's kind takes @command. */
+static void require(const char *command)
+{
+	uint32_t kind = object.info.config.kind;
+	const char *takes = kind == SNAPMOD_KIND_REGISTER ? "set or add" :
+			    kind == SNAPMOD_KIND_RECORD ? "set" :
+			    kind == SNAPMOD_KIND_COUNTER ? "add" : "observe";
+
+	if (!strstr(takes, command))
+		die("%s is a %s, and takes no %s: use %s", quoted(object.name),
+		    object_kind(&object), command, takes);
+}
+
+static void finish(int err)
+{
+	check(err, object.name);
+	object_close(&object);
+}
+
+static size_t parse_words(char *list, uint64_t *words)
+{
+	size_t count = count_items(list);
+
+	if (count != object.info.config.words)
+		die("wrong number of words: %s has %u in a component, not %zu", quoted(object.name),
+		    object.info.config.words, count);
+	for (size_t i = 0; i < count; i++)
+		words[i] = parse_value(strsep(&list, ","));
+	return count;
+}
+
+/* A field's name, or else a word's number. */
+static uint32_t parse_word(const char *text)
+{
+	for (uint32_t word = 0; *text && word < object.info.config.words; word++)
+		if (!strcmp(text, object.fields[word]))
+			return word;
+	if (!isdigit((unsigned char)*text))
+		die("there is no field %s: 'snapmodctl info' shows those that exist", quoted(text));
+	return parse_number("word", text, 10, 0, object.info.config.words - 1);
+}
+
+static size_t parse_pairs(char *list, struct snapmod_pair *pairs)
+{
+	size_t count = count_items(list);
+
+	if (count > object.info.config.words)
+		die("too many pairs: give at most %u", object.info.config.words);
+	for (size_t i = 0; i < count; i++) {
+		char *pair = strsep(&list, ","), *equals = strrchr(pair, '=');
+
+		if (!equals)
+			die("%s is no pair: give all as FIELD=DELTA, or none", quoted(pair));
+		*equals = 0;
+		pairs[i] = (struct snapmod_pair){ parse_word(pair), parse_value(equals + 1) };
+	}
+	return count;
+}
+
+void command_set(struct arguments *args)
+{
+	uint32_t index = open_to_write(args);
+	uint64_t words[SNAPMOD_MAX_WORDS];
+
+	require("set");
+	finish(snapmod_set_words(object.handle, index, words, parse_words(args->words[2], words)));
+}
+
+void command_add(struct arguments *args)
+{
+	struct snapmod_pair pairs[SNAPMOD_MAX_WORDS];
+	uint32_t index = open_to_write(args);
+	uint64_t words[SNAPMOD_MAX_WORDS];
+	char *list = args->words[2];
+
+	require("add");
+	if (object.info.config.kind == SNAPMOD_KIND_COUNTER && strchr(list, '='))
+		finish(snapmod_add_pairs(object.handle, index, pairs, parse_pairs(list, pairs)));
+	else
+		finish(snapmod_add_words(object.handle, index, (int64_t *)words,
+					 parse_words(list, words)));
+}
+
+void command_observe(struct arguments *args)
+{
+	uint32_t index = open_to_write(args);
+
+	require("observe");
+	finish(snapmod_observe(object.handle, index,
+			       parse_ordered_value(args->words[2], object.is_unsigned)));
+}
+
+void command_label(struct arguments *args)
+{
+	uint32_t index = open_to_write(args);
+	int err = snapmod_set_label(object.handle, index, args->words[2]);
+
+	if (err == -ENAMETOOLONG)
+		die("the label is too long: use at most %d bytes", SNAPMOD_TEXT_SIZE - 1);
+	finish(err);
+}

@@ -1,0 +1,175 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* watch: one snapshot after another, with the rates between them. */
+#include <limits.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "snapmodctl.h"
+
+#define LABEL_WIDTH	16
+#define VALUE_WIDTH	14
+#define RATE_WIDTH	10
+#define BAR_WIDTH	40
+
+static struct object object;
+/* The last snapshot, and the seconds since; 0 at first. */
+static uint64_t *before;
+static double elapsed;
+
+static double seconds_now(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return now.tv_sec + now.tv_nsec / 1e9;
+}
+
+static double as_real(uint64_t value)
+{
+	return object.is_unsigned ? (double)value : (double)(int64_t)value;
+}
+
+static void put_padded(const char *text, int width)
+{
+	int used = put_text(stdout, text, FOR_TERMINAL);
+
+	printf("%*s", used < width ? width - used : 0, "");
+}
+
+static void put_rate(const uint64_t *word)
+{
+	double rate = elapsed ? (int64_t)(*word - before[word - object.view]) / elapsed : 0;
+	const char *prefix = " kMGTPE";
+	char text[32] = "-";
+
+	for (; (rate >= 1000 || rate <= -1000) && prefix[1]; prefix++)
+		rate /= 1000;
+	if (elapsed)
+		snprintf(text, sizeof(text), "%.1f%.*s/s", rate, *prefix != ' ', prefix);
+	printf(" %*s", RATE_WIDTH, text);
+}
+
+static void put_value_and_rate(const uint64_t *word)
+{
+	printf(" %*s", VALUE_WIDTH, object_number(&object, *word));
+	put_rate(word);
+}
+
+static void put_title(const char *text)
+{
+	int length = strlen(text);
+
+	printf(" %*s", length < VALUE_WIDTH ? VALUE_WIDTH - length : 0, "");
+	put_text(stdout, text, FOR_TERMINAL);
+	printf(" %*s", RATE_WIDTH, "rate");
+}
+
+static void put_titles(void)
+{
+	printf("%8s %-*s", "index", LABEL_WIDTH, "label");
+	for (uint32_t word = 0; !object.bound_count && word < object.info.config.words; word++) {
+		char number[16];
+
+		sprintf(number, "word %u", word);
+		put_title(*object.fields[word] ? object.fields[word] :
+			  object.info.config.words > 1 ? number : "value");
+	}
+	if (object.bound_count)
+		put_title("count");
+	putchar('\n');
+}
+
+static void put_histogram(const uint64_t *words)
+{
+	const uint64_t *buckets = &words[SNAPMOD_HISTOGRAM_BUCKETS];
+	uint64_t count = words[SNAPMOD_HISTOGRAM_COUNT], most = 1;
+
+	put_value_and_rate(&words[SNAPMOD_HISTOGRAM_COUNT]);
+	if (count)
+		printf("  mean %.6g", as_real(words[SNAPMOD_HISTOGRAM_SUM]) / count);
+	for (uint32_t i = 0; i <= object.bound_count; i++)
+		most = buckets[i] > most ? buckets[i] : most;
+	for (uint32_t i = 0; i <= object.bound_count; i++) {
+		bool last = i == object.bound_count;
+		char range[32];
+
+		sprintf(range, "%s %s", last ? ">" : "<=",
+			object_number(&object, object.bounds[i - last]));
+		printf("\n%*s", 9 + LABEL_WIDTH, range);
+		put_value_and_rate(&buckets[i]);
+		fputs(buckets[i] ? "  #" : "", stdout);
+		for (int bar = (BAR_WIDTH - 1.0) * buckets[i] / most; bar; bar--)
+			putchar('#');
+	}
+}
+
+/* How many components there is room for. */
+static size_t room(void)
+{
+	size_t lines_each = object.bound_count ? object.bound_count + 2 : 1;
+	struct winsize size;
+
+	if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) || !size.ws_row)
+		return SIZE_MAX;
+	return size.ws_row > 4 + lines_each ? (size.ws_row - 4) / lines_each : 1;
+}
+
+static void put_frame(void)
+{
+	size_t shown, most = room();
+
+	fputs(isatty(STDOUT_FILENO) ? "\033[H\033[J" : elapsed ? "\n" : "", stdout);
+	printf("%s (%s)\n", object.name, object_kind(&object));
+	put_titles();
+	for (shown = 0; shown < object.count && shown < most; shown++) {
+		const uint64_t *words = object_words(&object, shown);
+
+		printf("%8u ", object.indices[shown]);
+		put_padded(object_label(&object, object.indices[shown]), LABEL_WIDTH);
+		if (object.bound_count)
+			put_histogram(words);
+		for (uint32_t i = 0; !object.bound_count && i < object.info.config.words; i++)
+			put_value_and_rate(&words[i]);
+		putchar('\n');
+	}
+	if (shown < object.count)
+		printf("... and %zu more: give a list to choose\n", object.count - shown);
+}
+
+static struct timespec parse_interval(const char *text)
+{
+	char *end;
+	double seconds = strtod(text, &end);
+
+	if (*end || !(seconds >= 0.001 && seconds <= 86400))
+		die("bad --interval %s: give seconds from 0.001 to 86400", quoted(text));
+	return (struct timespec){ seconds, (seconds - (time_t)seconds) * 1e9 };
+}
+
+void command_watch(struct arguments *args)
+{
+	struct timespec interval = parse_interval(args->options[INTERVAL] ?: "1");
+	const char *count = args->options[COUNT];
+	uint64_t frames = count ? parse_number("--count", count, 10, 1, UINT32_MAX) : UINT64_MAX;
+	double last = 0, now;
+	size_t bytes;
+
+	object_open(&object, args->words[0], O_RDONLY);
+	object_select(&object, args->words[1]);
+	bytes = object.count * object.info.config.words * sizeof(*before);
+	before = allocate(bytes, 1);
+	for (;; last = now) {
+		check(object_scan(&object), object.name);
+		now = seconds_now();
+		elapsed = last ? now - last : 0;
+		put_frame();
+		if (fflush(stdout) || !--frames)
+			break;
+		memcpy(before, object.view, bytes);
+		nanosleep(&interval, NULL);
+	}
+	free(before);
+	object_close(&object);
+}
