@@ -2,7 +2,7 @@
 
 subdir-ccflags-y := -I$(src) -I$(src)/include
 
-obj-m := snapmod/
+obj-m := snapmod/ snapmod/classic/
 ifeq ($(SNAPMOD_TESTS),1)
 obj-m += snapmod/tests/ Documentation/examples/kernel/
 endif

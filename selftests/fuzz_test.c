@@ -11,6 +11,7 @@
 #define NOBODY	65534
 #define CALLS	15000
 #define FILES	8
+#define ALGORITHMS 15
 #define ARENA	(1 << 16)
 #define FIELDS_AT 4096	/* among the zeroes */
 
@@ -20,12 +21,13 @@ static const unsigned long cmds[] = {
 	SNAPMOD_IOC_HELP, SNAPMOD_IOC_JOIN, SNAPMOD_IOC_LEAVE, SNAPMOD_IOC_MEMBERS,
 	SNAPMOD_IOC_SET_WORDS, SNAPMOD_IOC_ADD_WORDS, SNAPMOD_IOC_ADD_PAIRS, SNAPMOD_IOC_OBSERVE,
 	SNAPMOD_IOC_CLAIM_ROW, SNAPMOD_IOC_BOUNDS, SNAPMOD_IOC_FIELD, SNAPMOD_IOC_LABEL,
-	SNAPMOD_IOC_SET_LABEL,
+	SNAPMOD_IOC_SET_LABEL, SNAPMOD_IOC_ALGORITHM,
 };
 
 static const int known_errors[] = {
 	EINVAL, E2BIG, EFAULT, ENOTTY, ERANGE, EBADF, EOPNOTSUPP, EMSGSIZE, EBUSY, ENOENT, EEXIST,
 	EPERM, EACCES, ENAMETOOLONG, EAGAIN, ENOMEM, EDOM, ENODATA, EOVERFLOW, ENOSPC,
+	ENOPKG,
 };
 
 union arguments {
@@ -39,6 +41,7 @@ union arguments {
 	uint32_t words[(_IOC_SIZEMASK + 1) / 4];
 };
 
+static struct snapmod_algorithm_info algorithms[ALGORITHMS];
 static int device, files[FILES];
 /* Far from all else, so that a changed address cannot hit this program's own memory. */
 static char * const arena = (char *)0x10000000;
@@ -81,6 +84,8 @@ static void make_plausible(unsigned short *state, unsigned long cmd, union argum
 		args->create.fields = below(state, 3) ? 0 : (uintptr_t)zeroes + FIELDS_AT;
 		args->create.config.components = 1 + below(state, 100);
 		args->create.mode = 0600;
+		if (!below(state, 3))
+			strcpy(args->create.config.algorithm, algorithms[below(state, ALGORITHMS)].name);
 	} else if (cmd == SNAPMOD_IOC_OPEN) {
 		args->name.flags = below(state, 2);
 	} else if (cmd == SNAPMOD_IOC_SCAN) {
@@ -181,6 +186,9 @@ TEST_F_TIMEOUT(fuzz, random_ioctls_harm_nobody, PATIENCE)
 	must(mmap((void *)zeroes, ARENA, PROT_READ | PROT_WRITE, flags, -1, 0));
 	strcpy((char *)zeroes + FIELDS_AT, "a,b");
 	must_work(outcome(mprotect((void *)zeroes, ARENA, PROT_READ)));
+	ASSERT_EQ(0, load_module("snapmod_classic"));
+	for (int i = 0; i < ALGORITHMS; i++)
+		must_work(snapmod_algorithm(i, &algorithms[i]));
 	device = open(SNAPMOD_DEVICE, O_RDONLY);
 	for (int i = 0; i < FILES; i++)
 		files[i] = dup(device);

@@ -99,6 +99,8 @@ TEST_F_TIMEOUT(stepwise, a_writer_killed_at_each_instruction_leaves_all_or_none,
 	int left[2] = {};
 	uint64_t memory = 0;
 
+	/* So that we have a row already, and only the killed writers' can be used again. */
+	ASSERT_EQ(LAP_GOOD, runner_add_to_total(&own));
 	for (int steps = 0; !load(shared->done); steps++) {
 		pid_t writer = traced_writer();
 		uint64_t before = total(), change;

@@ -114,7 +114,26 @@ expect '4200 1' first
 expect '' sh -c 'portfolio >/dev/null'
 
 if command -v load-snapmod >/dev/null; then
-	rmmod snapmod
+	refuse 'snapmod_classic.ko is not loaded' snapmodctl create $name 4 --algorithm amram
+	insmod "$SNAPMOD_MODULES/snapmod_classic.ko"
+	expect 15 sh -c 'snapmodctl algorithms | wc -l'
+	expect 'amram set scan single-writer function max-components=64 max-processes=64' \
+		sh -c "snapmodctl algorithms | grep amram | tr -s ' '"
+	refuse "unknown algorithm 'afek': 'snapmodctl algo" snapmodctl create $name 4 --algorithm afek
+	refuse 'from 1 to 64' snapmodctl create $name 65 --algorithm amram
+	refuse 'only registers of one word' snapmodctl create $name 4 --algorithm amram --counter
+	refuse 'takes no function' snapmodctl create $name 4 --algorithm castaneda --function min
+	refuse 'no number of processes' snapmodctl create $name 4 --processes 2
+	expect '' snapmodctl create $name 4 --algorithm amram --function min --processes 2
+	expect '' snapmodctl set $name 2 -3
+	expect -3 snapmodctl reduce $name min
+	expect 'algorithm: amram,processes: 2,function: min' sh -c "snapmodctl info $name | sed -n 3,5p"
+	refuse 'only by its function, which is min' snapmodctl reduce $name sum
+	refuse 'does not support this' snapmodctl add $name 2 1
+	expect '' snapmodctl rm $name
+	expect '' sh -c "snapmodctl create $name 4 --algorithm attiya-active-set && snapmodctl rm $name"
+
+	rmmod snapmod_classic snapmod
 	refuse 'the module is not loaded: load snapmod.ko' snapmodctl list
 	load-snapmod
 fi

@@ -30,6 +30,21 @@ struct snapmod *snapmod_create(const struct snapmod_config *config)
 }
 EXPORT_SYMBOL_GPL(snapmod_create);
 
+struct snapmod *snapmod_create_with(const struct snapmod_config *config,
+				    const struct snapmod_callbacks *callbacks)
+{
+	struct snapmod_shape shape = { .config = *config, .by_kernel = true };
+	struct snapmod *s;
+
+	shape.callbacks = *callbacks;
+	s = kernel_handle(snapmod_object_create(&shape, NULL));
+	/* Only now, so that this handle does not pin its own module, nor a failure release. */
+	if (!IS_ERR(s))
+		s->object->callbacks = *callbacks;
+	return s;
+}
+EXPORT_SYMBOL_GPL(snapmod_create_with);
+
 struct snapmod *snapmod_create_histogram(const struct snapmod_config *config, const s64 *bounds,
 					 size_t count)
 {
@@ -63,26 +78,33 @@ int snapmod_publish(struct snapmod *s, const char *name, umode_t mode)
 }
 EXPORT_SYMBOL_GPL(snapmod_publish);
 
-static bool within(const struct snapmod_config *config, const struct snapmod_limits *limits)
+static int check_limits(const struct snapmod_table *table, const struct snapmod_limits *limits)
 {
-	return config->max_scan * config->words <=
-		       (limits->scan_words ?: SNAPMOD_KERNEL_DEFAULT_SCAN) &&
-	       config->max_scanners <= (limits->scanners ?: SNAPMOD_KERNEL_DEFAULT_SCANNERS) &&
-	       config->max_rows <= (limits->rows ?: SNAPMOD_KERNEL_DEFAULT_ROWS);
+	const struct snapmod_config *config = &table->config;
+
+	if (table->algorithm)
+		return limits->any_algorithm ? 0 : -EOPNOTSUPP;
+	if (config->max_scan * config->words > (limits->scan_words ?: SNAPMOD_KERNEL_DEFAULT_SCAN) ||
+	    config->max_scanners > (limits->scanners ?: SNAPMOD_KERNEL_DEFAULT_SCANNERS) ||
+	    config->max_rows > (limits->rows ?: SNAPMOD_KERNEL_DEFAULT_ROWS))
+		return -E2BIG;
+	return 0;
 }
 
 struct snapmod *snapmod_attach(const char *name, const struct snapmod_limits *limits)
 {
 	static const struct snapmod_limits defaults;
 	struct snapmod_object *object;
+	int err;
 
 	limits = limits ?: &defaults;
 	if (limits->scan_words > SNAPMOD_KERNEL_MAX_SCAN)
 		return ERR_PTR(-EINVAL);
 	object = snapmod_name_find(name);
-	if (!IS_ERR(object) && !within(&object->table.config, limits)) {
+	err = IS_ERR(object) ? 0 : check_limits(&object->table, limits);
+	if (err) {
 		snapmod_object_put(object);
-		return ERR_PTR(-E2BIG);
+		return ERR_PTR(err);
 	}
 	return kernel_handle(object);
 }

@@ -121,6 +121,19 @@ static int ioctl_list(struct snapmod_ioctl io)
 	       snapmod_copy_out(io, &args, sizeof(args));
 }
 
+static int ioctl_algorithm(struct snapmod_ioctl io)
+{
+	struct snapmod_algorithm_args args;
+	int err = snapmod_copy_in(io, &args, sizeof(args));
+
+	if (err)
+		return err;
+	if (args.flags)
+		return -EINVAL;
+	return snapmod_algorithm(args.number, &args.info) ?:
+	       snapmod_copy_out(io, &args, sizeof(args));
+}
+
 static long device_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 {
 	struct snapmod_ioctl io = snapmod_ioctl(cmd, arg);
@@ -134,6 +147,8 @@ static long device_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 		return ioctl_remove(io);
 	case SNAPMOD_CALL(SNAPMOD_IOC_LIST):
 		return ioctl_list(io);
+	case SNAPMOD_CALL(SNAPMOD_IOC_ALGORITHM):
+		return ioctl_algorithm(io);
 	default:
 		return -ENOTTY;
 	}

@@ -92,11 +92,15 @@ static int scan_through(struct snapmod *s, const struct snapmod_scan_args *args,
 			return -EFAULT;
 		sel.indices = indices;
 	}
-	err = snapmod_handle_scan(s, &call, sel, view);
-	if (err)
+	if (!args->function)
+		err = snapmod_handle_scan(s, &call, sel, view);
+	else if (config->function)
+		err = snapmod_handle_function(s, &call, sel, args->function, view);
+	else
+		err = snapmod_handle_scan(s, &call, sel, view) ?:
+		      snapmod_reduce_view(config, args->function, view, sel.count, view);
+	if (err && err != -EOVERFLOW)
 		return err;
-	if (args->function)
-		err = snapmod_reduce_view(config, args->function, view, sel.count, view);
 	if (copy_to_user(u64_to_user_ptr(args->values), view, array_size(words, sizeof(*view))))
 		return -EFAULT;
 	return err;

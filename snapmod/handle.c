@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Handles, and the operations that ioctls and kernel callers share. */
-#include <linux/export.h>
+#include <linux/module.h>
 
 #include "handle.h"
 #include "names.h"
@@ -20,6 +20,12 @@ struct snapmod *snapmod_handle_new(struct snapmod_object *object, bool writable)
 	}
 	s->object = object;
 	s->writable = writable;
+	/* A module that is on its way out is about to withdraw the name. */
+	if (!try_module_get(object->callbacks.owner)) {
+		snapmod_put(s);
+		return ERR_PTR(-ENOENT);
+	}
+	s->pinned = object->callbacks.owner;
 	return s;
 }
 
@@ -30,11 +36,12 @@ void snapmod_put(struct snapmod *s)
 	if (IS_ERR_OR_NULL(s))
 		return;
 	for_each_set_bit(member, s->joined.bits, s->joined.capacity)
-		snapmod_active_leave(&s->object->table.members, member);
+		snapmod_table_leave(&s->object->table, member);
 	snapmod_active_destroy(&s->joined);
 	if (s->published)
 		snapmod_name_withdraw(s->object);
 	snapmod_object_put(s->object);
+	module_put(s->pinned);
 	kfree(s);
 }
 EXPORT_SYMBOL_GPL(snapmod_put);
@@ -70,6 +77,15 @@ int snapmod_handle_scan(struct snapmod *s, struct snapmod_call *call,
 	return err;
 }
 
+int snapmod_handle_function(struct snapmod *s, struct snapmod_call *call,
+			    struct snapmod_selection sel, u32 function, u64 *result)
+{
+	int err = snapmod_table_function(&s->object->table, call, sel, function, result);
+
+	snapmod_object_count(s->object, call);
+	return err;
+}
+
 static int check_member(const struct snapmod *s, u32 *member)
 {
 	if (s->object->table.config.kind != SNAPMOD_KIND_ACTIVE_SET)
@@ -81,12 +97,10 @@ int snapmod_join(struct snapmod *s, u32 member)
 {
 	int err = check_member(s, &member);
 
-	if (err)
-		return err;
-	if (!snapmod_active_join(&s->object->table.members, member))
-		return -EBUSY;
-	snapmod_active_join(&s->joined, member);
-	return 0;
+	err = err ?: snapmod_table_join(&s->object->table, member);
+	if (!err)
+		snapmod_active_join(&s->joined, member);
+	return err;
 }
 EXPORT_SYMBOL_GPL(snapmod_join);
 
@@ -98,7 +112,7 @@ int snapmod_leave(struct snapmod *s, u32 member)
 		return err;
 	if (!snapmod_active_leave(&s->joined, member))
 		return -ENOENT;
-	snapmod_active_leave(&s->object->table.members, member);
+	snapmod_table_leave(&s->object->table, member);
 	return 0;
 }
 EXPORT_SYMBOL_GPL(snapmod_leave);
@@ -111,7 +125,7 @@ int snapmod_members(struct snapmod *s, u64 *bitmap, size_t length)
 		return -EOPNOTSUPP;
 	if (length < snapmod_active_words(set))
 		return -EMSGSIZE;
-	snapmod_active_get(set, bitmap);
+	snapmod_table_members(&s->object->table, bitmap);
 	return 0;
 }
 EXPORT_SYMBOL_GPL(snapmod_members);

@@ -8,6 +8,7 @@
 struct snapmod {
 	struct snapmod_object *object;
 	struct snapmod_active_set joined;	/* the memberships that it owns */
+	struct module *pinned;			/* the owner of the object's callbacks */
 	bool writable;
 	bool published;
 };
@@ -17,5 +18,7 @@ int snapmod_handle_update(struct snapmod *s, struct snapmod_call *call, u32 inde
 			  struct snapmod_update *update);
 int snapmod_handle_scan(struct snapmod *s, struct snapmod_call *call,
 			struct snapmod_selection sel, u64 *view);
+int snapmod_handle_function(struct snapmod *s, struct snapmod_call *call,
+			    struct snapmod_selection sel, u32 function, u64 *result);
 
 #endif

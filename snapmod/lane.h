@@ -16,6 +16,21 @@ static inline u32 snapmod_lanes(void)
 	return nr_cpu_ids * SNAPMOD_MAX_DEPTH;
 }
 
+/* Only a hint, since the caller may move. */
+static inline u32 snapmod_any_cpu(void)
+{
+	return raw_smp_processor_id();
+}
+
+/* Not every atomic context can be told, so this also has the debug kernel complain. */
+static inline bool snapmod_may_sleep(void)
+{
+	if (!in_task() || preempt_count() || irqs_disabled())
+		return false;
+	might_sleep();
+	return true;
+}
+
 /* Returns the caller's lane, or -EBUSY. Either way, snapmod_lane_exit() follows. */
 static inline int snapmod_lane_enter(void)
 {

@@ -1,27 +1,43 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* An object: a table with an owner, a lifetime and counters. */
 #include <linux/cred.h>
+#include <linux/module.h>
 #include <linux/percpu.h>
 
+#include "algorithms.h"
 #include "object.h"
 
-/* Completes @shape, with the count of @fields among the rest. */
+/* Completes @shape. Even after a failure, *@provider is to be put. */
+static int settle(struct snapmod_shape *shape, const char *fields, struct module **provider)
+{
+	char *name = shape->config.algorithm;
+	int count = snapmod_fields_count(fields);
+
+	if (count < 0)
+		return count;
+	shape->field_count = count;
+	if (*name && strncmp(name, SNAPMOD_DEFAULT_ALGORITHM, SNAPMOD_ALGORITHM_SIZE)) {
+		shape->algorithm = snapmod_algorithm_get(name, provider);
+		if (!shape->algorithm)
+			return -ENOPKG;
+	}
+	strscpy_pad(name, shape->algorithm ? shape->algorithm->info.name : "",
+		    SNAPMOD_ALGORITHM_SIZE);
+	return snapmod_shape_complete(shape);
+}
+
 struct snapmod_object *snapmod_object_create(struct snapmod_shape *shape, const char *fields)
 {
-	int err = snapmod_fields_count(fields);
 	bool by_kernel = shape->by_kernel;
-	struct snapmod_object *object;
+	struct module *provider = NULL;
+	int err = settle(shape, fields, &provider);
+	struct snapmod_object *object = err ? NULL : kzalloc(sizeof(*object), GFP_KERNEL_ACCOUNT);
 
-	if (err < 0)
-		return ERR_PTR(err);
-	shape->field_count = err;
-	err = snapmod_shape_complete(shape);
-	if (err)
-		return ERR_PTR(err);
-
-	object = kzalloc(sizeof(*object), GFP_KERNEL_ACCOUNT);
-	if (!object)
-		return ERR_PTR(-ENOMEM);
+	if (!object) {
+		module_put(provider);
+		return ERR_PTR(err ?: -ENOMEM);
+	}
+	object->provider = provider;
 	kref_init(&object->ref);
 	mutex_init(&object->fixed_lock);
 	object->by_kernel = by_kernel;
@@ -57,6 +73,9 @@ static void object_free(struct kref *ref)
 	snapmod_table_destroy(&object->table);
 	snapmod_owners_destroy(&object->owners);
 	snapmod_legend_destroy(&object->legend);
+	module_put(object->provider);
+	if (object->callbacks.release)
+		object->callbacks.release(object->callbacks.context);
 	free_percpu(object->stats);
 	mutex_destroy(&object->fixed_lock);
 	kfree(object);

@@ -16,6 +16,8 @@ struct snapmod_object {
 	struct snapmod_stats __percpu *stats;
 	struct snapmod_legend legend;
 	struct snapmod_owners owners;
+	struct module *provider;		/* of its algorithm, pinned; or NULL */
+	struct snapmod_callbacks callbacks;
 	bool by_kernel;
 	kuid_t uid;
 	kgid_t gid;

@@ -8,6 +8,6 @@ HEADERS := $(wildcard $(addprefix $(ROOT)/,uapi/linux/*.h snapmod/core/*.h tools
 	tools/shim/snapmod/*.h))
 
 # The shim comes before the root, whose snapmod/compat.h is the kernel's.
-COMPILE = $(CC) -std=gnu11 -D_GNU_SOURCE -Wall -Wextra -Wno-unused-parameter \
+COMPILE = $(CC) -std=gnu11 -D_GNU_SOURCE -fno-strict-aliasing -Wall -Wextra -Wno-unused-parameter \
 	$(if $(filter 1,$(WERROR)),-Werror) $(SHIM) -I$(ROOT)/tools/shim -I$(ROOT)/tools/lib \
 	-I$(ROOT)/uapi -I$(ROOT) $(CPPFLAGS) $(CFLAGS)

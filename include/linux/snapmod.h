@@ -11,11 +11,15 @@
  * components reads each of them twice: on counters, in every row in use.
  * Where user space may write the object, a program that breaks the protocol can
  * make a call fail with -ETIMEDOUT.
+ *
+ * All that is for the default algorithm. With another, updates and scans may sleep.
+ * They get -EOPNOTSUPP in atomic context, and -EAGAIN when all its processes are busy.
  */
 #ifndef _LINUX_SNAPMOD_H
 #define _LINUX_SNAPMOD_H
 
 #include <linux/types.h>
+#include <linux/snapmod_callbacks.h>
 #include <uapi/linux/snapmod.h>
 
 #define SNAPMOD_MAX_DEPTH		4
@@ -27,7 +31,7 @@ struct snapmod;
  * @config: its shape. Its limits default to the SNAPMOD_KERNEL_DEFAULT_* values.
  *
  * Context: May sleep.
- * Return: A handle, or an ERR_PTR() of -EINVAL, -E2BIG or -ENOMEM.
+ * Return: A handle, or an ERR_PTR() with an error of SNAPMOD_IOC_CREATE.
  */
 struct snapmod *snapmod_create(const struct snapmod_config *config);
 
@@ -54,6 +58,27 @@ struct snapmod *snapmod_create_histogram(const struct snapmod_config *config, co
 					 size_t count);
 
 /**
+ * snapmod_create_with() - snapmod_create() with code of the caller's for its algorithm to call
+ * @config: its shape
+ * @callbacks: the code, which is copied. After a failure, none of it is called again.
+ *
+ * Context: May sleep.
+ * Return: As snapmod_create(), or -EOPNOTSUPP if the algorithm has no use for a callback.
+ */
+struct snapmod *snapmod_create_with(const struct snapmod_config *config,
+				    const struct snapmod_callbacks *callbacks);
+
+/**
+ * snapmod_algorithm() - describe one of the algorithms that are loaded
+ * @number: from zero, which is the default
+ * @info: the result
+ *
+ * Context: May sleep.
+ * Return: 0, or -ENOENT after the last.
+ */
+int snapmod_algorithm(u32 number, struct snapmod_algorithm_info *info);
+
+/**
  * snapmod_publish() - let user space open an object, until snapmod_put()
  * @s: the handle from snapmod_create()
  * @name: its name, to which SNAPMOD_KERNEL_PREFIX is put in front
@@ -71,11 +96,13 @@ int snapmod_publish(struct snapmod *s, const char *name, umode_t mode);
  * @scan_words: the words in the largest scan, up to SNAPMOD_KERNEL_MAX_SCAN
  * @scanners: the scans from user space that one update may have to help
  * @rows: the user rows of a counter
+ * @any_algorithm: whether it accepts one other than the default, whose calls may sleep
  */
 struct snapmod_limits {
 	u32 scan_words;
 	u32 scanners;
 	u32 rows;
+	bool any_algorithm;
 };
 
 /**
@@ -87,7 +114,7 @@ struct snapmod_limits {
  *
  * Context: May sleep.
  * Return: A handle, or an ERR_PTR() of -E2BIG if the object allows more than the
- * caller accepts, -EINVAL, -ENAMETOOLONG, -ENOENT or -ENOMEM.
+ * caller accepts, -EOPNOTSUPP for its algorithm, -EINVAL, -ENAMETOOLONG, -ENOENT or -ENOMEM.
  */
 struct snapmod *snapmod_attach(const char *name, const struct snapmod_limits *limits);
 
@@ -255,6 +282,17 @@ int snapmod_add_pairs(struct snapmod *s, u32 index, const struct snapmod_pair *p
  * Return: As snapmod_set().
  */
 int snapmod_observe(struct snapmod *s, u32 index, s64 value);
+
+/**
+ * snapmod_apply() - update an object that wraps the caller's own
+ * @s: a handle on an object with a read callback
+ * @operation: does one atomic operation on one of them. Nothing else may change them.
+ * @argument: passed to @operation
+ *
+ * Context: May sleep.
+ * Return: 0, -EAGAIN, -EBUSY for a second solo updater, -ENOMEM or -EOPNOTSUPP.
+ */
+int snapmod_apply(struct snapmod *s, void (*operation)(void *argument), void *argument);
 
 /**
  * snapmod_scan() - read one-word components as they all stood at one instant

@@ -26,11 +26,14 @@ int snapmod_table_check_count(const struct snapmod_table *table, u32 count)
 	return count > table->config.max_scan ? -E2BIG : 0;
 }
 
-/* Make @call an atomic one. Whatever this returns, snapmod_lane_exit() follows. */
+/* Make @call one of kernel code. Whatever this returns, snapmod_table_end() follows. */
 int snapmod_table_begin(struct snapmod_table *table, struct snapmod_call *call)
 {
-	int lane = snapmod_lane_enter();
+	int lane;
 
+	if (table->algorithm)
+		return snapmod_may_sleep() ? 0 : -EOPNOTSUPP;
+	lane = snapmod_lane_enter();
 	if (table->config.kind == SNAPMOD_KIND_ACTIVE_SET)
 		return -EOPNOTSUPP;
 	if (lane < 0)
@@ -40,9 +43,21 @@ int snapmod_table_begin(struct snapmod_table *table, struct snapmod_call *call)
 	return 0;
 }
 
-static bool suits(u32 kind, const struct snapmod_update *update)
+void snapmod_table_end(struct snapmod_table *table)
 {
-	switch (kind) {
+	if (!table->algorithm)
+		snapmod_lane_exit();
+}
+
+static bool suits(const struct snapmod_table *table, const struct snapmod_update *update)
+{
+	if (table->wraps || update->op == SNAPMOD_OP_APPLY)
+		return table->wraps && update->op == SNAPMOD_OP_APPLY;
+	if (table->algorithm && update->op != SNAPMOD_OP_SET &&
+	    !(table->algorithm->info.features & SNAPMOD_ADDS))
+		return false;
+
+	switch (table->config.kind) {
 	case SNAPMOD_KIND_REGISTER:
 		return update->op != SNAPMOD_OP_OBSERVE && !update->operand.pairs;
 	case SNAPMOD_KIND_RECORD:
@@ -111,7 +126,7 @@ int snapmod_table_update(struct snapmod_table *table, struct snapmod_call *call,
 	struct snapmod_engine *engine = &table->engine;
 	int changed;
 
-	if (!suits(table->config.kind, update))
+	if (!suits(table, update))
 		return -EOPNOTSUPP;
 	if (update->op == SNAPMOD_OP_OBSERVE) {
 		snapmod_observation(&table->buckets, update->value, pairs);
@@ -126,6 +141,8 @@ int snapmod_table_update(struct snapmod_table *table, struct snapmod_call *call,
 
 	if (table->config.kind == SNAPMOD_KIND_REGISTER) {
 		update->value = *operand.words;
+		if (table->algorithm)
+			return table->algorithm->ops->update(table->state, call, index, update);
 		changed = change_register(engine, index, update);
 	} else if (call->slot) {
 		changed = change_in_lane(table, call->lane, index, operand);
@@ -144,7 +161,7 @@ int snapmod_table_help(struct snapmod_table *table, struct snapmod_call *call, u
 {
 	int err = snapmod_table_check_count(table, 1) ?: snapmod_table_check_index(table, &index);
 
-	if (!err)
+	if (!err && !table->algorithm)
 		snapmod_engine_help(&table->engine, call, index);
 	return err;
 }
@@ -160,5 +177,46 @@ int snapmod_table_scan(struct snapmod_table *table, struct snapmod_call *call,
 	/* Only calls that may sleep have their indices from user space. */
 	if (!call->slot)
 		barrier_nospec();
+	if (table->algorithm)
+		return table->algorithm->ops->scan(table->state, call, sel, view);
 	return snapmod_engine_scan(&table->engine, call, sel, view);
+}
+
+/* The reduction of an object that has a function of its own: only that one, and only of all. */
+int snapmod_table_function(struct snapmod_table *table, struct snapmod_call *call,
+			   struct snapmod_selection sel, u32 function, u64 *result)
+{
+	u32 i;
+
+	if (function != table->config.function || sel.count != table->config.components)
+		return -EOPNOTSUPP;
+	for (i = 0; i < sel.count; i++)
+		if (snapmod_selected(sel, i) != i)
+			return -EOPNOTSUPP;
+	return table->algorithm->ops->reduce(table->state, call, result);
+}
+
+/* With another algorithm, the table's own set keeps a member's joins and leaves in turn. */
+int snapmod_table_join(struct snapmod_table *table, u32 member)
+{
+	if (!snapmod_active_join(&table->members, member))
+		return -EBUSY;
+	if (table->algorithm)
+		table->algorithm->ops->join(table->state, member);
+	return 0;
+}
+
+void snapmod_table_leave(struct snapmod_table *table, u32 member)
+{
+	if (table->algorithm)
+		table->algorithm->ops->leave(table->state, member);
+	snapmod_active_leave(&table->members, member);
+}
+
+void snapmod_table_members(struct snapmod_table *table, u64 *bitmap)
+{
+	if (table->algorithm)
+		table->algorithm->ops->members(table->state, bitmap);
+	else
+		snapmod_active_get(&table->members, bitmap);
 }

@@ -55,6 +55,32 @@ static int check_bounds(const struct snapmod_shape *shape)
 	return 0;
 }
 
+static int settle_algorithm(struct snapmod_shape *shape)
+{
+	const struct snapmod_algorithm_info *info = &shape->algorithm->info;
+	bool is_set = info->features & SNAPMOD_IS_ACTIVE_SET;
+	struct snapmod_config *config = &shape->config;
+
+	if (is_set && config->kind == SNAPMOD_KIND_REGISTER)
+		config->kind = SNAPMOD_KIND_ACTIVE_SET;
+	if (config->kind != (is_set ? SNAPMOD_KIND_ACTIVE_SET : SNAPMOD_KIND_REGISTER) ||
+	    (shape->callbacks.read && !(info->features & SNAPMOD_WRAPS)))
+		return -EOPNOTSUPP;
+	if (config->components > info->max_components || config->processes > info->max_processes)
+		return -E2BIG;
+	if (!config->processes && !is_set)
+		config->processes = info->features & SNAPMOD_GROWS ? info->max_processes :
+								     SNAPMOD_DEFAULT_PROCESSES;
+	if (config->function > (shape->callbacks.function ? 0 : SNAPMOD_MAX))
+		return -EINVAL;
+	if (shape->callbacks.function)
+		config->function = SNAPMOD_OWN_FUNCTION;
+	if (!(info->features & SNAPMOD_HAS_FUNCTION))
+		return config->function ? -EOPNOTSUPP : 0;
+	config->function = config->function ?: SNAPMOD_SUM;
+	return 0;
+}
+
 /* Check @shape, and fill in the defaults of its config. */
 int snapmod_shape_complete(struct snapmod_shape *shape)
 {
@@ -66,6 +92,13 @@ int snapmod_shape_complete(struct snapmod_shape *shape)
 	    memchr_inv(config->reserved, 0, sizeof(config->reserved)) ||
 	    (shape->bound_count && config->kind != SNAPMOD_KIND_HISTOGRAM))
 		return -EINVAL;
+
+	if (!shape->algorithm && (config->processes || config->function || shape->callbacks.read ||
+				  shape->callbacks.function))
+		return -EOPNOTSUPP;
+	err = shape->algorithm ? settle_algorithm(shape) : 0;
+	if (err)
+		return err;
 
 	switch (config->kind) {
 	case SNAPMOD_KIND_ACTIVE_SET:

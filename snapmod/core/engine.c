@@ -94,9 +94,7 @@ static int run_rounds(struct snapmod_engine *engine, struct snapmod_call *call,
 	for (rounds = 1; READ_ONCE(scanner->request) == request; rounds++) {
 		if (rounds > cap)
 			return -ETIMEDOUT;
-		call->rounds++;
-		if (rounds > call->max_rounds)
-			call->max_rounds = rounds;
+		snapmod_count_round(call, rounds);
 		if (snapmod_round(&engine->store, sel, view, !call->slot))
 			return 0;
 		if (!go_on(call))

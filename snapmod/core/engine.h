@@ -2,6 +2,7 @@
 #ifndef SNAPMOD_CORE_ENGINE_H
 #define SNAPMOD_CORE_ENGINE_H
 
+#include "call.h"
 #include "slot.h"
 #include "store.h"
 
@@ -10,20 +11,6 @@ struct snapmod_engine {
 	bool untrusted;		/* user space may update it, so loops have caps */
 	struct snapmod_active_set scanning;
 	struct snapmod_slots slots;
-};
-
-/* One operation. The caller zeroes it, and afterwards adds up its counters. */
-struct snapmod_call {
-	/* An atomic call's. Any other borrows what it needs, and may sleep. */
-	struct snapmod_slot *slot;
-	u32 lane;
-	bool contended;		/* a scan whose caller has tried the quick rounds itself */
-	u32 requests;
-	u32 helped;
-	u32 helps;
-	u32 late_helps;
-	u32 rounds;
-	u32 max_rounds;
 };
 
 /*

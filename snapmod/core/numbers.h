@@ -40,7 +40,8 @@ static __always_inline void snapmod_observation(const struct snapmod_buckets *bu
 static inline int snapmod_reduction_check(const struct snapmod_config *config, u32 function,
 					  u32 count, size_t length)
 {
-	if (function != SNAPMOD_SUM && function != SNAPMOD_MIN && function != SNAPMOD_MAX)
+	if (function != SNAPMOD_SUM && function != SNAPMOD_MIN && function != SNAPMOD_MAX &&
+	    (!function || function != config->function))
 		return -EINVAL;
 	if (length < config->words)
 		return -EMSGSIZE;

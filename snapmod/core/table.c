@@ -100,8 +100,16 @@ int snapmod_table_init(struct snapmod_table *table, const struct snapmod_shape *
 	struct snapmod_engine *engine = &table->engine;
 
 	table->config = *config;
+	table->algorithm = shape->algorithm;
+	table->wraps = shape->callbacks.read;
+	if (config->kind == SNAPMOD_KIND_ACTIVE_SET &&
+	    snapmod_active_init(&table->members, config->components))
+		return -ENOMEM;
+	if (table->algorithm)
+		return table->algorithm->ops->create(table->algorithm, config, &shape->callbacks,
+						     &table->state);
 	if (config->kind == SNAPMOD_KIND_ACTIVE_SET)
-		return snapmod_active_init(&table->members, config->components);
+		return 0;
 
 	engine->untrusted = !shape->by_kernel;
 	engine->store.words = config->words;
@@ -159,6 +167,8 @@ void snapmod_table_destroy(struct snapmod_table *table)
 	struct snapmod_rows *rows = &table->engine.store.rows;
 	u32 i;
 
+	if (table->state)
+		table->algorithm->ops->destroy(table->state);
 	for (i = 0; rows->table && i < rows->used.capacity; i++)
 		vfree(rows->table[i]);
 	kvfree(rows->table);
@@ -215,6 +225,8 @@ void snapmod_table_usage(const struct snapmod_table *table, struct snapmod_info 
 	bytes += snapmod_active_bytes(&table->engine.scanning) +
 		 snapmod_active_bytes(&table->members) + info->rows * table->row_size +
 		 rows->used.capacity * sizeof(*rows->table) + table->buckets.count * sizeof(u64);
+	if (table->state)
+		bytes += table->algorithm->ops->bytes(table->state);
 	if (table->spares)
 		bytes += snapmod_lanes() * sizeof(*table->spares);
 	for (i = 0; i < SNAPMOD_REGIONS; i++)

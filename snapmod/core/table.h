@@ -3,6 +3,7 @@
 #ifndef SNAPMOD_CORE_TABLE_H
 #define SNAPMOD_CORE_TABLE_H
 
+#include "algorithm.h"
 #include "engine.h"
 #include "numbers.h"
 
@@ -13,6 +14,8 @@ struct snapmod_shape {
 	u32 field_count;
 	size_t bound_count;
 	const u64 *bounds;
+	const struct snapmod_algorithm *algorithm;	/* NULL for the engine */
+	struct snapmod_callbacks callbacks;
 };
 
 /* The memory behind a region. */
@@ -31,6 +34,9 @@ struct snapmod_spare {
 struct snapmod_table {
 	struct snapmod_config config;
 	struct snapmod_engine engine;
+	const struct snapmod_algorithm *algorithm;	/* in place of the engine, or NULL */
+	void *state;				/* the algorithm's */
+	bool wraps;				/* its components are its creator's objects */
 	struct snapmod_active_set members;	/* of an active set */
 	struct snapmod_spare *spares;		/* of records */
 	struct snapmod_buckets buckets;		/* of a histogram */
@@ -60,6 +66,12 @@ int snapmod_table_update(struct snapmod_table *table, struct snapmod_call *call,
 int snapmod_table_help(struct snapmod_table *table, struct snapmod_call *call, u32 index);
 int snapmod_table_scan(struct snapmod_table *table, struct snapmod_call *call,
 		       struct snapmod_selection sel, u64 *view);
+int snapmod_table_function(struct snapmod_table *table, struct snapmod_call *call,
+			   struct snapmod_selection sel, u32 function, u64 *result);
 int snapmod_table_begin(struct snapmod_table *table, struct snapmod_call *call);
+void snapmod_table_end(struct snapmod_table *table);
+int snapmod_table_join(struct snapmod_table *table, u32 member);
+void snapmod_table_leave(struct snapmod_table *table, u32 member);
+void snapmod_table_members(struct snapmod_table *table, u64 *bitmap);
 
 #endif

@@ -10,6 +10,7 @@ enum snapmod_op {
 	SNAPMOD_OP_ADD,
 	SNAPMOD_OP_CMPXCHG,
 	SNAPMOD_OP_OBSERVE,
+	SNAPMOD_OP_APPLY,
 };
 
 /* A value for each word of a component, or else deltas for some of them. */
@@ -26,6 +27,8 @@ struct snapmod_update {
 	u64 expected;	/* for cmpxchg */
 	u64 old;	/* out, for add and cmpxchg on a register */
 	struct snapmod_operand operand;
+	void (*apply)(void *argument);
+	void *argument;
 };
 
 static __always_inline u32 snapmod_operand_word(struct snapmod_operand operand, u32 i)

@@ -1,23 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* The exported API. */
-#include <kunit/test.h>
 #include <linux/kthread.h>
 #include <linux/module.h>
-#include <linux/snapmod.h>
 
+#include "kunit_objects.h"
 #include "laps.h"
-
-static void put(void *s)
-{
-	snapmod_put(s);
-}
-
-static struct snapmod *for_test(struct kunit *test, struct snapmod *s)
-{
-	KUNIT_ASSERT_NOT_ERR_OR_NULL(test, s);
-	KUNIT_ASSERT_EQ(test, 0, kunit_add_action_or_reset(test, put, s));
-	return s;
-}
 
 static struct snapmod *create(struct kunit *test, u32 kind, u32 components)
 {
@@ -215,16 +202,6 @@ static void the_largest_scan(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, 0, snapmod_set(s, config.max_scan - 1, 7));
 	KUNIT_EXPECT_EQ(test, 0, snapmod_scan_range(s, 0, config.max_scan, view));
 	KUNIT_EXPECT_EQ(test, 7, view[config.max_scan - 1]);
-}
-
-/* Sets the allocation that is to fail, and returns whether the last such one did. */
-static bool fail_allocation(unsigned int nth)
-{
-#ifdef CONFIG_FAULT_INJECTION
-	return !xchg(&current->fail_nth, nth);
-#else
-	return false;
-#endif
 }
 
 static void each_allocation_fails_in_turn(struct kunit *test)

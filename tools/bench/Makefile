@@ -1,15 +1,20 @@
 # SPDX-License-Identifier: GPL-2.0 OR MIT
 #
-# Builds the benchmark in O=folder. 'make run' also writes CSV=file.
+# Builds the benchmark in O=folder: one that runs the core natively, and one that uses the device.
 
 O ?= ../../build/bench
-CSV ?= $(O)/bench.csv
 include ../flags.mk ../native/native.mk
 
-$(O)/bench: $(wildcard *.[ch]) $(addprefix $(ROOT)/,$(NATIVE)) $(HEADERS)
-	@mkdir -p $(@D)
-	@$(COMPILE) $(LDFLAGS) -pthread $(NATIVE_LDFLAGS) -o $@ $(filter %.c,$^)
+CPPFLAGS += -Wno-missing-field-initializers
+LDLIBS += -pthread -lurcu-memb -lurcu-common
 
-.PHONY: run
-run: $(O)/bench
-	@timeout 240 $< $(CSV)
+.PHONY: all
+all: $(O)/native $(O)/device
+
+$(O)/native: $(addprefix $(ROOT)/,$(NATIVE))
+$(O)/native: LDFLAGS += $(NATIVE_LDFLAGS)
+$(O)/device: $(wildcard ../lib/*.c)
+
+$(O)/native $(O)/device: $(wildcard *.[ch]) $(HEADERS)
+	@mkdir -p $(@D)
+	@$(COMPILE) $(LDFLAGS) -o $@ $(filter %.c,$^) $(LDLIBS)

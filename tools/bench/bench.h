@@ -2,24 +2,61 @@
 #ifndef BENCH_H
 #define BENCH_H
 
+#include <pthread.h>
 #include <stdbool.h>
+#include <stdio.h>
 
 #include <snapmod.h>
 
 #define REGISTERS	4096
-#define SCAN_SIZE	16
+#define MOST_SCANNED	1024
+#define CORES		2
 
-struct implementation {
-	const char *name;
-	bool atomic;	/* its scans are snapshots */
-	void (*update)(uint32_t index, uint64_t value);
-	void (*scan)(const uint32_t *indices, size_t count, uint64_t *view);
+/* A histogram's words: its count, its sum and its buckets. */
+#define BOUNDS		7
+#define HISTOGRAM_WORDS	(BOUNDS + 3)
+extern const int64_t bounds[BOUNDS];
+
+struct list {
+	uint32_t count;
+	uint32_t indices[MOST_SCANNED];
 };
 
-enum { SNAPMOD, SEQLOCK, XCHG, IMPLEMENTATIONS };
+/* It holds one table at a time. A histogram's "update" observes, and its "scan" reads it. */
+struct implementation {
+	const char *name;
+	bool tears;	/* its scans are no snapshots */
+	void (*create)(const struct implementation *self, uint32_t size);
+	void (*destroy)(void);
+	/* These two may be NULL. A thread that will scan says what. */
+	void (*thread_begins)(const struct list *list);
+	void (*thread_ends)(void);
+	void (*update)(uint32_t index, uint64_t value);
+	void (*scan)(const struct list *list, uint64_t *view);
+};
 
-/* implementations.c */
-extern const struct implementation implementations[IMPLEMENTATIONS];
-void implementations_init(void);
+/* ours.c */
+extern const struct implementation ours, ours_unprepared, our_histogram;
+extern __thread uint32_t thread_number;
+/* The same for an algorithm of snapmod_classic.ko. False after the last. */
+bool classic_implementation(uint32_t number, struct implementation *implementation);
+
+/* peers.c */
+extern const struct implementation seqlock, rcu, rwlock, bare, atomics;
+
+/* tools.c */
+double now_ns(void);
+/* On the @core-th CPU that we may use, modulo CORES. */
+pthread_t start_thread(void *(*function)(void *), void *argument, int core);
+void sort_doubles(double *values, size_t count);
+void shuffle(uint32_t *order, uint32_t count);
+FILE *open_csv(const char *folder, const char *name, const char *header);
+void close_csv(FILE *csv);
+void *allocate(size_t size);
+
+/* Each prints a table, and writes a file in @folder. */
+void measure_throughput(const char *folder, const char *pattern);
+void measure_latency(const char *folder);
+void measure_growth(const char *folder);
 
 #endif

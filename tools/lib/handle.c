@@ -146,6 +146,16 @@ int snapmod_list(uint64_t *cursor, char name[SNAPMOD_NAME_SIZE])
 	return 0;
 }
 
+int snapmod_algorithm(uint32_t number, struct snapmod_algorithm_info *info)
+{
+	struct snapmod_algorithm_args args = { .number = number };
+	int err = call_device(SNAPMOD_IOC_ALGORITHM, &args);
+
+	if (!err)
+		*info = args.info;
+	return err;
+}
+
 int snapmod_info(struct snapmod *s, struct snapmod_info *info, size_t size)
 {
 	if (size > _IOC_SIZEMASK)

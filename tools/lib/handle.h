@@ -49,6 +49,8 @@ extern internal per_thread struct libsnapmod_writer libsnapmod_writer;
 internal void libsnapmod_map(struct snapmod *s, const struct snapmod_info *info);
 internal void libsnapmod_unmap(struct snapmod *s);
 internal bool libsnapmod_find_row(struct snapmod *s);
+internal int libsnapmod_scan_by_ioctl(struct snapmod *s, struct snapmod_selection sel, u64 *out,
+				      size_t length);
 
 /* An ioctl that returns its error and leaves errno alone. */
 static inline int call_kernel(int fd, unsigned long cmd, void *args)

@@ -30,16 +30,22 @@ static int call_scan(struct snapmod *s, struct snapmod_selection sel, u32 flags,
 	return call_kernel(s->fd, SNAPMOD_IOC_SCAN, &args);
 }
 
+/* With another algorithm it means that no process is free, and there is no way to go on. */
+static bool lacks_help(const struct snapmod *s, int err)
+{
+	return err == -EAGAIN && !s->config.processes;
+}
+
 /* While there is no help to be had, this goes on without: still right, but only lock-free. */
-static slow_path int scan_by_ioctl(struct snapmod *s, struct snapmod_selection sel, u64 *out,
-				   size_t length)
+slow_path int libsnapmod_scan_by_ioctl(struct snapmod *s, struct snapmod_selection sel, u64 *out,
+				       size_t length)
 {
 	bool mapped = s->store.marks;
 
 	for (;;) {
 		int err = call_scan(s, sel, mapped ? SNAPMOD_SCAN_CONTENDED : 0, 0, out, length);
 
-		if (err != -EAGAIN && !(err == -ENOMEM && mapped))
+		if (!lacks_help(s, err) && !(err == -ENOMEM && mapped))
 			return err;
 		/* The kernel may have run out of memory before it looked at the indices. */
 		err = snapmod_selection_check(sel, s->config.components);
@@ -53,7 +59,9 @@ static __always_inline int scan(struct snapmod *s, struct snapmod_selection sel,
 {
 	if (unlikely(!out && sel.count))
 		return -EFAULT;
-	return scan_in_mapping(s, sel, out, length) ? 0 : scan_by_ioctl(s, sel, out, length);
+	if (scan_in_mapping(s, sel, out, length))
+		return 0;
+	return libsnapmod_scan_by_ioctl(s, sel, out, length);
 }
 
 int snapmod_scan_words(struct snapmod *s, const uint32_t *indices, size_t count, uint64_t *out,
@@ -94,7 +102,7 @@ static int reduce(struct snapmod *s, struct snapmod_selection sel, u32 function,
 		return snapmod_reduce_view(&s->config, function, view, sel.count, out);
 	do {
 		err = call_scan(s, sel, 0, function, out, length);
-	} while (err == -EAGAIN);
+	} while (lacks_help(s, err));
 	return err;
 }
 

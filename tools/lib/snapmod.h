@@ -5,7 +5,7 @@
  * Calls return 0 or a negative errno, and leave errno alone; those that return
  * a pointer give NULL and set errno. <linux/snapmod.h> lists the errors, and
  * ENODEV means that the module is not loaded. Any thread may use a handle, also
- * after fork(). Calls that neither make nor close one are async-signal-safe.
+ * after fork(). Calls that neither make nor free anything are async-signal-safe.
  */
 #ifndef LIBSNAPMOD_H
 #define LIBSNAPMOD_H
@@ -105,6 +105,15 @@ int snapmod_remove(const char *name);
  * Return: 0, or -ENOENT after the last.
  */
 int snapmod_list(uint64_t *cursor, char name[SNAPMOD_NAME_SIZE]);
+
+/**
+ * snapmod_algorithm() - describe one of the algorithms that are loaded
+ * @number: from zero, which is the default
+ * @info: the result
+ *
+ * Return: 0, or -ENOENT after the last.
+ */
+int snapmod_algorithm(uint32_t number, struct snapmod_algorithm_info *info);
 
 /**
  * snapmod_info() - describe an object
@@ -292,6 +301,38 @@ int snapmod_scan_words(struct snapmod *s, const uint32_t *indices, size_t count,
  */
 int snapmod_scan_range_words(struct snapmod *s, uint32_t first, size_t count, uint64_t *out,
 			     size_t length);
+
+struct snapmod_prepared;
+
+/**
+ * snapmod_prepare() - get ready to scan the same components again and again
+ * @s: a handle, which must stay open until snapmod_unprepare()
+ * @indices: the components, which are checked and copied
+ * @count: how many
+ *
+ * Return: A prepared scan, for one thread at a time.
+ */
+struct snapmod_prepared *snapmod_prepare(struct snapmod *s, const uint32_t *indices, size_t count);
+
+/**
+ * snapmod_scan_prepared() - snapmod_scan_words() of prepared components
+ * @p: a prepared scan
+ * @out: their words
+ * @length: how many words fit in @out
+ *
+ * On registers it reads only the tags, and the values that have changed since last time.
+ * Like a seqlock's reader, and unlike the other scans, it runs no full barrier first: its
+ * instant may come before others can see the caller's earlier plain stores.
+ *
+ * Return: As snapmod_scan_words().
+ */
+int snapmod_scan_prepared(struct snapmod_prepared *p, uint64_t *out, size_t length);
+
+/**
+ * snapmod_unprepare() - free a prepared scan
+ * @p: a prepared scan, or NULL
+ */
+void snapmod_unprepare(struct snapmod_prepared *p);
 
 /**
  * snapmod_reduce() - reduce one snapshot, word by word

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 #include <sys/mman.h>
 
+#include <snapmod/classic/classic.h>
 #include <snapmod/lane.h>
 
 #include "native.h"
@@ -12,12 +13,14 @@
 #define FIRST_FD	(DEVICE_FD + 1)
 
 u32 native_cpus = NATIVE_MAX_CPUS;
+bool native_counts_memory = true;
+const struct snapmod_algorithm *native_algorithm;
 
 static struct object {
 	struct snapmod_table table;
 	void *rows;			/* all in one block, as a mapping has them */
 	u32 claimed;			/* how many user rows have had an owner */
-	u32 owners[NATIVE_MAX_CPUS];
+	u32 owners[SNAPMOD_MAX_ROWS];
 } *objects[MAX_OBJECTS];
 
 static void *anonymous[MAX_OBJECTS];
@@ -29,6 +32,11 @@ static struct {
 u32 snapmod_lanes(void)
 {
 	return native_cpus * MAX_DEPTH;
+}
+
+u32 snapmod_any_cpu(void)
+{
+	return native_cpu();
 }
 
 int snapmod_lane_enter(void)
@@ -109,9 +117,11 @@ static int allocate_rows(struct object *object)
 
 	if (!rows->used.capacity)
 		return 0;
-	object->rows = snapmod_pages_allocate(rows->used.capacity * object->table.row_size);
+	/* Not zeroed by hand, so that a large block has no pages until they are used. */
+	object->rows = calloc(1, rows->used.capacity * object->table.row_size + PAGE_SIZE);
 	for (u32 i = 0; object->rows && i < rows->used.capacity; i++)
-		rows->table[i] = object->rows + i * object->table.row_size;
+		rows->table[i] = (void *)PAGE_ALIGN((uintptr_t)object->rows) +
+				 i * object->table.row_size;
 	return object->rows ? 0 : -ENOMEM;
 }
 
@@ -124,6 +134,13 @@ static int create(const struct snapmod_create_args *args)
 	};
 	int err, i;
 
+	for (i = 0; classic_algorithms[i]; i++)
+		if (!strcmp(classic_algorithms[i]->info.name, args->config.algorithm))
+			shape.algorithm = classic_algorithms[i];
+	if (native_algorithm && !strcmp(native_algorithm->info.name, args->config.algorithm))
+		shape.algorithm = native_algorithm;
+	if (!shape.algorithm && *args->config.algorithm)
+		return -ENOPKG;
 	for (i = 0; objects[i]; i++)
 		if (i == MAX_OBJECTS - 1)
 			return -EMFILE;
@@ -135,6 +152,18 @@ static int create(const struct snapmod_create_args *args)
 	if (err)
 		__wrap_close(FIRST_FD + i);
 	return err ?: FIRST_FD + i;
+}
+
+/* Number 0, the default, has no description here. */
+static int describe_algorithm(struct snapmod_algorithm_args *args)
+{
+	for (u32 i = 0; classic_algorithms[i]; i++) {
+		if (i + 1 == args->number) {
+			args->info = classic_algorithms[i]->info;
+			return 0;
+		}
+	}
+	return -ENOENT;
 }
 
 static int claim_row(struct object *object)
@@ -188,9 +217,19 @@ static int scan(struct snapmod_table *table, struct snapmod_call *call,
 		.count = args->count,
 	};
 
+	if (args->function)
+		return snapmod_table_function(table, call, sel, args->function,
+					      (u64 *)(uintptr_t)args->values);
 	call->contended = args->flags & SNAPMOD_SCAN_CONTENDED;
 	return snapmod_table_check_count(table, sel.count) ?:
 	       snapmod_table_scan(table, call, sel, (u64 *)(uintptr_t)args->values);
+}
+
+/* The kernel would have allocated only the rows that were used. */
+static void count_memory(struct object *object, struct snapmod_info *info)
+{
+	snapmod_table_usage(&object->table, info);
+	info->memory -= (info->rows - info->used_rows) * info->row_size;
 }
 
 static int dispatch(struct object *object, struct snapmod_call *call, unsigned long cmd, void *args)
@@ -205,6 +244,8 @@ static int dispatch(struct object *object, struct snapmod_call *call, unsigned l
 			.flags = SNAPMOD_INFO_WRITABLE,
 		};
 		snapmod_table_layout(table, args);
+		if (native_counts_memory)
+			count_memory(object, args);
 		return 0;
 	case SNAPMOD_IOC_SET:
 		return update(table, call, SNAPMOD_OP_SET, args);
@@ -217,11 +258,12 @@ static int dispatch(struct object *object, struct snapmod_call *call, unsigned l
 	case SNAPMOD_IOC_HELP:
 		return snapmod_table_help(table, call, on->index);
 	case SNAPMOD_IOC_JOIN:
-		return snapmod_active_join(&table->members, on->index) ? 0 : -EBUSY;
+		return snapmod_table_join(table, on->index);
 	case SNAPMOD_IOC_LEAVE:
-		return snapmod_active_leave(&table->members, on->index) ? 0 : -ENOENT;
+		snapmod_table_leave(table, on->index);
+		return 0;
 	case SNAPMOD_IOC_MEMBERS:
-		snapmod_active_get(&table->members, (u64 *)(uintptr_t)array->address);
+		snapmod_table_members(table, (u64 *)(uintptr_t)array->address);
 		return 0;
 	case SNAPMOD_IOC_SET_WORDS:
 		return update_words(table, call, SNAPMOD_OP_SET, false, args);
@@ -248,7 +290,8 @@ static int enter(int fd, unsigned long cmd, void *args)
 	int result;
 
 	if (fd == DEVICE_FD)
-		return cmd == SNAPMOD_IOC_CREATE ? create(args) : -ENOTTY;
+		return cmd == SNAPMOD_IOC_CREATE ? create(args) :
+		       cmd == SNAPMOD_IOC_ALGORITHM ? describe_algorithm(args) : -ENOTTY;
 	result = dispatch(objects[fd - FIRST_FD], &call, cmd, args);
 	native_returned(&call);
 	return result;

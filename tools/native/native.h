@@ -14,6 +14,11 @@
 /* Each thread counts as a CPU of its own. Set this before making an object. */
 extern u32 native_cpus;
 
+/* Whether an object's info has its memory, which takes a while to add up. */
+extern bool native_counts_memory;
+/* One more algorithm that an object can have, or NULL. */
+extern const struct snapmod_algorithm *native_algorithm;
+
 struct snapmod_table *native_table(const struct snapmod *s);
 
 /* The program supplies these: the caller's CPU, whether one's thread has exited, and a cost. */

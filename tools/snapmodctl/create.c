@@ -76,16 +76,40 @@ static void choose_shape(char **options, struct snapmod_config *config, size_t b
 	}
 }
 
+/* Returns the most components that it takes. */
+static uint32_t choose_algorithm(char **options, struct snapmod_config *config)
+{
+	struct snapmod_algorithm_info info;
+
+	find_algorithm(options[ALGORITHM] ?: SNAPMOD_DEFAULT_ALGORITHM, &info);
+	memcpy(config->algorithm, info.name, sizeof(info.name));
+	if (config->kind != SNAPMOD_KIND_REGISTER && !(info.features & SNAPMOD_EVERY_KIND))
+		die("%s has only registers of one word: use the default algorithm", info.name);
+	if (options[PROCESSES] && !info.max_processes)
+		die("the %s algorithm has no number of processes: drop --processes", info.name);
+	if (options[FUNCTION] && !(info.features & SNAPMOD_HAS_FUNCTION))
+		die("the %s algorithm takes no function: drop --function, or use amram", info.name);
+	if (info.features & SNAPMOD_IS_ACTIVE_SET &&
+	    (options[WORDS] || options[FIELDS] || options[UNSIGNED] || options[MAX_SCAN] ||
+	     options[MAX_SCANNERS]))
+		die("%s is an active set: give it only its members, labels and mode", info.name);
+	config->words = info.features & SNAPMOD_IS_ACTIVE_SET ? 0 : config->words;
+	config->processes = option_number("--processes", options[PROCESSES], info.max_processes);
+	config->function = options[FUNCTION] ? parse_function(options[FUNCTION]) : 0;
+	if (config->function == SNAPMOD_OWN_FUNCTION)
+		die("only kernel code can give its own function: give sum, min or max");
+	return info.max_components;
+}
+
 static void choose_limits(struct arguments *args, struct snapmod_config *config)
 {
-	uint32_t most = SNAPMOD_MAX_OBJECT_WORDS / config->words;
+	uint32_t words = config->words, fit = SNAPMOD_MAX_OBJECT_WORDS / words;
+	uint32_t most = choose_algorithm(args->options, config);
 	char **options = args->options;
 
 	config->components = option_number("number of components", args->words[1],
-					   most < SNAPMOD_MAX_COMPONENTS ? most :
-									   SNAPMOD_MAX_COMPONENTS);
-	config->max_scan = option_number("--max-scan", options[MAX_SCAN],
-					 SNAPMOD_MAX_SCAN / config->words);
+					   most < fit ? most : fit);
+	config->max_scan = option_number("--max-scan", options[MAX_SCAN], SNAPMOD_MAX_SCAN / words);
 	config->max_scanners = option_number("--max-scanners", options[MAX_SCANNERS],
 					     SNAPMOD_MAX_SCANNERS);
 	config->max_rows = option_number("--max-rows", options[MAX_ROWS], SNAPMOD_MAX_ROWS);

@@ -50,6 +50,14 @@ void complain_of(int err, const char *name)
 		complain("you have %u names, which is the limit: remove some", SNAPMOD_MAX_NAMES);
 	else if (err == -ENOMEM)
 		complain("not enough memory for %s: free some, or use fewer components", name);
+	else if (err == -EOPNOTSUPP)
+		complain("the algorithm of %s does not support this: see 'snapmodctl algorithms'",
+			 name);
+	else if (err == -EBUSY)
+		complain("%s takes one such update at a time, and one is in progress: try again",
+			 name);
+	else if (err == -EAGAIN)
+		complain("all the processes of %s are busy: try again, or create it with more", name);
 	else if (err == -ETIMEDOUT)
 		complain("a program changes %s without helping scans: make it use libsnapmod",
 			 name);

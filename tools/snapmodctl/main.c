@@ -20,6 +20,9 @@ static const struct {
 	[MAX_SCANNERS] = { "--max-scanners", true },
 	[MAX_ROWS] = { "--max-rows", true },
 	[MODE] = { "--mode", true },
+	[ALGORITHM] = { "--algorithm", true },
+	[PROCESSES] = { "--processes", true },
+	[FUNCTION] = { "--function", true },
 	[JSON] = { "--json", false },
 	[INTERVAL] = { "--interval", true },
 	[COUNT] = { "--count", true },
@@ -35,7 +38,9 @@ static const struct command {
 } commands[] = {
 	{ "create", " NAME COMPONENTS [--words N | --fields a,b,c | --bounds 1,10,100]\n"
 		    "\t[--counter] [--unsigned] [--labels a,b,c] [--mode OCTAL]\n"
-		    "\t[--max-scan N] [--max-scanners N] [--max-rows N]", 2, 2, command_create },
+		    "\t[--max-scan N] [--max-scanners N] [--max-rows N]\n"
+		    "\t[--algorithm A] [--processes N] [--function sum|min|max]",
+	  2, 2, command_create },
 	{ "set", " NAME INDEX VALUE[,VALUE...]", 3, 3, command_set },
 	{ "add", " NAME INDEX DELTA[,DELTA...] | FIELD=DELTA[,...]", 3, 3, command_add },
 	{ "observe", " NAME INDEX VALUE", 3, 3, command_observe },
@@ -46,15 +51,14 @@ static const struct command {
 	{ "export", " [NAME...] [--output FILE]", 0, INT_MAX, command_export },
 	{ "list", " [--json]", 0, 0, command_list },
 	{ "info", " NAME [--json]", 1, 1, command_info },
+	{ "algorithms", "", 0, 0, command_algorithms },
 	{ "rm", " NAME", 1, 1, command_rm },
 	{}
 };
 
 static bool takes(const struct command *command, const char *option)
 {
-	const char *found = command->usage;
-
-	while ((found = strstr(found + 1, option)))
+	for (const char *found = command->usage; (found = strstr(found, option)); found++)
 		if (strchr(" ]", found[strlen(option)]))
 			return true;
 	return false;

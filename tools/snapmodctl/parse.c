@@ -58,15 +58,18 @@ uint64_t parse_ordered_value(const char *text, bool is_unsigned)
 	return value;
 }
 
+const char *function_name(uint32_t function)
+{
+	return function == SNAPMOD_SUM ? "sum" : function == SNAPMOD_MIN ? "min" :
+	       function == SNAPMOD_MAX ? "max" : "own";
+}
+
 uint32_t parse_function(const char *text)
 {
-	if (!strcmp(text, "sum"))
-		return SNAPMOD_SUM;
-	if (!strcmp(text, "min"))
-		return SNAPMOD_MIN;
-	if (strcmp(text, "max"))
-		die("unknown function %s: give sum, min or max", quoted(text));
-	return SNAPMOD_MAX;
+	for (uint32_t function = SNAPMOD_SUM; function <= SNAPMOD_OWN_FUNCTION; function++)
+		if (!strcmp(text, function_name(function)))
+			return function;
+	die("unknown function %s: give sum, min or max", quoted(text));
 }
 
 /* In a list with commas. */

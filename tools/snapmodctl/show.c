@@ -104,6 +104,11 @@ void command_reduce(struct arguments *args)
 	object_select(&object, args->words[2]);
 	err = snapmod_reduce(object.handle, object.indices, object.count, function, result,
 			     SNAPMOD_MAX_WORDS);
+	if (err == -EOPNOTSUPP)
+		die("%s reduces only by its function, which is %s, and only all its components",
+		    quoted(object.name), function_name(object.info.config.function));
+	if (err == -EINVAL)
+		die("%s has no function of its own: give sum, min or max", quoted(object.name));
 	if (err == -EOVERFLOW)
 		die("the sum does not fit in 64 %s bits: scan the components instead",
 		    object.is_unsigned ? "unsigned" : "signed");
@@ -138,6 +143,12 @@ void command_info(struct arguments *args)
 	json = args->options[JSON];
 	check(object_try_open(&object, args->words[0], O_RDONLY), args->words[0]);
 	put_heading();
+	put_string("algorithm", *info->config.algorithm ? info->config.algorithm :
+							  SNAPMOD_DEFAULT_ALGORITHM);
+	if (info->config.processes)
+		put_count("processes", info->config.processes);
+	if (info->config.function)
+		put_string("function", function_name(info->config.function));
 	put_count("components", info->config.components);
 	put_count("words", info->config.words);
 	put_key("unsigned");

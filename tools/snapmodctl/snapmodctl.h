@@ -10,7 +10,7 @@
 
 enum option {
 	WORDS, FIELDS, COUNTER, BOUNDS, LABELS, UNSIGNED, MAX_SCAN, MAX_SCANNERS, MAX_ROWS, MODE,
-	JSON, INTERVAL, COUNT, OUTPUT, OPTIONS
+	ALGORITHM, PROCESSES, FUNCTION, JSON, INTERVAL, COUNT, OUTPUT, OPTIONS
 };
 
 struct arguments {
@@ -51,6 +51,7 @@ uint32_t parse_number(const char *what, const char *text, int base, uint32_t lea
 uint64_t parse_value(const char *text);
 uint64_t parse_ordered_value(const char *text, bool is_unsigned);
 uint32_t parse_function(const char *text);
+const char *function_name(uint32_t function);
 size_t parse_list(const char *text, const struct snapmod_config *config, uint32_t *indices);
 size_t count_items(const char *list);
 
@@ -82,6 +83,9 @@ void command_scan(struct arguments *args);
 void command_reduce(struct arguments *args);
 void command_list(struct arguments *args);
 void command_info(struct arguments *args);
+
+void command_algorithms(struct arguments *args);
+void find_algorithm(const char *name, struct snapmod_algorithm_info *info);
 
 void command_watch(struct arguments *args);
 void command_export(struct arguments *args);

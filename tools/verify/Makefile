@@ -12,18 +12,24 @@ include ../flags.mk ../native/native.mk
 objects = $(patsubst %.c,$(O)/objects/%.o,$(addprefix tools/verify/,$(1)) $(2))
 
 .PHONY: all
-all: $(O)/explore $(O)/chosen $(O)/check
+all: $(O)/explore $(O)/chosen $(O)/check $(O)/endurance
 
-$(O)/explore: $(call objects,explore.c trial.c subjects.c programs.c scheduler.c fiber.c \
-	memory.c checker.c history.c,$(NATIVE))
+$(O)/explore: $(call objects,explore.c trial.c subjects.c classic_subjects.c programs.c \
+	scheduler.c fiber.c memory.c checker.c history.c,$(NATIVE))
 $(O)/explore: LDFLAGS += $(NATIVE_LDFLAGS)
 $(O)/chosen: $(call objects,chosen.c memory.c,$(filter-out %/engine.c,\
-	$(filter snapmod/%,$(NATIVE))))
+	$(filter snapmod/core/%,$(NATIVE))))
 $(O)/check: $(call objects,check.c checker.c history.c)
 $(call objects,fiber.c): override SANITIZE :=
 
 $(O)/explore $(O)/chosen $(O)/check:
 	@$(COMPILE) $(SANITIZE) $(LDFLAGS) -o $@ $^
+
+# This one runs on the real memory, at full speed.
+$(O)/endurance: SHIM :=
+$(O)/endurance: endurance.c $(addprefix $(ROOT)/,$(NATIVE)) $(HEADERS)
+	@mkdir -p $(@D)
+	@$(COMPILE) $(LDFLAGS) $(NATIVE_LDFLAGS) -pthread -o $@ $(filter %.c,$^)
 
 $(O)/objects/%.o: $(ROOT)/%.c
 	@mkdir -p $(@D)

@@ -35,6 +35,13 @@ static bool apply(const struct operation *op, int words, uint64_t *state)
 	const uint64_t *arguments = op->arguments.at, *results = op->results.at;
 	uint64_t *component = &state[arguments[0] * words], old = *component;
 
+	if (op->call == SUM) {
+		uint64_t sum = 0;
+
+		for (int i = 0; i < op->arguments.count; i++)
+			sum += state[arguments[i]];
+		return !op->results.count || results[0] == sum;
+	}
 	if (op->call == SCAN) {
 		for (int i = 0; i < op->results.count; i++)
 			if (results[i] != state[arguments[i / words] * words + i % words])

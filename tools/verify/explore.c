@@ -12,7 +12,7 @@
 #define USAGE "usage: [SEEDS=N] [DEEPER=N] explore [SUBJECT strong|weak [PROGRAM [SCHEDULE]]]"
 
 static const char * const event_names[EVENTS] = {
-	"helped", "late helpers", "nested", "stopped in a call", "delayed stores",
+	"helped", "late helpers", "nested", "stopped in a call", "delayed stores", "refused",
 };
 
 static char **command;
@@ -65,13 +65,32 @@ static long setting(const char *name, long usual)
 	return value;
 }
 
+static int preemptions_for(const struct subject *subject, bool weak)
+{
+	bool has_metronome = false;
+
+	for (int i = 0; i < MAX_PROCESSES && program->processes[i]; i++)
+		has_metronome |= program->processes[i][1] == '*';
+	if (subject->weight == HEAVY)
+		return !weak && !has_metronome && !program->processes[3];
+	/* Weak memory multiplies the schedules as much as a preemption does. */
+	return MAX(program->preemptions - weak - (int)subject->weight, program->preemptions > 1);
+}
+
+static long seeds_for(const struct subject *subject, bool weak)
+{
+	long seeds = program->script ? 0 : setting("SEEDS", 10000);
+
+	if (program->rarity && (weak ? subject->unfenced : !!program->only))
+		seeds *= program->rarity;
+	/* These have a barrier after every store, which leaves weak memory little to do. */
+	return subject->weight == HEAVY ? seeds / (weak ? 100 : 20) : seeds;
+}
+
 static void explore(const struct subject *subject, bool weak, struct totals *sum)
 {
-	/* Weak memory multiplies the schedules as much as a preemption does. */
-	int fewer = program->preemptions - weak - subject->shallow;
-	long preemptions = MAX(fewer, program->preemptions > 1) + setting("DEEPER", 0);
-	int rarity = weak && subject->unfenced ? program->rarity : 0;
-	long seeds = setting("SEEDS", 10000) * (rarity ?: 1);
+	long preemptions = preemptions_for(subject, weak) + setting("DEEPER", 0);
+	long seeds = seeds_for(subject, weak);
 	struct totals totals = {};
 
 	scheduler_exhaust(MAX(0, preemptions));
@@ -88,6 +107,11 @@ static void explore(const struct subject *subject, bool weak, struct totals *sum
 		printf(", at most %u rounds of %u", totals.max_rounds, totals.bound);
 	putchar('\n');
 	sum->schedules += totals.schedules;
+	if (totals.max_rounds * MAX(sum->bound, 1) + (totals.bound > sum->bound) >
+	    sum->max_rounds * totals.bound) {
+		sum->max_rounds = totals.max_rounds;
+		sum->bound = totals.bound;
+	}
 	for (int i = 0; i < EVENTS; i++)
 		sum->events[i] += totals.events[i];
 }
@@ -104,22 +128,40 @@ static bool summarize(const struct totals *sum, unsigned int wanted)
 	for (int i = 0; i < EVENTS; i++)
 		if (wanted >> i & 1)
 			printf(", %ld %s", sum->events[i], event_names[i]);
+	if (sum->bound)
+		printf("; at worst %u rounds of %u", sum->max_rounds, sum->bound);
 	putchar('\n');
 	return seen;
 }
 
+static unsigned int wanted_events(const struct subject *subject, bool weak)
+{
+	if (!weak)
+		return subject->events & ~(1 << DELAYED);
+	return subject->weight == HEAVY ? 1 << DELAYED : subject->events;
+}
+
+/* With no @name, this lists them all. */
+static const struct subject *find_subject(const struct subject *subject, const char *name)
+{
+	for (; subject->name; subject++)
+		if (!name)
+			puts(subject->name);
+		else if (!strcmp(subject->name, name))
+			return subject;
+	return NULL;
+}
+
 int main(int argc, char **argv)
 {
-	const struct subject *subject = subjects;
+	const struct subject *subject = find_subject(engine_subjects, argv[1]) ?:
+					find_subject(classic_subjects, argv[1]);
 	struct totals sum = {};
 	bool weak;
 
-	for (; subject->name && (argc == 1 || strcmp(subject->name, argv[1])); subject++)
-		if (argc == 1)
-			puts(subject->name);
 	if (argc == 1)
 		return 0;
-	if (!subject->name || argc < 3 || argc > 5 || (argc == 5 && !scheduler_replay(argv[4])))
+	if (!subject || argc < 3 || argc > 5 || (argc == 5 && !scheduler_replay(argv[4])))
 		errx(2, USAGE);
 	weak = !strcmp(argv[2], "weak");
 	if (!weak && strcmp(argv[2], "strong"))
@@ -138,5 +180,5 @@ int main(int argc, char **argv)
 			trial_print();
 		}
 	}
-	return !summarize(&sum, argc > 3 ? 0 : subject->events & ~(!weak << DELAYED));
+	return !summarize(&sum, argc > 3 ? 0 : wanted_events(subject, weak));
 }

@@ -11,7 +11,7 @@
 #define SPACE	" \t\r\n"
 
 static const char * const names[CALLS] = {
-	"set", "add", "cmpxchg", "scan", "join", "leave", "members",
+	"set", "add", "cmpxchg", "scan", "sum", "join", "leave", "members",
 };
 
 static void write_words(const struct words *words, FILE *file)
@@ -61,6 +61,7 @@ static bool fits(const struct history *history, const struct operation *op)
 		[ADD] = { words, 1 + words, 1, words == 1 && op->results.count },
 		[CMPXCHG] = { words == 1, 3, 1, 1 },
 		[SCAN] = { words, given, given, given * words },
+		[SUM] = { words == 1, given, given, 1 },
 		[JOIN] = { !words, 1, 1, 0 },
 		[LEAVE] = { !words, 1, 1, 0 },
 		[MEMBERS] = { !words, 0, 0, 1 },

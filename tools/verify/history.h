@@ -12,7 +12,7 @@
 #define HISTORY_WORDS	16	/* in an object, and in a call's arguments or results */
 #define UNFINISHED	LONG_MAX
 
-enum call { SET, ADD, CMPXCHG, SCAN, JOIN, LEAVE, MEMBERS, CALLS };
+enum call { SET, ADD, CMPXCHG, SCAN, SUM, JOIN, LEAVE, MEMBERS, CALLS };
 
 struct words {
 	int count;

@@ -153,8 +153,10 @@ uint64_t memory_load(const struct access *access)
 void memory_store(const struct access *access, enum store how, uint64_t value)
 {
 	struct buffer *own = &buffers[scheduler_cpu()];
+	struct access with_value = *access;
 
-	scheduler_step(access, false);
+	with_value.value = value;
+	scheduler_step(&with_value, false);
 	memory_costs()->locked += how == STORE_ADD;
 	scheduler_note(how == STORE_ADD ? "adds to" : "stores", access, value);
 	if (!is_weak) {
@@ -200,7 +202,7 @@ uint64_t memory_modify(const struct access *access, uint64_t mask, uint64_t bits
 
 	approach(access, true);
 	old = peek(access);
-	exchange(access, (old & ~mask) | bits, ordered);
+	exchange(access, (old & ~mask) + bits, ordered);
 	return old;
 }
 

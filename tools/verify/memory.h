@@ -20,6 +20,7 @@ struct access {
 	const char *function;
 	int line;
 	const char *text;
+	uint64_t value;	/* of a store */
 };
 
 enum store { STORE, STORE_RELEASE, STORE_ADD };
@@ -42,7 +43,7 @@ uint64_t memory_load(const struct access *access);
 void memory_store(const struct access *access, enum store how, uint64_t value);
 void memory_order_stores(void);
 void memory_fence(const char *function, int line);
-/* Clears the bits of @mask, sets those of @bits, and returns the old value. */
+/* Clears the bits of @mask, adds @bits, and returns the old value. */
 uint64_t memory_modify(const struct access *access, uint64_t mask, uint64_t bits, bool ordered);
 /* A CAS that fails orders nothing. */
 uint64_t memory_cas(const struct access *access, uint64_t old, uint64_t new, bool ordered);

@@ -3,13 +3,14 @@
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "fiber.h"
 #include "scheduler.h"
 
-#define MAX_STEPS	20000
+#define MAX_STEPS	100000
 #define MAX_NOTES	2000
-#define MAX_CHOICES	(8 * MAX_STEPS)
+#define MAX_CHOICES	(2 * MAX_STEPS)
 #define MAX_PERIOD	12
 #define NOBODY		MAX_PROCESSES
 
@@ -19,6 +20,11 @@ static int running = NOBODY, cpus[MAX_PROCESSES + 1], steps;
 static unsigned int alive, in_call, handlers, fresh;
 static long now;
 static int metronome, period, beat, interrupted;
+
+/* The rest of the script, and what ends the current turn. */
+static const char *script;
+static char awaited;
+static int awaited_times;
 
 static struct note {
 	long time;
@@ -134,6 +140,37 @@ static unsigned int processes_of(int cpu)
 	return 1U << cpu | (handlers & 2U << cpu);
 }
 
+/* Begin the script's next turn that is for a process that can take it. */
+static void follow_script(void)
+{
+	const char *again = strchr(cast->script, '|');
+	bool wrapped = false;
+
+	for (awaited = 0; *script || (again && !wrapped);) {
+		int process;
+
+		wrapped |= !*script;
+		script = *script ? script : again;
+		script += strspn(script, " |");
+		process = script[0] - '0';
+		awaited = script[1];
+		awaited_times = script[2] == ' ' || !script[2] ? 1 : atoi(script + 2);
+		script += strcspn(script, " ");
+		if (alive >> process & 1) {
+			switch_to(process);
+			return;
+		}
+	}
+	awaited = 0;
+	switch_to(alive ? __builtin_ctz(alive) : NOBODY);
+}
+
+static void script_sees(char label)
+{
+	if (awaited && (awaited == label || awaited == 's') && !--awaited_times)
+		follow_script();
+}
+
 /* Let the schedule preempt the caller, or stop it for ever. */
 static void offer_switch(bool edge)
 {
@@ -154,7 +191,7 @@ static void offer_switch(bool edge)
 
 static void before_step(bool edge)
 {
-	if (running == metronome)
+	if (running == metronome || cast->script)
 		return;
 	if (alive >> metronome & 1 && ++beat >= period) {
 		beat = 0;
@@ -172,6 +209,7 @@ void scheduler_step(const struct access *access, bool atomic)
 		fresh &= ~(1U << running);
 	else
 		before_step(atomic);
+	script_sees(cast->label(access));
 	if (++steps == MAX_STEPS) {
 		outcome.endless = true;
 		switch_to(NOBODY);
@@ -190,6 +228,7 @@ void scheduler_call_ends(void)
 {
 	fresh &= ~(1U << running);
 	in_call &= ~(1U << running);
+	script_sees('.');
 	if (running == metronome)
 		switch_to(interrupted);
 }
@@ -202,13 +241,21 @@ bool scheduler_delays(void)
 	return true;
 }
 
+static void go_on(void)
+{
+	if (cast->script)
+		follow_script();
+	else
+		switch_to_one_of(runnable());
+}
+
 static void run_process(void)
 {
 	cast->body(running);
 	alive &= ~(1U << running);
 	if (running == metronome)
 		switch_to(interrupted);
-	switch_to_one_of(runnable());
+	go_on();
 }
 
 /* Some races need many quick switches, and others a few long pauses. */
@@ -252,7 +299,9 @@ struct outcome scheduler_run(const struct cast *processes)
 		}
 		fiber_restart(i, run_process);
 	}
-	switch_to_one_of(runnable());
+	script = cast->script;
+	awaited = 0;
+	go_on();
 	return outcome;
 }
 

@@ -5,7 +5,7 @@
 
 #include "memory.h"
 
-#define MAX_PROCESSES	6
+#define MAX_PROCESSES	8
 
 enum role {
 	THREAD,
@@ -21,6 +21,14 @@ struct cast {
 	int delays;	/* how often, in an exhaustive run, a load may miss a store on its way */
 	void (*body)(int process);
 	void (*switching)(int from_cpu, int to_cpu);
+	/* Told of each access before it is made. Returns a letter for scripts, or 0. */
+	char (*label)(const struct access *access);
+	/*
+	 * If not NULL, the one schedule: "0r2 1. 0s" runs process 0 until it is about to make
+	 * its second access with the letter r, then 1 to the end of a call, then 0 for one
+	 * step. At its end it goes back to a "|", if it has one, and otherwise lets all finish.
+	 */
+	const char *script;
 };
 
 /* What became of a run. */

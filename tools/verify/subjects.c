@@ -1,6 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-#include <snapmod/lane.h>
-
 #include "subjects.h"
 
 /* An add to only the first of two words is given as pairs, split over two of them. */
@@ -66,33 +64,63 @@ static int scan(struct snapmod *s, enum route path, struct snapmod_call *call, s
 
 	for (u32 i = 0; i < sel.count; i++)
 		indices[i] = op->arguments.at[i];
+	if (op->call == SUM) {
+		err = snapmod_reduce(s, indices, sel.count, SNAPMOD_SUM, view, 1);
+		op->results.count = 1;
+		return err;
+	}
 	err = path == LIBRARY ? snapmod_scan_words(s, indices, sel.count, view, HISTORY_WORDS) :
 				snapmod_table_scan(native_table(s), call, sel, view);
 	op->results.count = sel.count * native_table(s)->config.words;
 	return err;
 }
 
-static int on_components(struct snapmod *s, enum route path, struct operation *op, bool contended)
+static struct snapmod_prepared *prepared[MAX_PROCESSES];
+
+static int scan_prepared(struct snapmod *s, struct operation *op)
 {
-	struct snapmod_call call = { .contended = contended };
+	u32 indices[] = { op->arguments.at[0], op->arguments.at[1] };
+	int err;
+
+	if (!prepared[op->thread])
+		prepared[op->thread] = snapmod_prepare(s, indices, 2);
+	err = snapmod_scan_prepared(prepared[op->thread], op->results.at, 2);
+	op->results.count = 2;
+	return err;
+}
+
+void drop_prepared_scans(void)
+{
+	for (int i = 0; i < MAX_PROCESSES; i++) {
+		snapmod_unprepare(prepared[i]);
+		prepared[i] = NULL;
+	}
+}
+
+int on_components(struct snapmod *s, enum route path, struct operation *op, char letter)
+{
+	struct snapmod_call call = { .contended = letter == 'r' };
 	int err = path == KERNEL ? snapmod_table_begin(native_table(s), &call) : 0;
 
-	err = err ?: (op->call == SCAN ? scan : update)(s, path, &call, op);
+	if (letter == 'p')
+		return scan_prepared(s, op);
+	err = err ?: (op->call >= SCAN ? scan : update)(s, path, &call, op);
 	if (path == KERNEL)
-		snapmod_lane_exit();
+		snapmod_table_end(native_table(s));
 	if (path != LIBRARY)
 		native_returned(&call);
 	return err;
 }
 
-/* Each process has a word of the set to itself, so that a get takes several steps. */
-static int on_members(struct snapmod *s, enum route path, struct operation *op, bool contended)
+/* Where there is room, each member is in a word of its own, so that a get takes several steps. */
+int on_members(struct snapmod *s, enum route path, struct operation *op, char letter)
 {
-	u64 bitmap[MAX_PROCESSES];
+	u32 stride = native_table(s)->config.components > 64 ? 65 : 1;
+	u64 bitmap[MAX_PROCESSES] = {};
 	int err;
 
 	if (op->call != MEMBERS)
-		return (op->call == JOIN ? snapmod_join : snapmod_leave)(s, 65 * op->thread);
+		return (op->call == JOIN ? snapmod_join : snapmod_leave)(s, stride * op->thread);
 	err = snapmod_members(s, bitmap, MAX_PROCESSES);
 	for (int i = 0; i < MAX_PROCESSES; i++)
 		op->results.at[0] |= bitmap[i];
@@ -100,14 +128,14 @@ static int on_members(struct snapmod *s, enum route path, struct operation *op, 
 	return err;
 }
 
-static u32 n_plus_one(u32 writers)
+u32 n_plus_one(const struct facts *facts)
 {
-	return writers + 1;
+	return facts->writers + 1;
 }
 
-static u32 two_n_plus_one(u32 writers)
+u32 two_n_plus_one(const struct facts *facts)
 {
-	return 2 * writers + 1;
+	return 2 * facts->writers + 1;
 }
 
 static const char *engine_untidy(const struct snapmod_table *table)
@@ -134,22 +162,23 @@ static const char *engine_untidy(const struct snapmod_table *table)
 }
 
 #define ENGINE(shape...)								\
-	.config = { .components = COMPONENTS, .max_scan = COMPONENTS,			\
+	.config = { .components = 2, .max_scan = 2,					\
 		    .max_scanners = MAX_PROCESSES, shape },				\
-	.perform = on_components, .untidy = engine_untidy, .events = (1 << EVENTS) - 1
+	.perform = on_components, .untidy = engine_untidy, .events = (1 << REFUSED) - 1,	\
+	.local = true, .up_to_date = true
 
-const struct subject subjects[] = {
+const struct subject engine_subjects[] = {
 	{
 		.name = "register",
 		ENGINE(.kind = SNAPMOD_KIND_REGISTER, .words = 1),
-		.calls = "sacqrwl",
+		.calls = "sacqrpwl",
 		.bound = n_plus_one,
 	}, {
 		.name = "record",
 		ENGINE(.kind = SNAPMOD_KIND_RECORD, .words = 2),
 		.calls = "sqr",
 		.bound = n_plus_one,
-		.shallow = true,
+		.weight = MEDIUM,
 	}, {
 		.name = "counter",
 		/* So few rows that some are taken over, and some threads get none. */
@@ -157,10 +186,10 @@ const struct subject subjects[] = {
 		.calls = "aqrwl",
 		.bound = two_n_plus_one,
 		.unfenced = true,
-		.shallow = true,
+		.weight = MEDIUM,
 	}, {
 		.name = "active-set",
-		.config = { .kind = SNAPMOD_KIND_ACTIVE_SET, .components = 64 * MAX_PROCESSES },
+		.config = { .kind = SNAPMOD_KIND_ACTIVE_SET, .components = 3 * 64 },
 		.calls = "jvg",
 		.perform = on_members,
 		.events = 1 << NESTED | 1 << STOPPED,

@@ -7,38 +7,65 @@
 #include "native.h"
 #include "scheduler.h"
 
-#define COMPONENTS	2
-
 /* How a process reaches the object. */
 enum route { LIBRARY, IOCTL, KERNEL };
 
 /* Rare things that a subject's runs must see. */
-enum event { HELPED, LATE_HELPER, NESTED, STOPPED, DELAYED, EVENTS };
+enum event { HELPED, LATE_HELPER, NESTED, STOPPED, DELAYED, REFUSED, EVENTS };
+
+/* How many steps its calls take, and so how deep a search it can afford. */
+enum weight { LIGHT, MEDIUM, HEAVY };
+
+/* What one call did. All but the first two are counted by a subject's label(). */
+struct cost {
+	struct snapmod_call call;
+	u32 steps;
+	u32 reads, reads_before_write, announcements, other_reads;
+	u32 touched;	/* a bit for each component that it read */
+};
+
+/* What one call was, and what went on beside it. */
+struct facts {
+	u32 components, writers;
+	u32 scanned;	/* components, if it is a scan or a reduction */
+	u32 readers;	/* overlapping scans that include an update's component */
+	u32 announced;	/* a bit for each component of any overlapping scan */
+	bool member;	/* it is a join or a leave */
+};
 
 struct subject {
 	const char *name;
 	struct snapmod_config config;
 	/* The letters of the calls that it takes. A "u" stands for the first of them. */
 	const char *calls;
-	/* Make the call @op, and fill in its results. With @contended, ask for help at once. */
-	int (*perform)(struct snapmod *s, enum route path, struct operation *op, bool contended);
-	/* The most rounds on one request. */
-	u32 (*bound)(u32 writers);
-	/* With no call in progress: returns what was left behind, or NULL. */
+	/* Make the call @op, and fill in its results. @letter is as in a program. */
+	int (*perform)(struct snapmod *s, enum route path, struct operation *op, char letter);
+	/* The most rounds of one scan or helper. */
+	u32 (*bound)(const struct facts *facts);
+	/* Counts an access that is about to be made, and returns its letter for scripts, or 0. */
+	char (*label)(const struct snapmod_table *table, const struct access *access,
+		      struct cost *cost);
+	/* Each returns what is wrong, or NULL: with a finished call; with no call in progress. */
+	const char *(*show)(const struct cost *cost, const struct facts *facts);
 	const char *(*untidy)(const struct snapmod_table *table);
-	unsigned int events;
+	/* Its updates help only their readers; and with views that have the update. */
+	bool local, up_to_date;
 	/* Its updates end with no full barrier, so on weak memory they keep no bound on rounds. */
 	bool unfenced;
-	/* Its calls take so many steps that the search has one preemption fewer, and one delay. */
-	bool shallow;
+	unsigned int events;
+	enum weight weight;
 };
 
 /*
- * A process is a letter for its path (L, I or K), then ! for a handler or * for a
- * metronome, and then its calls:
+ * A process is a letter for its path (L, I or K), then ! for a handler, * for a
+ * metronome or + for one that starts over, and then its calls:
  *
  *	s0 a0 c0 u0	set, add to, cmpxchg or update component 0
+ *	z0 o0		set it to zero, or to one
+ *	f012		the sum of components 0 to 2
  *	q01 r01		scan components 0 and 1; r asks for help at once
+ *	p01		the same, prepared; a process prepares once, so it has one such list
+ *	k0		read component 0, where there is no scan
  *	w l		store to, or load, a word outside the object
  *	j v g		join, leave, or get the members
  */
@@ -46,11 +73,20 @@ struct program {
 	const char *name;
 	int preemptions;	/* in the exhaustive search */
 	const char *processes[MAX_PROCESSES];
-	/* It is after a rare race of unfenced updates, and needs so many times the seeds. */
+	/* It is after a rare race, of unfenced updates or of its only subjects: more seeds. */
 	int rarity;
+	/* Only for subjects whose names start so; and under only this schedule, as in scheduler.h. */
+	const char *only, *script;
+	u32 components;	/* if not the subject's own number */
 };
 
-extern const struct subject subjects[];
+int on_components(struct snapmod *s, enum route path, struct operation *op, char letter);
+int on_members(struct snapmod *s, enum route path, struct operation *op, char letter);
+void drop_prepared_scans(void);
+u32 n_plus_one(const struct facts *facts);
+u32 two_n_plus_one(const struct facts *facts);
+
+extern const struct subject engine_subjects[], classic_subjects[];
 extern const struct program programs[];
 
 #endif

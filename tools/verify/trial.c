@@ -8,10 +8,11 @@
 
 #define METRONOME_CALLS	24
 #define MAX_OPERATIONS	56
-#define UPDATES		"sacu"
+#define UPDATES		"saczou"
 
 static const struct subject *subject;
 static const struct program *program;
+static struct snapmod_config config;
 static struct cast cast;
 static bool weak, only_sets;
 static u32 writers;
@@ -20,7 +21,8 @@ static struct snapmod *object;
 /* To the checker, this is the first word of one more component. */
 static u64 outside;
 static struct operation operations[MAX_OPERATIONS], *current_op[MAX_PROCESSES];
-static struct snapmod_call costs[MAX_OPERATIONS];
+static struct cost costs[MAX_OPERATIONS];
+static bool refused[MAX_OPERATIONS];
 static struct history history = { .operations = operations };
 static bool entered[MAX_PROCESSES];	/* the kernel, in its current call */
 static const char *fault;
@@ -38,7 +40,7 @@ void native_returned(const struct snapmod_call *call)
 	if (!op)
 		return;
 	entered[op->thread] = true;
-	cost = &costs[op - operations];
+	cost = &costs[op - operations].call;
 	cost->helped += call->helped;
 	cost->helps += call->helps;
 	cost->late_helps += call->late_helps;
@@ -64,19 +66,29 @@ static void switching(int from_cpu, int to_cpu)
 	libsnapmod_writer = threads[to_cpu];
 }
 
+static char label(const struct access *access)
+{
+	const struct operation *op = current_op[scheduler_process()];
+	struct cost *cost = &costs[op - operations];
+
+	cost->steps++;
+	return subject->label ? subject->label(native_table(object), access, cost) : 0;
+}
+
 /* Values are such that no two sums are equal. */
 static void describe(struct operation *op, char letter, const char *digits)
 {
-	u64 value = 1ULL << (op - operations);
+	static const char * const letters[CALLS] = { "szow", "a", "c", "qrpkl", "f", "j", "v", "g" };
+	u64 value = letter == 'z' ? 0 : letter == 'o' ? 1 : 1ULL << (op - operations);
 	u32 words = subject->config.words;
 	bool one_word = letter == 'w' || (op - operations) % 3 == 2;
 
-	op->call = strchr("sw", letter) ? SET : letter == 'a' ? ADD : letter == 'c' ? CMPXCHG :
-		   letter == 'j' ? JOIN : letter == 'v' ? LEAVE : letter == 'g' ? MEMBERS : SCAN;
+	for (op->call = SET; !strchr(letters[op->call], letter);)
+		op->call++;
 	while (isdigit(*digits))
 		words_append(&op->arguments, *digits++ - '0');
 	if (strchr("wl", letter))
-		words_append(&op->arguments, COMPONENTS);
+		words_append(&op->arguments, config.components);
 	if (strchr("jv", letter))
 		words_append(&op->arguments, op->thread);
 	if (op->call == CMPXCHG)
@@ -89,11 +101,13 @@ static void make_call(int process, enum route path, const char *text)
 {
 	char letter = *text == 'u' ? *subject->calls : *text;
 	struct operation *op;
+	int err = 0;
 
 	scheduler_call_begins();
+	refused[history.count] = false;
 	*memory_costs() = (struct memory_costs){};
 	entered[process] = false;
-	costs[history.count] = (struct snapmod_call){};
+	costs[history.count] = (struct cost){};
 	op = &operations[history.count++];
 	*op = (struct operation){ .thread = process, .start = scheduler_now(), .end = UNFINISHED };
 	describe(op, letter, text + 1);
@@ -106,7 +120,14 @@ static void make_call(int process, enum route path, const char *text)
 	} else if (letter == 'l') {
 		op->results.at[0] = READ_ONCE(outside);
 		op->results.count = subject->config.words;
-	} else if (subject->perform(object, path, op, letter == 'r')) {
+	} else {
+		err = subject->perform(object, path, op, letter);
+	}
+	/* An update that was refused did nothing, just as a scan of nothing. */
+	if (err == -EBUSY && subject->events >> REFUSED & 1) {
+		refused[op - operations] = true;
+		*op = (struct operation){ process, SCAN, .start = op->start };
+	} else if (err) {
 		fault = "a call failed";
 	}
 	if (only_sets && memory_costs()->cas128s > 2)
@@ -126,9 +147,24 @@ static void run_process(int process)
 	for (int calls = 0; text && calls < METRONOME_CALLS; calls++) {
 		make_call(process, path, text + 1);
 		text = strchr(text + 1, ' ');
-		if (!text && cast.roles[process] == METRONOME)
+		if (!text && strchr("*+", first[1]))
 			text = strchr(first, ' ');
 	}
+}
+
+static bool subject_takes(const char *process)
+{
+	/* Another algorithm is not for interrupts, and a signal handler is no news to it. */
+	if (process[1] == '!' && *subject->config.algorithm)
+		return false;
+	for (const char *c = process; *c; c++) {
+		if (isdigit(*c) && (u32)(*c - '0') >= (program->components ?: subject->config.components))
+			return false;
+		if (islower(*c) && !strchr(subject->calls, strchr("zo", *c) ? 's' : *c) &&
+		    !(*c == 'u' && subject->config.words))
+			return false;
+	}
+	return true;
 }
 
 bool trial_prepare(const struct subject *on, const struct program *what, bool weak_memory)
@@ -136,53 +172,112 @@ bool trial_prepare(const struct subject *on, const struct program *what, bool we
 	subject = on;
 	program = what;
 	weak = weak_memory;
-	cast = (struct cast){ .body = run_process, .switching = switching };
-	cast.delays = subject->shallow ? 1 : 8;
-	only_sets = *subject->calls == 's';
+	cast = (struct cast){
+		.delays = subject->weight == LIGHT ? 8 : 1,
+		.body = run_process,
+		.switching = switching,
+		.label = label,
+		.script = program->script,
+	};
+	if ((program->only && strstr(subject->name, program->only) != subject->name) ||
+	    (program->script && weak))
+		return false;
+	only_sets = *subject->calls == 's' && !*subject->config.algorithm;
 	writers = 0;
 	for (int i = 0; i < MAX_PROCESSES && program->processes[i]; i++) {
 		const char *text = program->processes[i];
 
-		for (const char *c = text; *c; c++)
-			if (islower(*c) && !strchr(subject->calls, *c) &&
-			    !(*c == 'u' && subject->config.words))
-				return false;
+		if (!subject_takes(text) || (strchr(text, 'j') && i >= (int)subject->config.components))
+			return false;
 		cast.roles[i] = text[1] == '!' ? HANDLER : text[1] == '*' ? METRONOME : THREAD;
 		cast.processes++;
 		writers += !!strpbrk(text, UPDATES);
 		only_sets &= !strpbrk(text, "ac");
 	}
 	native_cpus = cast.processes;
-	history.words = subject->config.words;
-	history.components = history.words ? COMPONENTS + 1 : MAX_PROCESSES;
+	native_counts_memory = false;
+	config = subject->config;
+	config.components = program->components ?: config.components;
+	if (*config.algorithm && config.words)
+		config.processes = cast.processes;
+	history.words = config.words;
+	history.components = config.words ? config.components + 1 : MAX_PROCESSES;
 	return true;
 }
 
-static bool overlap(const struct operation *update, const struct operation *scan)
+static bool is_update(const struct operation *op)
 {
-	return update->call != SCAN && scan->call == SCAN && update->start < scan->end &&
-	       scan->start < update->end;
+	return op->call <= CMPXCHG;
 }
 
-/* How many scans @update has cause to help. */
-static u32 readers(const struct operation *update)
+static bool overlap(const struct operation *a, const struct operation *b)
 {
-	u32 count = 0;
+	return a != b && a->start < b->end && b->start < a->end;
+}
 
-	for (const struct operation *scan = operations; scan < operations + history.count; scan++)
-		for (int i = 0; overlap(update, scan) && i < scan->arguments.count; i++)
-			count += scan->arguments.at[i] == update->arguments.at[0];
-	return count;
+static struct facts facts_of(const struct operation *op)
+{
+	struct facts facts = {
+		.components = config.components,
+		.writers = writers,
+		.scanned = op->call == SCAN || op->call == SUM ? op->arguments.count : 0,
+		.member = op->call == JOIN || op->call == LEAVE,
+	};
+
+	for (const struct operation *scan = operations; scan < operations + history.count; scan++) {
+		for (int i = 0; scan->call == SCAN && i < scan->arguments.count; i++) {
+			facts.announced |= overlap(op, scan) << scan->arguments.at[i];
+			facts.readers += overlap(op, scan) &&
+					 scan->arguments.at[i] == op->arguments.at[0];
+		}
+	}
+	return facts;
 }
 
 /* One of the updates that may have given @scan its view must be in that view. */
 static bool up_to_date(const struct operation *scan)
 {
-	for (int i = 0; i < history.count; i++)
-		if ((costs[i].helps || operations[i].end == UNFINISHED) &&
-		    overlap(&operations[i], scan) && history_allows(&history, &operations[i], scan))
+	for (const struct operation *op = operations; op < operations + history.count; op++)
+		if (is_update(op) && (costs[op - operations].call.helps || op->end == UNFINISHED) &&
+		    overlap(op, scan) && history_allows(&history, op, scan))
 			return true;
 	return false;
+}
+
+static bool had_a_rival(const struct operation *refusal)
+{
+	for (const struct operation *op = operations; op < operations + history.count; op++)
+		if (is_update(op) && overlap(op, refusal))
+			return true;
+	return false;
+}
+
+static const char *judge_call(const struct operation *op, struct totals *totals)
+{
+	const struct cost *cost = &costs[op - operations];
+	const struct snapmod_call *call = &cost->call;
+	struct facts facts = facts_of(op);
+	u32 bound = subject->bound ? subject->bound(&facts) : 0;
+
+	totals->events[HELPED] += call->helped;
+	totals->events[LATE_HELPER] += call->late_helps;
+	totals->events[REFUSED] += refused[op - operations];
+	if (refused[op - operations])
+		return had_a_rival(op) ? NULL : "an update was refused with no other in progress";
+	/* The worst case is the one that comes nearest to its bound. */
+	if (call->max_rounds * MAX(totals->bound, 1) > totals->max_rounds * bound &&
+	    !(weak && subject->unfenced)) {
+		totals->max_rounds = call->max_rounds;
+		totals->bound = bound;
+	}
+	if (!(weak && subject->unfenced) &&
+	    (call->max_rounds > bound ||
+	     (facts.scanned && call->rounds > SNAPMOD_QUICK_ROUNDS + bound)))
+		return "more rounds than the bound";
+	if (subject->local && is_update(op) &&
+	    MAX(call->helps + call->late_helps, !!call->rounds) > facts.readers)
+		return "an update helped a scan that does not read it";
+	return subject->show && op->end != UNFINISHED ? subject->show(cost, &facts) : NULL;
 }
 
 static const char *judge(struct outcome outcome, struct totals *totals)
@@ -191,23 +286,10 @@ static const char *judge(struct outcome outcome, struct totals *totals)
 		return "a call does not end";
 	if (!history_correct(&history))
 		return history.words ? "not linearizable" : "a get has the wrong members";
-	for (int i = 0; subject->bound && i < history.count; i++) {
-		const struct operation *op = &operations[i];
-
-		totals->bound = subject->bound(writers);
-		totals->max_rounds = MAX(totals->max_rounds, costs[i].max_rounds);
-		totals->events[HELPED] += costs[i].helped;
-		totals->events[LATE_HELPER] += costs[i].late_helps;
-		if (!(weak && subject->unfenced) &&
-		    (costs[i].max_rounds > totals->bound ||
-		     (op->call == SCAN && costs[i].rounds > SNAPMOD_QUICK_ROUNDS + totals->bound)))
-			return "more rounds than the bound";
-		if (op->call != SCAN &&
-		    MAX(costs[i].helps + costs[i].late_helps, !!costs[i].rounds) > readers(op))
-			return "an update helped a scan that does not read it";
-	}
-	for (int i = 0; i < history.count; i++)
-		if (costs[i].helped && !up_to_date(&operations[i]))
+	for (int i = 0; !fault && i < history.count; i++)
+		fault = judge_call(&operations[i], totals);
+	for (int i = 0; !fault && subject->up_to_date && i < history.count; i++)
+		if (!is_update(&operations[i]) && costs[i].call.helped && !up_to_date(&operations[i]))
 			return "a helper's view lacks its own update";
 	if (!fault && !outcome.stopped && subject->untidy)
 		return subject->untidy(native_table(object));
@@ -220,7 +302,7 @@ const char *trial_run(struct totals *totals)
 
 	memset(current_op, 0, sizeof(current_op));
 	memory_reset(false);
-	object = snapmod_create(NULL, &subject->config, 0);
+	object = snapmod_create(NULL, &config, 0);
 	if (!object || snapmod_table_admit_kernel(native_table(object)))
 		err(1, "cannot make an object of %s", subject->name);
 	libsnapmod_writer = (struct libsnapmod_writer){ .token = NO_TOKEN };
@@ -239,6 +321,7 @@ const char *trial_run(struct totals *totals)
 	totals->events[STOPPED] += __builtin_popcount(outcome.stopped);
 	totals->events[DELAYED] += memory_delays();
 	fault = judge(outcome, totals);
+	drop_prepared_scans();
 	snapmod_close(object);
 	return fault;
 }

@@ -19,8 +19,9 @@ import histories
 from variants import MISTAKES, Variant, barriers
 
 ROOT = Path(__file__).resolve().parents[2]
-SOURCES = ("snapmod", "uapi", "tools")
+SOURCES = ("snapmod", "include", "uapi", "tools")
 WORKERS = len(os.sched_getaffinity(0))
+ENGINE_SUBJECTS = 4
 TIME_LIMIT = 3600
 # Enough to catch each variant; and a barrier that nothing notices costs a whole search.
 VARIANT_SETTINGS = {"SEEDS": "10000", "DEEPER": "0"}
@@ -101,14 +102,15 @@ def main(folder: Path, pattern: str = "") -> int:
     explore = str(folder / "explore")
     subjects = run([explore])[1].split()
     copies = make_copies(folder / "variants")
-    jobs: dict[str, Callable[[], str]] = {"chosen": partial(run_program, str(folder / "chosen"))}
+    jobs: dict[str, Callable[[], str]] = {name: partial(run_program, str(folder / name))
+                                          for name in ("chosen", "endurance")}
     for name, case in histories.CASES.items():
         jobs[f"checker: {name}"] = partial(check_history, folder / "check", name, *case)
     for subject in subjects:
         for memory in ("strong", "weak"):
             jobs[f"{subject} {memory}"] = partial(run_program, explore, subject, memory)
     # In this order, a build mostly has little to do.
-    for variant in sorted([*MISTAKES, *barriers(ROOT, subjects)], key=lambda v: v.file):
+    for variant in sorted([*MISTAKES, *barriers(ROOT, subjects[:ENGINE_SUBJECTS])], key=lambda v: v.file):
         jobs[f"variant: {variant.name}"] = partial(try_variant, copies, variant)
 
     passed = failed = 0

@@ -60,6 +60,38 @@
 #define SNAPMOD_SUM		1
 #define SNAPMOD_MIN		2
 #define SNAPMOD_MAX		3
+#define SNAPMOD_OWN_FUNCTION	4	/* the one that kernel code gave the object */
+
+#define SNAPMOD_ALGORITHM_SIZE	32	/* of a name, with its NUL */
+#define SNAPMOD_DEFAULT_ALGORITHM "default"
+#define SNAPMOD_DEFAULT_PROCESSES 16U
+
+/* An algorithm's features. Each has registers with set and scan, unless it is an active set. */
+#define SNAPMOD_ADDS		0x001U	/* add and cmpxchg too */
+#define SNAPMOD_PARTIAL_SCANS	0x002U	/* a scan reads only what it is asked for */
+#define SNAPMOD_SINGLE_WRITER	0x004U	/* a second update of a component at once gets EBUSY */
+#define SNAPMOD_SOLO_UPDATER	0x008U	/* and with this, of any component */
+#define SNAPMOD_GROWS		0x010U	/* it makes processes as they are needed */
+#define SNAPMOD_HAS_FUNCTION	0x020U	/* its only reduction is its function, of all components */
+#define SNAPMOD_WRAPS		0x040U	/* kernel code can give it its own objects to scan */
+#define SNAPMOD_IS_ACTIVE_SET	0x080U
+#define SNAPMOD_EVERY_KIND	0x100U
+
+/**
+ * struct snapmod_algorithm_info - an algorithm that an object can have
+ * @name: its name
+ * @features: bits such as SNAPMOD_ADDS; ignore those that you do not know
+ * @max_components: the most components, or members
+ * @max_processes: the most processes, or zero if it has no such number
+ * @reserved: zero
+ */
+struct snapmod_algorithm_info {
+	char name[SNAPMOD_ALGORITHM_SIZE];
+	__u32 features;
+	__u32 max_components;
+	__u32 max_processes;
+	__u32 reserved[5];
+};
 
 /**
  * struct snapmod_config - the shape of an object; zero picks a default
@@ -75,7 +107,11 @@
  * @max_rows: for counters and histograms, the most threads that can add with no
  *	system call. By default SNAPMOD_MAX_ROWS.
  * @flags: SNAPMOD_UNSIGNED or zero
+ * @processes: with another algorithm, how many calls can be in progress at once; one more
+ *	gets EAGAIN. By default SNAPMOD_DEFAULT_PROCESSES, or with SNAPMOD_GROWS its most.
+ * @function: for an algorithm with SNAPMOD_HAS_FUNCTION, a reduction; by default the sum
  * @reserved: zero
+ * @algorithm: its name, or empty for the default
  */
 struct snapmod_config {
 	__u32 kind;
@@ -85,7 +121,10 @@ struct snapmod_config {
 	__u32 max_scanners;
 	__u32 max_rows;
 	__u32 flags;
-	__u32 reserved[9];
+	__u32 processes;
+	__u32 function;
+	__u32 reserved[15];
+	char algorithm[SNAPMOD_ALGORITHM_SIZE];
 };
 
 /**
@@ -233,7 +272,8 @@ struct snapmod_info {
  * EINVAL: a bad name, mode or kind, no components, the wrong words, or a field name
  * that is empty or repeated. EDOM: bounds out of order. E2BIG: a size over its limit.
  * ENAMETOOLONG: the name or a field name is. EEXIST: the name is taken. EPERM: it
- * has the kernel's prefix. EDQUOT: the user has too many. ENOMEM.
+ * has the kernel's prefix. EDQUOT: the user has too many. ENOPKG: no loaded module has
+ * the algorithm. EOPNOTSUPP: it does not take such a kind, processes or function. ENOMEM.
  */
 struct snapmod_create_args {
 	char name[SNAPMOD_NAME_SIZE];
@@ -275,6 +315,18 @@ struct snapmod_list_args {
 	__u32 flags;
 	__u32 reserved;
 	char name[SNAPMOD_NAME_SIZE];
+};
+
+/**
+ * struct snapmod_algorithm_args - describe an algorithm; ENOENT after the last
+ * @number: from zero, which is the default
+ * @flags: zero
+ * @info: out
+ */
+struct snapmod_algorithm_args {
+	__u32 number;
+	__u32 flags;
+	struct snapmod_algorithm_info info;
 };
 
 /**
@@ -388,6 +440,7 @@ struct snapmod_text_args {
 #define SNAPMOD_IOC_OPEN	_IOW(SNAPMOD_IOC_MAGIC, 0x01, struct snapmod_name_args)
 #define SNAPMOD_IOC_REMOVE	_IOW(SNAPMOD_IOC_MAGIC, 0x02, struct snapmod_name_args)
 #define SNAPMOD_IOC_LIST	_IOWR(SNAPMOD_IOC_MAGIC, 0x03, struct snapmod_list_args)
+#define SNAPMOD_IOC_ALGORITHM	_IOWR(SNAPMOD_IOC_MAGIC, 0x04, struct snapmod_algorithm_args)
 
 /* On an object. */
 #define SNAPMOD_IOC_INFO	_IOR(SNAPMOD_IOC_MAGIC, 0x10, struct snapmod_info)

@@ -14,11 +14,12 @@
 
 /* The __sync builtins are fully ordered, as the kernel's operations are. */
 #define cmpxchg(p, old, new)	__sync_val_compare_and_swap(p, old, new)
+#define atomic64_fetch_add(n, p) __sync_fetch_and_add(p, n)
 #define atomic_add(n, p)	((void)__atomic_fetch_add(p, n, __ATOMIC_RELAXED))
 
-static inline u64 xchg(u64 *p, u64 value)
+static inline u64 xchg(void *p, u64 value)
 {
-	u64 old = __atomic_exchange_n(p, value, __ATOMIC_SEQ_CST);
+	u64 old = __atomic_exchange_n((u64 *)p, value, __ATOMIC_SEQ_CST);
 
 	__sync_synchronize();
 	return old;

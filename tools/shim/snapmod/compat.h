@@ -5,6 +5,7 @@
 
 #include <errno.h>
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -15,6 +16,7 @@
 typedef uint32_t u32;
 typedef uint64_t u64;
 typedef u32 atomic_t;
+typedef u64 atomic64_t;
 
 #define likely(x)		__builtin_expect(!!(x), 1)
 #define unlikely(x)		__builtin_expect(!!(x), 0)
@@ -23,6 +25,9 @@ typedef u32 atomic_t;
 #define __ffs(word)		__builtin_ctzl(word)
 #define ARRAY_SIZE(a)		(sizeof(a) / sizeof(*(a)))
 #define barrier()		__atomic_signal_fence(__ATOMIC_SEQ_CST)
+#define __aligned(n)		__attribute__((__aligned__(n)))
+#define container_of(p, type, member) ((type *)((char *)(p) - offsetof(type, member)))
+#define swap(a, b)		do { __auto_type t_ = (a); (a) = (b); (b) = t_; } while (0)
 #define clamp(x, least, most)	MIN(MAX(x, least), most)
 
 #if defined(__LP64__) && (defined(__x86_64__) || defined(__aarch64__))

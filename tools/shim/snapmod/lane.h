@@ -6,6 +6,8 @@
 #include <snapmod/compat.h>
 
 u32 snapmod_lanes(void);
+u32 snapmod_any_cpu(void);
+#define snapmod_may_sleep() true
 int snapmod_lane_enter(void);
 void snapmod_lane_exit(void);
 

@@ -14,6 +14,7 @@
 #define atomic_add(n, p)	memory_store(ACCESS(p, #p), STORE_ADD, n)
 #define cmpxchg(p, old, new)	memory_cas(ACCESS(p, #p), (u64)(old), (u64)(new), true)
 #define xchg(p, v)		memory_modify(ACCESS(p, #p), ~0ULL, v, true)
+#define atomic64_fetch_add(n, p) memory_modify(ACCESS(p, #p), 0, n, true)
 #define test_and_set_bit(n, p)	model_bit(*ACCESS(p, #p), n, 1, true)
 #define test_and_clear_bit(n, p) model_bit(*ACCESS(p, #p), n, 0, true)
 #define snapmod_cas128(p, old, new) memory_cas128(ACCESS(p, #p), old, new, true)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* The updates and scans of kernel code, each of which runs in a lane. */
+/* The updates and scans of kernel code. */
 #include <linux/export.h>
 
 #include "handle.h"
@@ -15,7 +15,7 @@ static int update(struct snapmod *s, u32 index, struct snapmod_update *change, u
 	change->wants_old = old;
 	err = snapmod_table_begin(&s->object->table, &call) ?:
 	      snapmod_handle_update(s, &call, index, change);
-	snapmod_lane_exit();
+	snapmod_table_end(&s->object->table);
 	if (!err && old)
 		*old = change->old;
 	return err;
@@ -57,6 +57,18 @@ int snapmod_observe(struct snapmod *s, u32 index, s64 value)
 }
 EXPORT_SYMBOL_GPL(snapmod_observe);
 
+int snapmod_apply(struct snapmod *s, void (*operation)(void *argument), void *argument)
+{
+	struct snapmod_update change = {
+		.op = SNAPMOD_OP_APPLY,
+		.apply = operation,
+		.argument = argument,
+	};
+
+	return update(s, 0, &change, NULL);
+}
+EXPORT_SYMBOL_GPL(snapmod_apply);
+
 static int update_wide(struct snapmod *s, u32 index, enum snapmod_op op, const void *words,
 		       const struct snapmod_pair *pairs, size_t count)
 {
@@ -86,29 +98,47 @@ int snapmod_add_pairs(struct snapmod *s, u32 index, const struct snapmod_pair *p
 }
 EXPORT_SYMBOL_GPL(snapmod_add_pairs);
 
-/* Scan into @view, or with none into the lane's scratch buffer. snapmod_lane_exit() follows. */
-static int enter_and_scan(struct snapmod *s, struct snapmod_selection sel, u64 **view)
+/* A view that the caller only looks at: the lane's own, or else one that is allocated. */
+struct viewing {
+	struct snapmod_call call;
+	u64 *view, *allocated;
+};
+
+/* Scan into v->view, or if that is NULL into one of these. end_viewing() follows. */
+static int begin_viewing(struct snapmod *s, struct snapmod_selection sel, struct viewing *v)
 {
-	struct snapmod_call call = {};
-	int err = snapmod_table_begin(&s->object->table, &call) ?:
+	int err = snapmod_table_begin(&s->object->table, &v->call) ?:
 		  snapmod_table_check_count(&s->object->table, sel.count);
 
 	if (err)
 		return err;
-	*view = *view ?: call.slot->scratch;
-	return snapmod_handle_scan(s, &call, sel, *view);
+	if (!v->view && !v->call.slot) {
+		v->allocated = kvmalloc_array(sel.count, sizeof(u64), SNAPMOD_GFP_LARGE);
+		if (!v->allocated)
+			return -ENOMEM;
+	}
+	v->view = v->view ?: v->allocated ?: v->call.slot->scratch;
+	return snapmod_handle_scan(s, &v->call, sel, v->view);
+}
+
+static void end_viewing(struct snapmod *s, struct viewing *v)
+{
+	snapmod_table_end(&s->object->table);
+	if (v->allocated)
+		kvfree(v->allocated);
 }
 
 static int scan(struct snapmod *s, struct snapmod_selection sel, u64 *out, size_t length)
 {
+	struct viewing v = { .view = out };
 	int err;
 
 	if (length < (u64)sel.count * s->object->table.config.words)
 		return snapmod_table_check_count(&s->object->table, sel.count) ?: -EMSGSIZE;
 	if (!out && sel.count)
 		return -EFAULT;
-	err = enter_and_scan(s, sel, &out);
-	snapmod_lane_exit();
+	err = begin_viewing(s, sel, &v);
+	end_viewing(s, &v);
 	return err;
 }
 
@@ -146,13 +176,17 @@ static int reduce(struct snapmod *s, struct snapmod_selection sel, u32 function,
 {
 	const struct snapmod_config *config = &s->object->table.config;
 	int err = snapmod_reduction_check(config, function, sel.count, length);
-	u64 *view = NULL;
+	struct viewing v = {};
 
 	if (err)
 		return err;
-	err = enter_and_scan(s, sel, &view) ?:
-	      snapmod_reduce_view(config, function, view, sel.count, out);
-	snapmod_lane_exit();
+	if (config->function)
+		err = snapmod_table_begin(&s->object->table, &v.call) ?:
+		      snapmod_handle_function(s, &v.call, sel, function, out);
+	else
+		err = begin_viewing(s, sel, &v) ?:
+		      snapmod_reduce_view(config, function, v.view, sel.count, out);
+	end_viewing(s, &v);
 	return err;
 }
 
@@ -175,12 +209,12 @@ EXPORT_SYMBOL_GPL(snapmod_reduce_range);
 static int fold(struct snapmod *s, struct snapmod_selection sel, snapmod_fold_fn *function,
 		void *state)
 {
-	u64 *view = NULL;
-	int err = enter_and_scan(s, sel, &view);
+	struct viewing v = {};
+	int err = begin_viewing(s, sel, &v);
 
 	if (!err)
-		snapmod_fold_view(s->object->table.config.words, sel, view, function, state);
-	snapmod_lane_exit();
+		snapmod_fold_view(s->object->table.config.words, sel, v.view, function, state);
+	end_viewing(s, &v);
 	return err;
 }
 

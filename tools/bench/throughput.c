@@ -1,0 +1,237 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/*
+ * Runs each workload on each implementation, in turns, and reports medians.
+ *
+ * A writer goes through its registers in a fixed shuffled order, and stores the
+ * number of its lap. So a scanner that lists them in that order can check each
+ * view: the values never rise, and differ by one at most.
+ */
+#include <err.h>
+#include <fnmatch.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "bench.h"
+
+#define REPEATS		15
+#define RUN_US		60000
+/* Calls between two looks at the stop flag, and between two checks of a view. */
+#define BATCH		256
+#define MOST_RIVALS	16
+
+enum operation { UPDATE, SCAN, OPERATIONS };
+enum field { PEERS, HISTOGRAMS, CLASSICS, ALONE, FIELDS };
+
+static const struct workload {
+	const char *name;
+	enum field field;
+	int threads[OPERATIONS];
+	uint32_t size, scanned;
+	bool hot;	/* the writer hits only what is scanned */
+} workloads[] = {
+	{ "update-alone", PEERS, { 1, 0 }, REGISTERS, 16 },
+	{ "update-two", PEERS, { 2, 0 }, REGISTERS, 16 },
+	{ "scan16-quiet", PEERS, { 0, 1 }, REGISTERS, 16 },
+	{ "scan16-large", ALONE, { 0, 1 }, 1 << 20, 16 },
+	{ "scan1024-quiet", PEERS, { 0, 1 }, REGISTERS, 1024 },
+	{ "scan16-busy", PEERS, { 1, 1 }, REGISTERS, 16 },
+	{ "scan16-hot", PEERS, { 1, 1 }, REGISTERS, 16, true },
+	{ "scan1024-busy", PEERS, { 1, 1 }, REGISTERS, 1024 },
+	{ "histogram-alone", HISTOGRAMS, { 1, 0 }, REGISTERS, 1 },
+	{ "histogram-two", HISTOGRAMS, { 2, 0 }, REGISTERS, 1 },
+	{ "small-update", CLASSICS, { 1, 0 }, 64, 16 },
+	{ "small-scan16", CLASSICS, { 0, 1 }, 64, 16 },
+	{ "small-busy", CLASSICS, { 1, 1 }, 64, 16 },
+};
+
+static struct implementation rivals[FIELDS][MOST_RIVALS];
+
+static const struct workload *workload;
+static const struct implementation *implementation;
+static uint32_t *orders[CORES], lap_length;
+static struct list list;
+static pthread_barrier_t start;
+static struct {
+	bool now;
+} __attribute__((__aligned__(128))) stop;
+
+struct worker {
+	enum operation operation;
+	uint32_t number;
+	uint64_t calls;
+	double mops;
+};
+
+static bool go_on(void)
+{
+	return !__atomic_load_n(&stop.now, __ATOMIC_RELAXED);
+}
+
+static uint64_t keep_updating(const uint32_t *order)
+{
+	void (*update)(uint32_t index, uint64_t value) = implementation->update;
+	uint32_t length = lap_length, batch = length < BATCH ? length : BATCH, at = 0;
+	uint64_t lap = 1;
+
+	do {
+		for (uint32_t end = at + batch; at < end; at++)
+			update(order[at], lap);
+		lap += at == length;
+		at = at == length ? 0 : at;
+	} while (go_on());
+	return (lap - 1) * length + at;
+}
+
+/* A starved scanner ends its batch only after the writer has, so batches start small. */
+static uint64_t keep_scanning(void)
+{
+	void (*scan)(const struct list *list, uint64_t *view) = implementation->scan;
+	uint64_t view[MOST_SCANNED] __attribute__((__aligned__(64))), scans = 0;
+
+	for (;;) {
+		uint64_t batch = scans / 64 < BATCH ? scans / 64 + 1 : BATCH;
+
+		for (uint64_t i = 0; i < batch; i++)
+			scan(&list, view);
+		for (uint32_t i = 1; !implementation->tears && i < 16; i++) {
+			const uint64_t *sample = &view[i * (list.count / 16)];
+
+			if (*sample > *(sample - list.count / 16) || view[0] - *sample > 1)
+				errx(1, "%s gave a view that never existed", implementation->name);
+		}
+		scans += batch;
+		if (!go_on())
+			return scans;
+	}
+}
+
+static void *work(void *argument)
+{
+	struct worker *worker = argument;
+	double began;
+
+	thread_number = worker->number;
+	if (implementation->thread_begins)
+		implementation->thread_begins(worker->operation == SCAN ? &list : NULL);
+	pthread_barrier_wait(&start);
+	began = now_ns();
+	worker->calls = worker->operation == SCAN ? keep_scanning() :
+						    keep_updating(orders[worker->number]);
+	worker->mops = worker->calls * 1e3 / (now_ns() - began);
+	if (implementation->thread_ends)
+		implementation->thread_ends();
+	return NULL;
+}
+
+static void check_the_end(uint64_t updates)
+{
+	uint64_t view[MOST_SCANNED], buckets = 0;
+	bool right;
+
+	if (implementation->thread_begins)
+		implementation->thread_begins(&list);
+	implementation->scan(&list, view);
+	if (implementation->thread_ends)
+		implementation->thread_ends();
+	right = !view[0] == !updates;
+	if (workload->field == HISTOGRAMS) {
+		for (int i = SNAPMOD_HISTOGRAM_BUCKETS; i < HISTOGRAM_WORDS; i++)
+			buckets += view[i];
+		right = view[SNAPMOD_HISTOGRAM_COUNT] == updates && buckets == updates;
+	}
+	if (!right)
+		errx(1, "%s has a wrong value at the end", implementation->name);
+}
+
+static void run(double mops[OPERATIONS][REPEATS], int repeat)
+{
+	int writers = workload->threads[UPDATE], count = writers + workload->threads[SCAN];
+	struct worker workers[CORES];
+	pthread_t threads[CORES];
+	uint64_t updates = 0;
+
+	implementation->create(implementation, workload->size);
+	stop.now = false;
+	pthread_barrier_init(&start, NULL, count + 1);
+	for (int i = 0; i < count; i++) {
+		workers[i] = (struct worker){ .operation = i < writers ? UPDATE : SCAN, .number = i };
+		threads[i] = start_thread(work, &workers[i], i);
+	}
+	pthread_barrier_wait(&start);
+	usleep(workload->field == CLASSICS ? RUN_US / 3 : RUN_US);
+	__atomic_store_n(&stop.now, true, __ATOMIC_RELAXED);
+	for (int i = 0; i < count; i++) {
+		pthread_join(threads[i], NULL);
+		mops[workers[i].operation][repeat] += workers[i].mops;
+		updates += i < writers ? workers[i].calls : 0;
+	}
+	pthread_barrier_destroy(&start);
+	check_the_end(updates);
+	implementation->destroy();
+}
+
+static void choose_indices(void)
+{
+	srandom(1);
+	for (int i = 0; i < CORES; i++) {
+		free(orders[i]);
+		orders[i] = allocate(workload->size * sizeof(**orders));
+		shuffle(orders[i], workload->size);
+	}
+	lap_length = workload->hot ? workload->scanned : workload->size;
+	list.count = workload->scanned;
+	for (uint32_t i = 0; i < list.count; i++)
+		list.indices[i] = workload->field == HISTOGRAMS ? 0 :
+				  orders[0][i * (lap_length / list.count)];
+}
+
+static void measure(FILE *csv)
+{
+	static const char * const operation_names[] = { "update", "scan" };
+	const struct implementation *field = rivals[workload->field];
+	double mops[MOST_RIVALS][OPERATIONS][REPEATS] = {};
+
+	choose_indices();
+	for (int repeat = 0; repeat < REPEATS; repeat++)
+		for (implementation = field; implementation->name; implementation++)
+			run(mops[implementation - field], repeat);
+
+	for (int op = 0; op < OPERATIONS; op++) {
+		for (int i = 0; workload->threads[op] && field[i].name; i++) {
+			double *runs = mops[i][op], median;
+
+			sort_doubles(runs, REPEATS);
+			median = runs[REPEATS / 2];
+			printf("%-15s %-6s %-25s %9.4g %9.4g %9.4g %12.3g\n", workload->name,
+			       operation_names[op], field[i].name, median, runs[0],
+			       runs[REPEATS - 1], mops[0][op][REPEATS / 2] / median);
+			fprintf(csv, "%s,%s,%s,%.6f,%.6f,%.6f\n", workload->name, field[i].name,
+				operation_names[op], median, runs[0], runs[REPEATS - 1]);
+		}
+	}
+}
+
+void measure_throughput(const char *folder, const char *pattern)
+{
+	FILE *csv = open_csv(folder, "bench.csv",
+			     "workload,implementation,operation,mops,least,most");
+	const struct implementation peers[] = { ours, ours_unprepared, seqlock, rcu, rwlock, bare };
+
+	memcpy(rivals[PEERS], peers, sizeof(peers));
+	rivals[HISTOGRAMS][0] = our_histogram;
+	rivals[HISTOGRAMS][1] = atomics;
+	rivals[ALONE][0] = ours;
+	rivals[CLASSICS][0] = ours_unprepared;
+	for (int i = 0; i < MOST_RIVALS - 2 && classic_implementation(i, &rivals[CLASSICS][1 + i]);)
+		i++;
+
+	printf("%-48s %9s %9s %9s %12s\n", "Millions a second", "median", "least", "most",
+	       "snapmod/this");
+	for (size_t i = 0; i < sizeof(workloads) / sizeof(*workloads); i++) {
+		workload = &workloads[i];
+		if (!fnmatch(pattern, workload->name, 0))
+			measure(csv);
+	}
+	close_csv(csv);
+}

@@ -1,0 +1,217 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* The papers' constructions, and what each claims, in steps that the model has counted. */
+#include <snapmod/classic/classic.h>
+
+#include "subjects.h"
+
+static bool within(uint64_t address, const struct wide *registers, u32 count)
+{
+	return registers && address - (uintptr_t)registers < count * sizeof(*registers);
+}
+
+static char label(const struct snapmod_table *table, const struct access *access,
+		  struct cost *cost)
+{
+	const struct classic *c = table->state;
+	const char *function = access->function;
+
+	if (!strcmp(function, "wide_read") && strstr(access->text, "wanted")) {
+		if (within(access->value, c->announcements, c->config.function ? c->m : c->n)) {
+			cost->announcements++;
+			return 'a';
+		}
+		if (!within(access->value, c->components, c->m)) {
+			cost->other_reads++;
+			return 'x';
+		}
+		cost->reads++;
+		cost->touched |= 1U << ((struct wide *)access->value - c->components);
+		return 'r';
+	}
+	if (!strcmp(function, "wide_write") && within((uintptr_t)access->address, c->components, c->m)) {
+		cost->reads_before_write = cost->reads;
+		return 'w';
+	}
+	if (!strcmp(function, "snapmod_active_leave") && access->address != c->borrowed.bits)
+		return 'l';
+	if (!strcmp(function, "read_component"))
+		return 'm';
+	if (!strcmp(function, "collect_t"))
+		return 't';
+	return strcmp(function, "apply") ? 0 : 'o';
+}
+
+/* Each component has its own writer, whichever thread acts as that. */
+static u32 components_plus_one(const struct facts *facts)
+{
+	return facts->components + 1;
+}
+
+static u32 two_n_plus_two(const struct facts *facts)
+{
+	return 2 * facts->writers + 2;
+}
+
+static u32 two_r_plus_one(const struct facts *facts)
+{
+	return 2 * (facts->scanned ?: facts->components) + 1;
+}
+
+static u32 two(const struct facts *facts)
+{
+	return 2;
+}
+
+/* A process that only scans counts as one of the n. */
+static u32 eight_n_less_eight(const struct facts *facts)
+{
+	return 8 * facts->writers;
+}
+
+static const char *reads_what_is_announced(const struct cost *cost, const struct facts *facts)
+{
+	if (!facts->scanned && cost->touched & ~facts->announced)
+		return "an update read a component that nobody announced";
+	return NULL;
+}
+
+static const char *reads_2r_to_nr(const struct cost *cost, const struct facts *facts)
+{
+	u32 r = facts->scanned, n = facts->writers + 1;
+
+	if (r && (cost->reads < 2 * r || cost->reads > (n + 1) * r))
+		return "a scan read fewer than 2r or more than (n + 1)r registers";
+	return !r && cost->reads && !facts->readers ? "an update read for nobody" : NULL;
+}
+
+static const char *reads_only_its_readers(const struct cost *cost, const struct facts *facts)
+{
+	if (!facts->scanned && cost->announcements > facts->readers)
+		return "an update read an announcement that lacks its component";
+	return reads_2r_to_nr(cost, facts);
+}
+
+static const char *writes_first(const struct cost *cost, const struct facts *facts)
+{
+	if (cost->reads_before_write)
+		return "an update read before it wrote";
+	return cost->reads < 2 * facts->components ? "a call did not read every component" : NULL;
+}
+
+static const char *reads_only_flags(const struct cost *cost, const struct facts *facts)
+{
+	if (facts->scanned && (cost->reads || cost->other_reads || !cost->announcements))
+		return "an Fscan read something other than Flags";
+	return NULL;
+}
+
+static const char *n_squared_helping_registers(const struct snapmod_table *table)
+{
+	const struct classic *c = table->state;
+
+	return c->helping_registers == c->n * c->n ? NULL : "not n squared helping registers";
+}
+
+static const char *n_helping_registers(const struct snapmod_table *table)
+{
+	const struct classic *c = table->state;
+
+	return c->helping_registers == c->n ? NULL : "not n helping registers";
+}
+
+/* Its ticket, its entry twice, the overflow; and one for the table's own set. */
+static const char *takes_constant_time(const struct cost *cost, const struct facts *facts)
+{
+	return facts->member && cost->steps > 5 ? "a join or a leave took more than 5 steps" : NULL;
+}
+
+/* The wide register by itself. A scan of one component is one read. */
+struct registers {
+	struct classic c;
+	struct wide_pool pool;
+};
+
+static int registers_init(struct classic *c)
+{
+	struct wide_pool *pool = &container_of(c, struct registers, c)->pool;
+
+	c->components = wide_pool_init(c, pool, 1) ? NULL : wide_array(c, pool, c->m);
+	return c->components ? 0 : -ENOMEM;
+}
+
+static int registers_update(struct process *p, u32 index, struct snapmod_update *update)
+{
+	*wide_draft(p, &container_of(p->object, struct registers, c)->pool) = update->value;
+	wide_write(p, &p->object->components[index]);
+	return 0;
+}
+
+static void registers_scan(struct process *p)
+{
+	p->values[*p->wanted.list] = *wide_read(p, &p->object->components[*p->wanted.list]);
+}
+
+static const struct construction wide_registers = {
+	CONSTRUCTION("wide-register", 0, struct registers),
+	.init = registers_init,
+	.update = registers_update,
+	.scan = registers_scan,
+};
+
+static __attribute__((__constructor__)) void offer_wide_registers(void)
+{
+	native_algorithm = &wide_registers.algorithm;
+}
+
+#define SEES(extra)	.events = 1 << HELPED | 1 << STOPPED | 1 << DELAYED | (extra)
+#define CLASSIC(its_name, its_calls, its_bound)					\
+	.name = its_name, .calls = its_calls, .bound = its_bound, .label = label,	\
+	.config = { .components = 2, .words = 1, .algorithm = its_name },		\
+	.perform = on_components, .weight = HEAVY
+
+const struct subject classic_subjects[] = {
+	{
+		.name = "wide-register",
+		.config = { .components = 2, .words = 1, .algorithm = "wide-register" },
+		.calls = "sk",
+		.perform = on_components,
+		.events = 1 << STOPPED | 1 << DELAYED,
+	},
+	{ CLASSIC("afek-unbounded", "sqr", components_plus_one), SEES(1 << REFUSED) },
+	{ CLASSIC("afek-bounded", "sqr", components_plus_one), SEES(1 << REFUSED) },
+	{ CLASSIC("afek-multi-writer", "sqr", two_n_plus_one), SEES(0) },
+	{ CLASSIC("attiya-registers", "sqr", two_n_plus_two), SEES(0),
+	  .show = reads_what_is_announced },
+	{ CLASSIC("attiya-cas", "sqr", two_r_plus_one), SEES(0) },
+	{ CLASSIC("imbs-raynal", "sqr", n_plus_one), SEES(0), .local = true, .up_to_date = true,
+	  .show = reads_2r_to_nr, .untidy = n_squared_helping_registers },
+	{ CLASSIC("imbs-raynal-per-component", "sqr", n_plus_one), SEES(0), .local = true,
+	  .up_to_date = true, .show = reads_only_its_readers },
+	{ CLASSIC("imbs-raynal-llsc", "sqr", n_plus_one), SEES(1 << LATE_HELPER), .local = true,
+	  .up_to_date = true, .show = reads_2r_to_nr, .untidy = n_helping_registers },
+	{ CLASSIC("imbs-raynal-full", "sqr", n_plus_one), SEES(0), .up_to_date = true,
+	  .show = writes_first },
+	{ CLASSIC("castaneda-solo", "sacqr", two), SEES(1 << REFUSED) },
+	{ CLASSIC("castaneda", "sacqr", eight_n_less_eight), SEES(0) },
+	{ CLASSIC("castaneda-unbounded", "sacqr", eight_n_less_eight), SEES(0) },
+	{ CLASSIC("amram", "sqr", components_plus_one), SEES(1 << REFUSED) },
+	{
+		.name = "amram-fscan",
+		.config = { .components = 3, .words = 1, .algorithm = "amram" },
+		.calls = "sf",
+		.perform = on_components,
+		.bound = components_plus_one,
+		.label = label,
+		.show = reads_only_flags,
+		.weight = HEAVY,
+		SEES(0),
+	}, {
+		.name = "attiya-active-set",
+		.config = { SNAPMOD_KIND_ACTIVE_SET, 2, .algorithm = "attiya-active-set" },
+		.calls = "jvg",
+		.perform = on_members,
+		.show = takes_constant_time,
+		.events = 1 << STOPPED | 1 << DELAYED,
+	},
+	{}
+};
