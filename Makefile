@@ -32,9 +32,8 @@ verify: ## explore the algorithms' schedules; SEEDS=N or DEEPER=1 takes longer
 	@$(MAKE) -s -j"$$(nproc)" -C tools/verify O=$(BUILD)/verify
 	@python3 -B tools/verify/verify.py $(BUILD)/verify '$(ONLY)'
 
-bench: ## measure the algorithms on this machine
-	@$(scripts)/deps tools bench
-	@$(MAKE) -C tools/bench O=$(BUILD)/bench CSV=$(BUILD)/bench.csv run
+bench: ## measure snapmod and its peers; ONLY='scan16-*' picks a part
+	@tools/bench/run
 
 torture: ## run the torture test in a guest for MINUTES=20
 	@$(scripts)/torture

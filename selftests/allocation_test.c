@@ -153,7 +153,8 @@ TEST_F_TIMEOUT(rows, a_first_add_a_claim_and_a_label, PATIENCE)
 	FAIL_EACH(snapmod_fd(object), SNAPMOD_IOC_ADD_WORDS, &add, is_untouched(), renew(&config));
 	FAIL_EACH(snapmod_fd(object), SNAPMOD_IOC_CLAIM_ROW, &claim, !info_of(object).used_rows,
 		  renew(&config));
-	FAIL_EACH(snapmod_fd(object), SNAPMOD_IOC_SET_LABEL, &label, is_untouched(), renew(&config));
+	FAIL_EACH(snapmod_fd(object), SNAPMOD_IOC_SET_LABEL, &label, is_untouched(),
+		  renew(&config));
 }
 
 static void keep_asking(long unused)

@@ -107,7 +107,8 @@ static void scan_once(void)
 			wrong |= view[i][w] > view[i - 1][w] || view[0][w] - view[i][w] > 1;
 		wrong |= view[EACH - 1][w] < before[w];
 	}
-	wrong |= snapmod_reduce_range(object, 0, COMPONENTS, SNAPMOD_SUM, &sum, 1) || sum < finished;
+	wrong |= snapmod_reduce_range(object, 0, COMPONENTS, SNAPMOD_SUM, &sum, 1) ||
+		sum < finished;
 	bump(shared->faults, wrong);
 	bump(shared->operations, 2);
 }
@@ -144,7 +145,8 @@ static void contend(long scanner)
 	uint64_t view[64];
 
 	while (!load(shared->stop)) {
-		int err = scanner ? snapmod_scan_range(object, 0, 64, view) : snapmod_set(object, 0, 1);
+		int err = scanner ? snapmod_scan_range(object, 0, 64, view) :
+				    snapmod_set(object, 0, 1);
 
 		bump(shared->busy, err == -EBUSY);
 		bump(shared->full, err == -EAGAIN);
@@ -160,7 +162,8 @@ static bool is_refused(long scanners, const uint64_t *refusals)
 	uint64_t value;
 
 	return end_child(rivals[0]) && end_child(rivals[1]) && seen && !shared->faults &&
-	       !snapmod_set(object, 0, 2) && !snapmod_scan_range(object, 0, 1, &value) && value == 2;
+	       !snapmod_set(object, 0, 2) && !snapmod_scan_range(object, 0, 1, &value) &&
+	       value == 2;
 }
 
 TEST_F_TIMEOUT(classic, one_caller_too_many_is_refused, 2 * PATIENCE)
@@ -222,7 +225,8 @@ TEST_F_TIMEOUT(module, the_active_set_of_attiya_et_al, 2 * PATIENCE)
 	ASSERT_EQ(0, snapmod_join(object, 0));
 	for (int i = 0; i < 3; i++)
 		workers[i] = spawn(come_and_go, 1 + i);
-	EXPECT_TRUE(eventually(load(shared->operations) > 5 * OPERATIONS && load(shared->busy) > 99));
+	EXPECT_TRUE(eventually(load(shared->operations) > 5 * OPERATIONS &&
+			       load(shared->busy) > 99));
 	store(shared->stop, true);
 	for (int i = 0; i < 3; i++)
 		EXPECT_EQ(0, status_of(workers[i]));

@@ -24,13 +24,6 @@ typedef int64_t s64;
 #define store(x, v)	__atomic_store_n(&(x), v, __ATOMIC_SEQ_CST)
 #define bump(x, n)	__atomic_fetch_add(&(x), n, __ATOMIC_SEQ_CST)
 
-/* Gives a fixture a variant for each kind of component. */
-#define FOR_EACH_KIND(fixture)							\
-	FIXTURE_VARIANT(fixture) { uint32_t kind; };				\
-	FIXTURE_VARIANT_ADD(fixture, registers) { SNAPMOD_KIND_REGISTER };	\
-	FIXTURE_VARIANT_ADD(fixture, records) { SNAPMOD_KIND_RECORD };		\
-	FIXTURE_VARIANT_ADD(fixture, counters) { SNAPMOD_KIND_COUNTER }
-
 /* In place of TEST_HARNESS_MAIN. */
 static inline int run_if_loaded(int argc, char **argv)
 {
@@ -147,9 +140,35 @@ static inline void *map_region(struct snapmod *s, int number, int protection)
 	return mmap(NULL, region.size, protection, MAP_SHARED, snapmod_fd(s), region.offset);
 }
 
-static inline const uint32_t *marks_of(struct snapmod *s)
+struct marks {
+	const uint32_t *gate, *counts;
+	const uint64_t *bitmap;
+};
+
+/* By the layout in the manual, and not by the library's code. */
+static inline struct marks marks_of(struct snapmod *s)
 {
-	return must(map_region(s, SNAPMOD_REGION_MARKS, PROT_READ));
+	const void *region = must(map_region(s, SNAPMOD_REGION_MARKS, PROT_READ));
+	const uint64_t *bitmap = region + SNAPMOD_GATE_SIZE;
+	size_t words = (info_of(s).config.components + 63) / 64;
+
+	return (struct marks){ region, (const uint32_t *)&bitmap[words], bitmap };
+}
+
+static inline bool is_marked(struct marks marks, uint32_t index)
+{
+	return load(marks.bitmap[index / 64]) >> index % 64 & 1 || load(marks.counts[index]);
+}
+
+/* Whether the gate is shut and no component is marked. */
+static inline bool is_unmarked(struct snapmod *s)
+{
+	struct marks marks = marks_of(s);
+	uint32_t left = info_of(s).config.components;
+
+	while (left && !is_marked(marks, left - 1))
+		left--;
+	return !left && !load(*marks.gate);
 }
 
 static inline const struct snapmod_cell *cells_of(struct snapmod *s)

@@ -49,7 +49,8 @@ static void count_confined(long unused)
 		      snapmod_add_pairs(counter, 0, &(struct snapmod_pair){ 1, 5 }, 1) ||
 		      snapmod_observe(histogram, 0, i) ||
 		      snapmod_scan_range_words(record, 0, 1, view, 4) ||
-		      snapmod_reduce_range(counter, 0, 1, SNAPMOD_SUM, view, 4) || view[1] != 7 * i ||
+		      snapmod_reduce_range(counter, 0, 1, SNAPMOD_SUM, view, 4) ||
+		      view[1] != 7 * i ||
 		      (i == 1 && prctl(PR_SET_SECCOMP, SECCOMP_MODE_STRICT));
 	syscall(SYS_exit, bad);
 }
@@ -85,15 +86,15 @@ FIXTURE_TEARDOWN(locality) {}
 TEST_F_TIMEOUT(locality, only_updates_of_scanned_components_help, PATIENCE)
 {
 	struct snapmod *s = must(registers(NULL, SCANNED + 1, 0));
-	const uint32_t *marks = marks_of(s);
+	struct marks marks = marks_of(s);
 	struct snapmod_index_args unread = { .index = SCANNED };
 	pthread_t scanner;
 
 	ASSERT_EQ(0, pthread_create(&scanner, NULL, keep_asking, s));
-	for (int overlaps = 0; overlaps < 2000; overlaps += !!load(marks[SCANNED - 1])) {
+	for (int overlaps = 0; overlaps < 2000; overlaps += is_marked(marks, SCANNED - 1)) {
 		ASSERT_EQ(0, snapmod_set(s, SCANNED, overlaps));
 		ASSERT_EQ(0, call(snapmod_fd(s), SNAPMOD_IOC_HELP, &unread));
-		ASSERT_EQ(0, load(marks[SCANNED]));
+		ASSERT_EQ(0, is_marked(marks, SCANNED));
 	}
 	EXPECT_EQ(0, info_of(s).stats.helps);
 	EXPECT_LE(info_of(s).stats.max_rounds, 1);
@@ -105,12 +106,12 @@ TEST_F_TIMEOUT(locality, only_updates_of_scanned_components_help, PATIENCE)
 	pthread_join(scanner, NULL);
 }
 
-TEST(a_register_takes_20_bytes)
+TEST(a_register_takes_20_bytes_and_a_bit)
 {
 	struct snapmod_info small = info_of(must(registers(NULL, 1 << 16, 0)));
 	struct snapmod_info large = info_of(must(registers(NULL, 1 << 20, 0)));
 
-	EXPECT_EQ(20 * ((1 << 20) - (1 << 16)), large.memory - small.memory);
+	EXPECT_EQ((20 * 8 + 1) * ((1 << 20) - (1 << 16)) / 8, large.memory - small.memory);
 	EXPECT_LT(small.memory, 20 * (1 << 16) + (1 << 20));
 }
 

@@ -176,7 +176,7 @@ static int map_error(void *address)
 TEST_F(errors, writing_what_is_read_only)
 {
 	struct snapmod *reader = must(snapmod_open(NAME, O_RDONLY));
-	void *cells = (void *)cells_of(reader), *marks = (void *)marks_of(self->s);
+	void *cells = (void *)cells_of(reader), *marks = (void *)marks_of(self->s).gate;
 	size_t page = getpagesize();
 	int rw = PROT_READ | PROT_WRITE;
 

@@ -85,7 +85,8 @@ static void make_plausible(unsigned short *state, unsigned long cmd, union argum
 		args->create.config.components = 1 + below(state, 100);
 		args->create.mode = 0600;
 		if (!below(state, 3))
-			strcpy(args->create.config.algorithm, algorithms[below(state, ALGORITHMS)].name);
+			strcpy(args->create.config.algorithm,
+			       algorithms[below(state, ALGORITHMS)].name);
 	} else if (cmd == SNAPMOD_IOC_OPEN) {
 		args->name.flags = below(state, 2);
 	} else if (cmd == SNAPMOD_IOC_SCAN) {

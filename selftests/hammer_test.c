@@ -20,7 +20,7 @@
 /* Some scans read idle components too. A short one mostly ends before help can come. */
 #define WIDE		2048
 
-enum path { MAPPING, IOCTL, BOTH, PLAIN_LOADS };
+enum path { MAPPING, IOCTL, BOTH, PREPARED, PLAIN_LOADS };
 
 static struct snapmod *object;
 static const struct snapmod_cell *cells;
@@ -75,6 +75,21 @@ static bool existed(const uint64_t *view)
 	return least <= view[TOTAL] && view[TOTAL] <= most;
 }
 
+static int scan_prepared(uint32_t count, uint64_t *view)
+{
+	static __thread struct snapmod_prepared *prepared[2];
+	struct snapmod_prepared **p = &prepared[count == WIDE];
+
+	if (!*p) {
+		uint32_t indices[WIDE];
+
+		for (uint32_t i = 0; i < count; i++)
+			indices[i] = i;
+		*p = must(snapmod_prepare(object, indices, count));
+	}
+	return snapmod_scan_prepared(*p, view, count);
+}
+
 static int scan_once(long worker)
 {
 	uint32_t count = load(shared->scans) % 16 ? COMPONENTS : WIDE;
@@ -87,6 +102,8 @@ static int scan_once(long worker)
 	if (path == PLAIN_LOADS)
 		for (int i = 0; i < COMPONENTS; i++)
 			view[i] = load(cells[i].value);
+	else if (path == PREPARED)
+		err = scan_prepared(count, view);
 	else if (uses_ioctls(worker))
 		err = scan_by_ioctl(object, count, 0, view);
 	else
@@ -167,6 +184,7 @@ FIXTURE_VARIANT(hammer) {
 
 FIXTURE_VARIANT_ADD(hammer, mapping_threads) { MAPPING, false, 2000000 };
 FIXTURE_VARIANT_ADD(hammer, mapping_processes) { MAPPING, true, 2000000 };
+FIXTURE_VARIANT_ADD(hammer, prepared_threads) { PREPARED, false, 2000000 };
 FIXTURE_VARIANT_ADD(hammer, ioctl_threads) { IOCTL, false, 200000 };
 FIXTURE_VARIANT_ADD(hammer, ioctl_processes) { IOCTL, true, 200000 };
 FIXTURE_VARIANT_ADD(hammer, both_threads) { BOTH, false, 1000000 };
@@ -176,7 +194,6 @@ TEST_F_TIMEOUT(hammer, every_view_existed, 2 * PATIENCE)
 {
 	bool finished = hammer(variant->path, variant->processes, variant->operations);
 	struct snapmod_info info = info_of(object);
-	const uint32_t *marks = marks_of(object);
 	uint64_t laps = 0;
 
 	TH_LOG("%llu operations, %llu scans, %llu helped, at most %llu rounds",
@@ -191,8 +208,7 @@ TEST_F_TIMEOUT(hammer, every_view_existed, 2 * PATIENCE)
 	for (int i = 0; i < WRITERS; i++)
 		laps += shared->laps[i];
 	EXPECT_EQ(laps, cells[TOTAL].value);
-	for (int i = 0; i < COMPONENTS; i++)
-		EXPECT_EQ(0, marks[i]);
+	EXPECT_TRUE(is_unmarked(object));
 }
 
 FIXTURE(control) {};

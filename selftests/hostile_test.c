@@ -108,7 +108,7 @@ static void keep_scanning(long values)
 /* Left alone, such a scan would go on for thousands of long rounds. */
 TEST_F_TIMEOUT(hostile, a_scan_that_gets_no_help_can_be_killed, PATIENCE)
 {
-	const uint32_t *marks;
+	struct marks marks;
 	pid_t writer;
 
 	object = must(registers(NULL, LONG_SCAN, 0));
@@ -118,9 +118,9 @@ TEST_F_TIMEOUT(hostile, a_scan_that_gets_no_help_can_be_killed, PATIENCE)
 	while (info_of(object).stats.requests < info_of(object).stats.scans + 3) {
 		pid_t scanner = spawn(keep_scanning, 0);
 
-		ASSERT_TRUE(eventually(load(marks[LONG_SCAN - 1])));
+		ASSERT_TRUE(eventually(is_marked(marks, LONG_SCAN - 1)));
 		ASSERT_TRUE(end_child(scanner));
-		ASSERT_EQ(0, marks[0]);
+		ASSERT_FALSE(is_marked(marks, 0));
 	}
 	EXPECT_LT(info_of(object).stats.max_rounds, 4096);
 	EXPECT_TRUE(end_child(writer));

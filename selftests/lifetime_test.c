@@ -9,7 +9,7 @@
 #define RACES	20
 
 static struct snapmod *object;
-static const uint32_t *marks;
+static struct marks marks;
 static struct runner own;
 
 static struct {
@@ -18,7 +18,10 @@ static struct {
 } *shared;
 
 FIXTURE(lifetime) {};
-FOR_EACH_KIND(lifetime);
+FIXTURE_VARIANT(lifetime) { uint32_t kind; };
+FIXTURE_VARIANT_ADD(lifetime, registers) { SNAPMOD_KIND_REGISTER };
+FIXTURE_VARIANT_ADD(lifetime, records) { SNAPMOD_KIND_RECORD };
+FIXTURE_VARIANT_ADD(lifetime, counters) { SNAPMOD_KIND_COUNTER };
 
 FIXTURE_SETUP(lifetime)
 {
@@ -33,8 +36,7 @@ FIXTURE_TEARDOWN(lifetime)
 	EXPECT_EQ(0, shared->faults);
 	EXPECT_GE(shared->races, RACES);
 	EXPECT_EQ(LAP_GOOD, runner_scan(&own));
-	for (int i = 0; i < LAP_COMPONENTS; i++)
-		EXPECT_EQ(0, marks[i]);
+	EXPECT_TRUE(is_unmarked(object));
 	EXPECT_LE(info_of(object).slots, 4);
 }
 
@@ -57,12 +59,12 @@ static void *keep_asking(void *fd)
 	return NULL;
 }
 
-static pthread_t start_asking(long fd, const uint32_t *its_marks)
+static pthread_t start_asking(long fd, struct marks its_marks)
 {
 	pthread_t thread;
 
 	must_work(-pthread_create(&thread, NULL, keep_asking, (void *)fd));
-	while (!load(its_marks[0]))
+	while (!is_marked(its_marks, 0))
 		;
 	return thread;
 }
@@ -76,7 +78,7 @@ static void run_lap(void)
 
 static void lap_in_child(long unused)
 {
-	bump(shared->races, !!load(marks[0]));
+	bump(shared->races, is_marked(marks, 0));
 	run_lap();
 }
 
@@ -115,7 +117,7 @@ static void leave_a_scan_behind(long by_exec)
 {
 	run_lap();
 	start_asking(snapmod_fd(object), marks);
-	bump(shared->races, !!load(marks[0]));
+	bump(shared->races, is_marked(marks, 0));
 	if (by_exec) {
 		execlp("true", "true", NULL);
 		abort();
@@ -126,7 +128,7 @@ TEST_F_TIMEOUT(lifetime, exec_and_exit_during_a_scan, PATIENCE)
 {
 	for (long i = 0; shared->races < 2 * RACES; i++) {
 		ASSERT_EQ(0, status_of(spawn(leave_a_scan_behind, i % 2)));
-		ASSERT_EQ(0, load(marks[0]));
+		ASSERT_EQ(0, is_marked(marks, 0));
 	}
 }
 
@@ -135,14 +137,15 @@ TEST_F_TIMEOUT(lifetime, the_last_close_during_a_scan, PATIENCE)
 {
 	while (shared->races < RACES) {
 		struct snapmod *s = object_of(lap_config(variant->kind));
-		const uint32_t *its_marks = marks_of(s);
+		struct marks its_marks = marks_of(s);
+		size_t size = info_of(s).regions[SNAPMOD_REGION_MARKS].size;
 		long fd = dup(snapmod_fd(s));
 		pthread_t scanner;
 
 		snapmod_close(s);
 		scanner = start_asking(fd, its_marks);
-		shared->races += !!load(its_marks[0]);
-		munmap((void *)its_marks, LAP_COMPONENTS * sizeof(*its_marks));
+		shared->races += is_marked(its_marks, 0);
+		munmap((void *)its_marks.gate, size);
 		close(fd);
 		pthread_join(scanner, NULL);
 	}

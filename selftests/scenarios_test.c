@@ -124,7 +124,10 @@ TEST_F_TIMEOUT(stepwise, a_writer_killed_at_each_instruction_leaves_all_or_none,
 }
 
 FIXTURE(scenario) {};
-FOR_EACH_KIND(scenario);
+FIXTURE_VARIANT(scenario) { uint32_t kind; };
+FIXTURE_VARIANT_ADD(scenario, registers) { SNAPMOD_KIND_REGISTER };
+FIXTURE_VARIANT_ADD(scenario, records) { SNAPMOD_KIND_RECORD };
+FIXTURE_VARIANT_ADD(scenario, counters) { SNAPMOD_KIND_COUNTER };
 FIXTURE_TEARDOWN(scenario) {}
 
 FIXTURE_SETUP(scenario)

@@ -209,7 +209,10 @@ static bool torment(time_t seconds)
 }
 
 FIXTURE(torture) {};
-FOR_EACH_KIND(torture);
+FIXTURE_VARIANT(torture) { uint32_t kind; };
+FIXTURE_VARIANT_ADD(torture, registers) { SNAPMOD_KIND_REGISTER };
+FIXTURE_VARIANT_ADD(torture, records) { SNAPMOD_KIND_RECORD };
+FIXTURE_VARIANT_ADD(torture, counters) { SNAPMOD_KIND_COUNTER };
 FIXTURE_TEARDOWN(torture) {}
 
 FIXTURE_SETUP(torture)
@@ -223,7 +226,6 @@ TEST_F_TIMEOUT(torture, nothing_tears_stalls_or_leaks, 0)
 	const char *seconds = getenv("SNAPMOD_TORTURE_SECONDS");
 	uint64_t total[LAP_WORDS], kernel_laps = 0;
 	struct snapmod_info info;
-	const uint32_t *marks;
 	uint32_t slots;
 
 	seed_random();
@@ -254,13 +256,12 @@ TEST_F_TIMEOUT(torture, nothing_tears_stalls_or_leaks, 0)
 	}
 
 	info = info_of(module.object);
-	printf("# %10llu laps in all, with at most %llu rounds\n", (__u64)(kernel_laps + shared->ended),
+	printf("# %10llu laps in all, with at most %llu rounds\n",
+	       (__u64)(kernel_laps + shared->ended),
 	       info.stats.max_rounds);
 	fflush(stdout);
 	EXPECT_LE(info.slots, slots);
-	marks = marks_of(module.object);
-	for (int i = 0; i < LAP_COMPONENTS; i++)
-		EXPECT_EQ(0, marks[i]);
+	EXPECT_TRUE(is_unmarked(module.object));
 }
 
 int main(int argc, char **argv)

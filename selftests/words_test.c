@@ -55,7 +55,8 @@ static struct snapmod *histogram(const int64_t *bounds, size_t count, uint32_t f
 TEST_F(words, a_record_is_set_whole)
 {
 	struct snapmod *s = must(make(SNAPMOD_KIND_RECORD, SNAPMOD_MAX_WORDS, 0));
-	uint64_t words[SNAPMOD_MAX_WORDS], view[3][SNAPMOD_MAX_WORDS], zeroes[SNAPMOD_MAX_WORDS] = {};
+	uint64_t words[SNAPMOD_MAX_WORDS], view[3][SNAPMOD_MAX_WORDS];
+	static const uint64_t zeroes[SNAPMOD_MAX_WORDS];
 	uint32_t indices[] = { 3, 0, 3 };
 
 	for (int turn = 0; turn < 5; turn++) {
@@ -209,6 +210,41 @@ TEST_F(words, reductions_go_word_by_word)
 	EXPECT_EQ(-EMSGSIZE, snapmod_reduce(s, indices, 3, SNAPMOD_SUM, out, 1));
 	EXPECT_EQ(-ERANGE, snapmod_reduce_range(s, 1, 1000, SNAPMOD_SUM, out, 2));
 	EXPECT_EQ(-E2BIG, snapmod_fold_range(s, 0, SIZE_MAX, weigh, &total));
+}
+
+TEST_F(words, a_prepared_scan_sees_each_change)
+{
+	struct snapmod *s = must(registers(NULL, 200, 0)), *wide =
+		must(make(SNAPMOD_KIND_RECORD, 2, 0));
+	uint64_t view[101], values[200] = {};
+	struct snapmod_prepared *p;
+	uint32_t indices[100];
+
+	for (size_t i = 0; i < ARRAY_SIZE(indices); i++)
+		indices[i] = random() % 200;
+	for (size_t count = 0; count <= ARRAY_SIZE(indices); count++) {
+		p = must(snapmod_prepare(s, indices, count));
+		for (size_t turn = 0; turn < 2 * count + 2; turn++) {
+			uint32_t index = indices[turn / 2 % ARRAY_SIZE(indices)];
+
+			view[count] = 77;
+			ASSERT_EQ(0, snapmod_scan_prepared(p, view, count));
+			for (size_t i = 0; i < count; i++)
+				ASSERT_EQ(values[indices[i]], view[i]);
+			ASSERT_EQ(77, view[count]);
+			if (turn % 2)
+				must_work(snapmod_set(s, index, ++values[index]));
+		}
+		EXPECT_EQ(count ? -EMSGSIZE : 0, snapmod_scan_prepared(p, view, count - !!count));
+		snapmod_unprepare(p);
+	}
+
+	EXPECT_EQ(0, snapmod_set_words(wide, 1, (uint64_t[]){ 4, 5 }, 2));
+	p = must(snapmod_prepare(wide, (uint32_t[]){ 1 }, 1));
+	EXPECT_EQ(0, snapmod_scan_prepared(p, view, 2));
+	EXPECT_TRUE(view[0] == 4 && view[1] == 5);
+	EXPECT_TRUE(!snapmod_prepare(wide, (uint32_t[]){ SIZE }, 1) && errno == ERANGE);
+	EXPECT_TRUE(!snapmod_prepare(wide, indices, 100) && errno == E2BIG);
 }
 
 TEST_F(words, a_bad_update_changes_nothing)

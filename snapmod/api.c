@@ -84,7 +84,8 @@ static int check_limits(const struct snapmod_table *table, const struct snapmod_
 
 	if (table->algorithm)
 		return limits->any_algorithm ? 0 : -EOPNOTSUPP;
-	if (config->max_scan * config->words > (limits->scan_words ?: SNAPMOD_KERNEL_DEFAULT_SCAN) ||
+	if (config->max_scan * config->words > (limits->scan_words ?:
+						SNAPMOD_KERNEL_DEFAULT_SCAN) ||
 	    config->max_scanners > (limits->scanners ?: SNAPMOD_KERNEL_DEFAULT_SCANNERS) ||
 	    config->max_rows > (limits->rows ?: SNAPMOD_KERNEL_DEFAULT_ROWS))
 		return -E2BIG;

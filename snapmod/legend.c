@@ -134,7 +134,7 @@ int snapmod_bounds(struct snapmod *s, s64 *bounds, size_t length)
 		return -EOPNOTSUPP;
 	if (length < buckets->count)
 		return -EMSGSIZE;
-	memcpy(bounds, buckets->bounds, buckets->count * sizeof(*bounds));
+	snapmod_buckets_bounds(buckets, (u64 *)bounds);
 	return 0;
 }
 EXPORT_SYMBOL_GPL(snapmod_bounds);

@@ -207,7 +207,8 @@ static int init(struct classic *c)
 	apply_f(c, zeroes, &first);
 	for (i = 0; i < c->m; i++) {
 		o->writers[i].myview = (struct sums){ { 0, NONE, NONE } };
-		memcpy(bounded_initial(&o->view_sum, i), &o->writers[i].myview, sizeof(struct sums));
+		memcpy(bounded_initial(&o->view_sum, i), &o->writers[i].myview,
+		       sizeof(struct sums));
 		first.losers[0] = (1ULL << i) - 1;
 		first.winners[0] = ~1ULL << i;
 		memcpy(bounded_initial(&o->flags, i), &first, sizeof(first));

@@ -80,10 +80,12 @@ u64 attiya_get_set(struct attiya_set *set)
 static int create(const struct snapmod_algorithm *algorithm, const struct snapmod_config *config,
 		  const struct snapmod_callbacks *callbacks, void **state)
 {
-	*state = kvzalloc(sizeof(struct attiya_set), SNAPMOD_GFP_LARGE);
-	if (!*state)
+	struct attiya_set *set = kvzalloc(sizeof(*set), SNAPMOD_GFP_LARGE);
+
+	if (!set)
 		return -ENOMEM;
-	attiya_set_init(*state, config->components);
+	attiya_set_init(set, config->components);
+	*state = set;
 	return 0;
 }
 

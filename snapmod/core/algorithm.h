@@ -14,14 +14,16 @@ struct snapmod_algorithm;
 /* Arguments have been checked, and a call is made only if the algorithm's features allow it. */
 struct snapmod_algorithm_ops {
 	/* Sets *@state, which is destroyed even if this fails. */
-	int (*create)(const struct snapmod_algorithm *algorithm, const struct snapmod_config *config,
+	int (*create)(const struct snapmod_algorithm *algorithm,
+		      const struct snapmod_config *config,
 		      const struct snapmod_callbacks *callbacks, void **state);
 	void (*destroy)(void *state);
 	u64 (*bytes)(const void *state);
 
 	int (*update)(void *state, struct snapmod_call *call, u32 index,
 		      struct snapmod_update *update);
-	int (*scan)(void *state, struct snapmod_call *call, struct snapmod_selection sel, u64 *view);
+	int (*scan)(void *state, struct snapmod_call *call, struct snapmod_selection sel,
+		    u64 *view);
 	/* The object's own function of all its components. */
 	int (*reduce)(void *state, struct snapmod_call *call, u64 *result);
 

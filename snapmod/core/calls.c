@@ -151,7 +151,8 @@ int snapmod_table_update(struct snapmod_table *table, struct snapmod_call *call,
 	}
 	if (changed <= 0)
 		return changed;
-	if (unlikely(snapmod_marked(engine->store.marks, index)))
+	if (unlikely(snapmod_gate_is_open(engine->store.marks.gate)) &&
+	    snapmod_marked(&engine->store.marks, index))
 		snapmod_engine_help(engine, call, index);
 	return 0;
 }

@@ -71,6 +71,7 @@ static __always_inline bool snapmod_tags_add_up(const struct snapmod_cell *cells
 
 	/* Pairs with the CAS in snapmod_cell_update(): a new value before means a new tag now. */
 	smp_rmb();
+#pragma GCC unroll 8
 	for (i = 0; i < sel.count; i++)
 		sum -= READ_ONCE(cells[snapmod_selected(sel, i)].tag);
 	return !sum;
@@ -82,6 +83,7 @@ static __always_inline bool snapmod_register_round(const struct snapmod_cell *ce
 	u64 sum = 0;
 	u32 i;
 
+#pragma GCC unroll 8
 	for (i = 0; i < sel.count; i++) {
 		const struct snapmod_cell *cell = &cells[snapmod_selected(sel, i)];
 

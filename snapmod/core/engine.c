@@ -103,6 +103,12 @@ static int run_rounds(struct snapmod_engine *engine, struct snapmod_call *call,
 	return -ESTALE;
 }
 
+/* Whoever closes a request takes it off. */
+static void add_to_gate(struct snapmod_engine *engine, int delta)
+{
+	atomic_add(delta, (atomic_t *)engine->store.marks.gate);
+}
+
 static void serve(struct snapmod_engine *engine, struct snapmod_call *call,
 		  struct snapmod_slot *helper, struct snapmod_slot *scanner, u64 request)
 {
@@ -119,6 +125,7 @@ static void serve(struct snapmod_engine *engine, struct snapmod_call *call,
 	/* Pairs with the exchange in withdraw_request(): the buffer is full by then. */
 	if (!err && cmpxchg(&scanner->request, request, served) == request) {
 		helper->held = request_buffer(request);
+		add_to_gate(engine, -1);
 		call->helps++;
 	} else if (!err || err == -ESTALE) {
 		call->late_helps++;
@@ -166,14 +173,6 @@ void snapmod_engine_help(struct snapmod_engine *engine, struct snapmod_call *cal
 		snapmod_slot_return(&slots->helpers, helper);
 }
 
-static void add_to_marks(struct snapmod_engine *engine, struct snapmod_selection sel, int delta)
-{
-	u32 i;
-
-	for (i = 0; i < sel.count; i++)
-		atomic_add(delta, (atomic_t *)&engine->store.marks[snapmod_selected(sel, i)]);
-}
-
 static u64 open_request(struct snapmod_engine *engine, struct snapmod_slot *slot,
 			struct snapmod_selection sel)
 {
@@ -185,7 +184,9 @@ static u64 open_request(struct snapmod_engine *engine, struct snapmod_slot *slot
 		WRITE_ONCE(slot->announced[i], snapmod_selected(sel, i));
 	WRITE_ONCE(slot->count, sel.count);
 	snapmod_active_join(&engine->scanning, slot->id);
-	add_to_marks(engine, sel, 1);
+	slot->owns_bitmap = !test_and_set_bit(0, &engine->bitmap_taken);
+	snapmod_mark(&engine->store.marks, sel, slot->owns_bitmap, true);
+	add_to_gate(engine, 1);
 	/*
 	 * Pairs with the acquire in request_for(). It comes last, or a helper could
 	 * spin on a component whose writers see no mark yet.
@@ -193,7 +194,7 @@ static u64 open_request(struct snapmod_engine *engine, struct snapmod_slot *slot
 	smp_store_release(&slot->request, request);
 	/*
 	 * Pairs with the CAS in snapmod_cell_update(): our rounds see a change, or
-	 * its writer sees the mark, the membership and the request.
+	 * its writer sees the gate, the mark, the membership and the request.
 	 */
 	smp_mb();
 	return request;
@@ -205,7 +206,11 @@ static bool withdraw_request(struct snapmod_engine *engine, struct snapmod_slot 
 	/* Pairs with the CAS in serve(). A plain store could lose a helper's buffer. */
 	request = xchg(&slot->request, request_number(request));
 	slot->held = request_buffer(request);
-	add_to_marks(engine, announcement(slot), -1);
+	if (request & REQUEST_OPEN)
+		add_to_gate(engine, -1);
+	snapmod_mark(&engine->store.marks, announcement(slot), slot->owns_bitmap, false);
+	if (slot->owns_bitmap)
+		test_and_clear_bit(0, &engine->bitmap_taken);
 	snapmod_active_leave(&engine->scanning, slot->id);
 	return request & REQUEST_SERVED;
 }

@@ -11,6 +11,9 @@ struct snapmod_engine {
 	bool untrusted;		/* user space may update it, so loops have caps */
 	struct snapmod_active_set scanning;
 	struct snapmod_slots slots;
+	u64 padding[8];		/* keeps the next one off the lines that every call reads */
+	unsigned long bitmap_taken;
+	u64 more_padding[7];
 };
 
 /*

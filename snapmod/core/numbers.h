@@ -11,29 +11,73 @@ static inline u64 snapmod_bias(const struct snapmod_config *config)
 	return config->flags & SNAPMOD_UNSIGNED ? 0 : 1ULL << 63;
 }
 
+#define SNAPMOD_KEY_GROUP		8
+#define SNAPMOD_OBSERVATION_PAIRS	3
+
 struct snapmod_buckets {
-	u64 *bounds;
+	u64 *keys;	/* the bounds plus the bias, and then ~0 to fill the last group */
 	u32 count;	/* of bounds; one more bucket takes the rest */
 	u64 bias;
 };
 
-#define SNAPMOD_OBSERVATION_PAIRS 3
+static inline size_t snapmod_keys_bytes(u32 count)
+{
+	return (count / SNAPMOD_KEY_GROUP + 1) * SNAPMOD_KEY_GROUP * sizeof(u64);
+}
+
+/* The caller frees the keys. */
+static inline int snapmod_buckets_init(struct snapmod_buckets *buckets,
+				       const struct snapmod_config *config, const u64 *bounds,
+				       u32 count)
+{
+	u32 i;
+
+	buckets->keys = kvzalloc(snapmod_keys_bytes(count), SNAPMOD_GFP_LARGE);
+	if (!buckets->keys)
+		return -ENOMEM;
+	buckets->count = count;
+	buckets->bias = snapmod_bias(config);
+	memset(buckets->keys, 0xff, snapmod_keys_bytes(count));
+	for (i = 0; i < count; i++)
+		buckets->keys[i] = bounds[i] + buckets->bias;
+	return 0;
+}
+
+static inline void snapmod_buckets_bounds(const struct snapmod_buckets *buckets, u64 *bounds)
+{
+	u32 i;
+
+	for (i = 0; i < buckets->count; i++)
+		bounds[i] = buckets->keys[i] - buckets->bias;
+}
+
+/* Not bsearch(): values are unpredictable, and this neither branches on them nor waits. */
+static __always_inline size_t snapmod_bucket(const struct snapmod_buckets *buckets, u64 value)
+{
+	u64 key = value + buckets->bias;
+	const u64 *keys = buckets->keys;
+	size_t bucket = 0, i;
+
+	for (i = SNAPMOD_KEY_GROUP - 1; unlikely(i < buckets->count); i += SNAPMOD_KEY_GROUP)
+		bucket += (keys[i] < key) * SNAPMOD_KEY_GROUP;
+	keys += bucket;
+	/* Or gcc keeps each key's address in a register of its own. */
+	OPTIMIZER_HIDE_VAR(keys);
+	/* The group's last key is not below ours. */
+#pragma GCC unroll 8
+	for (i = 0; i < SNAPMOD_KEY_GROUP - 1; i++)
+		bucket += keys[i] < key;
+	return bucket;
+}
 
 static __always_inline void snapmod_observation(const struct snapmod_buckets *buckets, u64 value,
 						struct snapmod_pair *pairs)
 {
-	const u64 *low = buckets->bounds;
-	u64 key = value + buckets->bias;
-	u32 span = buckets->count;
-
-	/* Not bsearch(): values are unpredictable, and this compiles to no branch on them. */
-	for (; span > 1; span -= span / 2)
-		low += low[span / 2] + buckets->bias < key ? span / 2 : 0;
-	low += *low + buckets->bias < key;
+	size_t bucket = snapmod_bucket(buckets, value);
 
 	pairs[0] = (struct snapmod_pair){ SNAPMOD_HISTOGRAM_COUNT, 1 };
 	pairs[1] = (struct snapmod_pair){ SNAPMOD_HISTOGRAM_SUM, value };
-	pairs[2] = (struct snapmod_pair){ SNAPMOD_HISTOGRAM_BUCKETS + (low - buckets->bounds), 1 };
+	pairs[2] = (struct snapmod_pair){ SNAPMOD_HISTOGRAM_BUCKETS + bucket, 1 };
 }
 
 /* Whether a reduction can be asked for, with room for @length words of result. */

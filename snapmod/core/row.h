@@ -49,8 +49,9 @@ static __always_inline void snapmod_row_add(struct snapmod_row *row, u32 words, 
 	smp_wmb();
 	WRITE_ONCE(row->index, index);
 	WRITE_ONCE(row->count, operand.count);
+#pragma GCC unroll 8
 	for (i = 0; i < operand.count; i++) {
-		u32 word = snapmod_operand_word(operand, i);
+		u64 word = snapmod_operand_word(operand, i);
 
 		WRITE_ONCE(row->log[i].word, word);
 		WRITE_ONCE(row->log[i].value, READ_ONCE(share[word]));
@@ -59,8 +60,9 @@ static __always_inline void snapmod_row_add(struct snapmod_row *row, u32 words, 
 	smp_store_release(seq, even + 1);
 	/* Pairs with the barrier in snapmod_rows_round(): a new word means a new number. */
 	smp_wmb();
+#pragma GCC unroll 8
 	for (i = 0; i < operand.count; i++) {
-		u32 word = snapmod_operand_word(operand, i);
+		u64 word = snapmod_operand_word(operand, i);
 
 		WRITE_ONCE(share[word], READ_ONCE(share[word]) + snapmod_operand_value(operand, i));
 	}

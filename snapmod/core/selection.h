@@ -26,6 +26,7 @@ static __always_inline int snapmod_selection_check(struct snapmod_selection sel,
 
 	if (!sel.indices)
 		return (u64)sel.first + sel.count > components ? -ERANGE : 0;
+#pragma GCC unroll 8
 	for (i = 0; i < sel.count; i++)
 		if (unlikely(sel.indices[i] >= components))
 			return -ERANGE;

@@ -19,6 +19,7 @@ struct snapmod_slot {
 	u32 *announced;	/* the request's components; NULL in a slot that only helps */
 	u64 *scratch;	/* in a fixed slot, room for a view that its caller only looks at */
 	u32 count;	/* how many of them there are */
+	bool owns_bitmap;
 	u32 id;
 	u32 held;	/* the buffer that is this slot's to write, outside a request */
 	u64 buffer[];

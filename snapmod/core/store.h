@@ -3,6 +3,7 @@
 #ifndef SNAPMOD_CORE_STORE_H
 #define SNAPMOD_CORE_STORE_H
 
+#include "marks.h"
 #include "record.h"
 #include "row.h"
 
@@ -12,7 +13,7 @@
 /* Registers have only cells, records have buffers too, and counters have rows instead. */
 struct snapmod_store {
 	struct snapmod_cell *user_cells;	/* user space may write a register's */
-	u32 *marks;
+	struct snapmod_marks marks;
 	u32 words;
 	u64 *buffers;
 	struct snapmod_rows rows;
@@ -21,12 +22,6 @@ struct snapmod_store {
 static inline bool snapmod_has_rows(const struct snapmod_config *config)
 {
 	return config->kind == SNAPMOD_KIND_COUNTER || config->kind == SNAPMOD_KIND_HISTOGRAM;
-}
-
-/* Whether a scan may want help with a component that the caller has just changed. */
-static __always_inline bool snapmod_marked(const u32 *marks, u32 index)
-{
-	return READ_ONCE(marks[index]);
 }
 
 /* Returns whether the round was clean, and so whether @view is a snapshot. */
@@ -38,7 +33,11 @@ static __always_inline bool snapmod_round(const struct snapmod_store *store,
 	if (store->buffers)
 		return snapmod_record_round(store->user_cells, store->buffers, store->words, sel,
 					    view);
-	return snapmod_register_round(store->user_cells, sel, view);
+	/* The same call twice, so that neither copy of its loops asks which kind @sel is. */
+	if (sel.indices)
+		return snapmod_register_round(store->user_cells, sel, view);
+	return snapmod_register_round(store->user_cells, snapmod_select(NULL, sel.first, sel.count),
+				      view);
 }
 
 /* The start of every scan. Returns how many rounds it took, or 0 if none was clean. */

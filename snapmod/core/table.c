@@ -42,7 +42,7 @@ static int buffers_init(struct snapmod_table *table)
 
 	store->buffers = allocate(table, SNAPMOD_REGION_BUFFERS,
 				  sizeof(u64) * store->words * (components + snapmod_lanes()));
-	table->spares = kvzalloc(snapmod_lanes() * sizeof(*table->spares), SNAPMOD_GFP_LARGE);
+	table->spares = kvcalloc(snapmod_lanes(), sizeof(*table->spares), SNAPMOD_GFP_LARGE);
 	if (!store->buffers || !table->spares)
 		return -ENOMEM;
 	for (i = 0; i < components; i++)
@@ -63,21 +63,8 @@ static int rows_init(struct snapmod_table *table)
 				   snapmod_active_bytes(&rows->used));
 	place(table, SNAPMOD_REGION_KERNEL_ROWS, snapmod_lanes() * table->row_size);
 	place(table, SNAPMOD_REGION_USER_ROWS, config->max_rows * table->row_size)->writable = true;
-	rows->table = kvzalloc(rows->used.capacity * sizeof(*rows->table), SNAPMOD_GFP_LARGE);
+	rows->table = kvcalloc(rows->used.capacity, sizeof(*rows->table), SNAPMOD_GFP_LARGE);
 	return rows->used.bits && rows->table ? 0 : -ENOMEM;
-}
-
-static int buckets_init(struct snapmod_buckets *buckets, const struct snapmod_shape *shape)
-{
-	size_t bytes = shape->bound_count * sizeof(*shape->bounds);
-
-	buckets->bounds = kvzalloc(bytes, SNAPMOD_GFP_LARGE);
-	if (!buckets->bounds)
-		return -ENOMEM;
-	memcpy(buckets->bounds, shape->bounds, bytes);
-	buckets->count = shape->bound_count;
-	buckets->bias = snapmod_bias(&shape->config);
-	return 0;
 }
 
 static int kind_init(struct snapmod_table *table, const struct snapmod_shape *shape)
@@ -88,7 +75,8 @@ static int kind_init(struct snapmod_table *table, const struct snapmod_shape *sh
 	case SNAPMOD_KIND_COUNTER:
 		return rows_init(table);
 	case SNAPMOD_KIND_HISTOGRAM:
-		return rows_init(table) ?: buckets_init(&table->buckets, shape);
+		return rows_init(table) ?: snapmod_buckets_init(&table->buckets, &shape->config,
+								shape->bounds, shape->bound_count);
 	default:
 		return cells_init(table);
 	}
@@ -98,6 +86,7 @@ int snapmod_table_init(struct snapmod_table *table, const struct snapmod_shape *
 {
 	const struct snapmod_config *config = &shape->config;
 	struct snapmod_engine *engine = &table->engine;
+	void *marks;
 
 	table->config = *config;
 	table->algorithm = shape->algorithm;
@@ -113,10 +102,10 @@ int snapmod_table_init(struct snapmod_table *table, const struct snapmod_shape *
 
 	engine->untrusted = !shape->by_kernel;
 	engine->store.words = config->words;
-	engine->store.marks = allocate(table, SNAPMOD_REGION_MARKS,
-				       config->components * sizeof(*engine->store.marks));
-	if (!engine->store.marks)
+	marks = allocate(table, SNAPMOD_REGION_MARKS, snapmod_marks_bytes(config->components));
+	if (!marks)
 		return -ENOMEM;
+	engine->store.marks = snapmod_marks_at(marks, config->components);
 	return kind_init(table, shape) ?:
 	       snapmod_engine_init(engine, config->max_scan, config->max_scanners, snapmod_lanes());
 }
@@ -173,7 +162,7 @@ void snapmod_table_destroy(struct snapmod_table *table)
 		vfree(rows->table[i]);
 	kvfree(rows->table);
 	kvfree(table->spares);
-	kvfree(table->buckets.bounds);
+	kvfree(table->buckets.keys);
 	snapmod_engine_destroy(&table->engine);
 	snapmod_active_destroy(&table->members);
 	for (i = 0; i < SNAPMOD_REGIONS; i++)
@@ -202,7 +191,7 @@ void snapmod_table_layout(const struct snapmod_table *table, struct snapmod_info
 	info->row_size = table->row_size;
 	for (i = 0; i < SNAPMOD_REGIONS; i++)
 		info->regions[i] = table->areas[i].region;
-	if (table->engine.store.marks)
+	if (table->engine.store.marks.gate)
 		info->layout = SNAPMOD_LAYOUT_V1;
 }
 

@@ -31,7 +31,7 @@ struct snapmod_update {
 	void *argument;
 };
 
-static __always_inline u32 snapmod_operand_word(struct snapmod_operand operand, u32 i)
+static __always_inline u64 snapmod_operand_word(struct snapmod_operand operand, u32 i)
 {
 	return operand.pairs ? operand.pairs[i].word : i;
 }

@@ -24,7 +24,7 @@ enum lap_result { LAP_GOOD, LAP_ERROR, LAP_TORN, LAP_STALE, LAP_RESULTS };
 struct runner {
 	struct snapmod *object;
 	u32 kind, words, writer, scans;
-	/* Idle components lie between the steps, since a short scan mostly ends before help comes. */
+	/* Idle components lie between the steps, since a short scan is seldom helped. */
 	u32 stride;
 	/* For each writer, how many steps it is known to have taken. */
 	u64 steps[LAP_WRITERS];

@@ -243,7 +243,8 @@ static void a_caller_can_wrap_its_own_objects(struct kunit *test)
 	if (algorithm->features & SNAPMOD_WRAPS)
 		wrap_counters_and_a_bitmap(test, algorithm->name);
 	else
-		KUNIT_EXPECT_EQ(test, -EOPNOTSUPP, PTR_ERR(snapmod_create_with(&config, &callbacks)));
+		KUNIT_EXPECT_EQ(test, -EOPNOTSUPP,
+				PTR_ERR(snapmod_create_with(&config, &callbacks)));
 }
 
 static u64 count_zeroes(void *unused, const u64 *values, u32 count)
@@ -262,18 +263,22 @@ static void amram_reduces_by_its_own_function(struct kunit *test)
 	struct snapmod *s = for_test(test, snapmod_create_with(&config, &callbacks));
 	u64 result;
 
-	KUNIT_EXPECT_EQ(test, 0, snapmod_reduce_range(s, 0, SIZE, SNAPMOD_OWN_FUNCTION, &result, 1));
+	KUNIT_EXPECT_EQ(test, 0,
+			snapmod_reduce_range(s, 0, SIZE, SNAPMOD_OWN_FUNCTION, &result, 1));
 	KUNIT_EXPECT_EQ(test, SIZE, result);
 	KUNIT_EXPECT_EQ(test, 0, snapmod_set(s, 4, 1) ?: snapmod_set(s, 0, 1));
-	KUNIT_EXPECT_EQ(test, 0, snapmod_reduce_range(s, 0, SIZE, SNAPMOD_OWN_FUNCTION, &result, 1));
+	KUNIT_EXPECT_EQ(test, 0,
+			snapmod_reduce_range(s, 0, SIZE, SNAPMOD_OWN_FUNCTION, &result, 1));
 	KUNIT_EXPECT_EQ(test, SIZE - 2, result);
-	KUNIT_EXPECT_EQ(test, -EOPNOTSUPP, snapmod_reduce_range(s, 0, SIZE, SNAPMOD_SUM, &result, 1));
+	KUNIT_EXPECT_EQ(test, -EOPNOTSUPP,
+			snapmod_reduce_range(s, 0, SIZE, SNAPMOD_SUM, &result, 1));
 	KUNIT_EXPECT_EQ(test, -EOPNOTSUPP,
 			snapmod_reduce_range(s, 0, 2, SNAPMOD_OWN_FUNCTION, &result, 1));
 
 	s = for_test(test, snapmod_create(&config));
 	KUNIT_EXPECT_EQ(test, 0, snapmod_set(s, 1, S64_MAX) ?: snapmod_set(s, 2, 1));
-	KUNIT_EXPECT_EQ(test, -EOVERFLOW, snapmod_reduce_range(s, 0, SIZE, SNAPMOD_SUM, &result, 1));
+	KUNIT_EXPECT_EQ(test, -EOVERFLOW,
+			snapmod_reduce_range(s, 0, SIZE, SNAPMOD_SUM, &result, 1));
 }
 
 static struct kunit_case cases[] = {

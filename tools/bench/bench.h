@@ -2,6 +2,7 @@
 #ifndef BENCH_H
 #define BENCH_H
 
+#include <err.h>
 #include <pthread.h>
 #include <stdbool.h>
 #include <stdio.h>
@@ -31,9 +32,16 @@ struct implementation {
 	/* These two may be NULL. A thread that will scan says what. */
 	void (*thread_begins)(const struct list *list);
 	void (*thread_ends)(void);
-	void (*update)(uint32_t index, uint64_t value);
-	void (*scan)(const struct list *list, uint64_t *view);
+	/* These return 0 or an error. */
+	int (*update)(uint32_t index, uint64_t value);
+	int (*scan)(const struct list *list, uint64_t *view);
 };
+
+static inline void succeed(int err)
+{
+	if (__builtin_expect(err, 0))
+		errx(1, "a call failed with %d", err);
+}
 
 /* ours.c */
 extern const struct implementation ours, ours_unprepared, our_histogram;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* What a scan, a creation and an object's memory cost as size and writers grow tenfold. */
 #include <err.h>
+#include <malloc.h>
 #include <stdlib.h>
 
 #include "bench.h"
@@ -97,7 +98,9 @@ void measure_growth(const char *folder)
 	FILE *csv = open_csv(folder, "growth.csv",
 			     "kind,components,writers,scan16_ns,scan_all_ns,create_ns,bytes");
 
-	printf("\n%-9s %10s %8s %12s %12s %12s %12s\n", "Growth", "components", "writers",
+	/* Fresh pages for each object, whatever its size, as in the kernel. */
+	mallopt(M_MMAP_THRESHOLD, 4096);
+	printf("%-9s %10s %8s %12s %12s %12s %12s\n", "Growth", "components", "writers",
 	       "scan 16, ns", "scan all, ns", "create, ns", "bytes");
 	for (uint32_t size = 1000; size <= 1000000; size *= 10) {
 		struct snapmod_config config = { .components = size };
@@ -108,4 +111,6 @@ void measure_growth(const char *folder)
 		with_writers(csv, writers);
 	snapmod_close(object);
 	close_csv(csv);
+	mallopt(M_MMAP_THRESHOLD, 32 << 20);
+	putchar('\n');
 }

@@ -53,9 +53,9 @@ static void *work(void *argument)
 
 		in_call = true;
 		if (worker->scans)
-			implementation->scan(&list, view);
+			succeed(implementation->scan(&list, view));
 		else
-			implementation->update(order[i % REGISTERS], i);
+			succeed(implementation->update(order[i % REGISTERS], i));
 		in_call = false;
 		if (!worker->measured)
 			continue;

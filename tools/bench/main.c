@@ -8,10 +8,11 @@ int main(int argc, char **argv)
 	if (argc < 2 || argc > 3)
 		errx(2, "usage: bench FOLDER [WORKLOAD-PATTERN]");
 	setlinebuf(stdout);
-	measure_throughput(argv[1], argv[2] ?: "*");
-	if (argc == 2) {
-		measure_latency(argv[1]);
+	/* First, while the heap has no used pages to offer. */
+	if (argc == 2)
 		measure_growth(argv[1]);
-	}
+	measure_throughput(argv[1], argv[2] ?: "*");
+	if (argc == 2)
+		measure_latency(argv[1]);
 	return 0;
 }

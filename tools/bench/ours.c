@@ -54,7 +54,7 @@ static void prepare(const struct list *list)
 {
 	prepared = list ? snapmod_prepare(object, list->indices, list->count) : NULL;
 	if (list && !prepared)
-		err(1, "cannot prepare a scan");
+		err(1, "cannot get ready to scan");
 }
 
 static void unprepare(void)
@@ -62,22 +62,19 @@ static void unprepare(void)
 	snapmod_unprepare(prepared);
 }
 
-static void set(uint32_t index, uint64_t value)
+static int set(uint32_t index, uint64_t value)
 {
-	if (snapmod_set(object, index, value))
-		errx(1, "a set failed");
+	return snapmod_set(object, index, value);
 }
 
-static void scan_prepared(const struct list *list, uint64_t *view)
+static int scan_prepared(const struct list *list, uint64_t *view)
 {
-	if (snapmod_scan_prepared(prepared, view, MOST_SCANNED))
-		errx(1, "a scan failed");
+	return snapmod_scan_prepared(prepared, view, MOST_SCANNED);
 }
 
-static void scan(const struct list *list, uint64_t *view)
+static int scan(const struct list *list, uint64_t *view)
 {
-	if (snapmod_scan_words(object, list->indices, list->count, view, MOST_SCANNED))
-		errx(1, "a scan failed");
+	return snapmod_scan_words(object, list->indices, list->count, view, MOST_SCANNED);
 }
 
 const struct implementation ours = {
@@ -97,10 +94,9 @@ static void create_histogram(const struct implementation *self, uint32_t size)
 		err(1, "cannot make a histogram");
 }
 
-static void observe(uint32_t value, uint64_t unused)
+static int observe(uint32_t value, uint64_t unused)
 {
-	if (snapmod_observe(object, 0, value))
-		errx(1, "an observation failed");
+	return snapmod_observe(object, 0, value);
 }
 
 const struct implementation our_histogram = {

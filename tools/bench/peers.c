@@ -3,6 +3,8 @@
 #define _LGPL_SOURCE	/* for liburcu's inline read side */
 #include <ck_sequence.h>
 #include <ck_spinlock.h>
+#include <limits.h>
+#include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
 #include <urcu/urcu-memb.h>
@@ -29,7 +31,7 @@ static inline void load_all(const uint64_t *from, const struct list *list, uint6
 	const uint32_t *indices = list->indices;
 	size_t count = list->count;
 
-#pragma GCC unroll 4
+#pragma GCC unroll 8
 	for (size_t i = 0; i < count; i++)
 		view[i] = __atomic_load_n(&from[indices[i]], __ATOMIC_RELAXED);
 }
@@ -39,7 +41,7 @@ static struct {
 	ck_sequence_t sequence;
 } __aligned(128) guard = { CK_SPINLOCK_INITIALIZER, CK_SEQUENCE_INITIALIZER };
 
-static void seqlock_update(uint32_t index, uint64_t value)
+static int seqlock_update(uint32_t index, uint64_t value)
 {
 	uint64_t *word = &values[index];
 
@@ -48,9 +50,10 @@ static void seqlock_update(uint32_t index, uint64_t value)
 	ck_pr_store_64(word, value);
 	ck_sequence_write_end(&guard.sequence);
 	ck_spinlock_unlock(&guard.lock);
+	return 0;
 }
 
-static void seqlock_scan(const struct list *list, uint64_t *view)
+static int seqlock_scan(const struct list *list, uint64_t *view)
 {
 	unsigned int version;
 
@@ -58,30 +61,33 @@ static void seqlock_scan(const struct list *list, uint64_t *view)
 		version = ck_sequence_read_begin(&guard.sequence);
 		load_all(values, list, view);
 	} while (ck_sequence_read_retry(&guard.sequence, version));
+	return 0;
 }
 
 const struct implementation seqlock = {
 	"seqlock", false, create, destroy, NULL, NULL, seqlock_update, seqlock_scan
 };
 
-/* Copy on write: an update copies the whole table, under a mutex. */
-static struct version {
-	struct rcu_head head;
-	uint64_t values[];
-} *current;
+/* Copy on write, under a mutex. One grace period serves for a batch of old copies. */
+#define RCU_BATCH 16
+
+static __thread uint64_t *retired[RCU_BATCH];
+static __thread int retired_count;
+static uint64_t *current;
 
 static size_t version_size;
 static pthread_mutex_t rcu_writers __aligned(128) = PTHREAD_MUTEX_INITIALIZER;
 
 static void rcu_create(const struct implementation *self, uint32_t size)
 {
-	version_size = sizeof(*current) + size * sizeof(uint64_t);
+	version_size = size * sizeof(*current);
+	/* Or malloc() would hand the copies back to the kernel, and fault them in again. */
+	mallopt(M_TRIM_THRESHOLD, INT_MAX);
 	current = allocate(version_size);
 }
 
 static void rcu_destroy(void)
 {
-	urcu_memb_barrier();
 	free(current);
 }
 
@@ -90,66 +96,82 @@ static void rcu_thread_begins(const struct list *list)
 	urcu_memb_register_thread();
 }
 
-static void free_version(struct rcu_head *head)
+static void free_retired(void)
 {
-	free(head);
+	urcu_memb_synchronize_rcu();
+	while (retired_count)
+		free(retired[--retired_count]);
 }
 
-static void rcu_update(uint32_t index, uint64_t value)
+static void rcu_thread_ends(void)
 {
-	struct version *old, *new = malloc(version_size);
+	free_retired();
+	urcu_memb_unregister_thread();
+}
+
+static int rcu_update(uint32_t index, uint64_t value)
+{
+	uint64_t *old, *new = malloc(version_size);
 
 	if (!new)
 		abort();
 	pthread_mutex_lock(&rcu_writers);
 	old = current;
 	memcpy(new, old, version_size);
-	new->values[index] = value;
+	new[index] = value;
 	rcu_assign_pointer(current, new);
 	pthread_mutex_unlock(&rcu_writers);
-	urcu_memb_call_rcu(&old->head, free_version);
+	retired[retired_count++] = old;
+	if (retired_count == RCU_BATCH)
+		free_retired();
+	return 0;
 }
 
-static void rcu_scan(const struct list *list, uint64_t *view)
+static int rcu_scan(const struct list *list, uint64_t *view)
 {
 	urcu_memb_read_lock();
-	load_all(rcu_dereference(current)->values, list, view);
+	load_all(rcu_dereference(current), list, view);
 	urcu_memb_read_unlock();
+	return 0;
 }
 
 const struct implementation rcu = {
-	"rcu", false, rcu_create, rcu_destroy, rcu_thread_begins, urcu_memb_unregister_thread,
-	rcu_update, rcu_scan
+	"rcu", false, rcu_create, rcu_destroy, rcu_thread_begins, rcu_thread_ends, rcu_update,
+	rcu_scan
 };
 
 static pthread_rwlock_t lock __aligned(128) = PTHREAD_RWLOCK_INITIALIZER;
 
-static void rwlock_update(uint32_t index, uint64_t value)
+static int rwlock_update(uint32_t index, uint64_t value)
 {
 	pthread_rwlock_wrlock(&lock);
 	values[index] = value;
 	pthread_rwlock_unlock(&lock);
+	return 0;
 }
 
-static void rwlock_scan(const struct list *list, uint64_t *view)
+static int rwlock_scan(const struct list *list, uint64_t *view)
 {
 	pthread_rwlock_rdlock(&lock);
 	load_all(values, list, view);
 	pthread_rwlock_unlock(&lock);
+	return 0;
 }
 
 const struct implementation rwlock = {
 	"rwlock", false, create, destroy, NULL, NULL, rwlock_update, rwlock_scan
 };
 
-static void exchange(uint32_t index, uint64_t value)
+static int exchange(uint32_t index, uint64_t value)
 {
 	ck_pr_fas_64(&values[index], value);
+	return 0;
 }
 
-static void bare_scan(const struct list *list, uint64_t *view)
+static int bare_scan(const struct list *list, uint64_t *view)
 {
 	load_all(values, list, view);
+	return 0;
 }
 
 const struct implementation bare = {
@@ -158,22 +180,34 @@ const struct implementation bare = {
 
 const int64_t bounds[BOUNDS] = { 16, 64, 256, 512, 1024, 2048, 3072 };
 
-/* It finds its bucket by the same code as snapmod. */
-static void atomics_observe(uint32_t value, uint64_t unused)
+static struct snapmod_buckets buckets;
+
+static void atomics_create(const struct implementation *self, uint32_t size)
 {
-	static const struct snapmod_buckets buckets = { (u64 *)bounds, BOUNDS, 0 };
+	create(self, HISTOGRAM_WORDS);
+	if (!buckets.keys)
+		succeed(snapmod_buckets_init(&buckets, &(struct snapmod_config){},
+					     (const u64 *)bounds, BOUNDS));
+}
+
+/* It finds its bucket by the same code as snapmod. */
+static int atomics_observe(uint32_t value, uint64_t unused)
+{
 	struct snapmod_pair pairs[SNAPMOD_OBSERVATION_PAIRS];
 
 	snapmod_observation(&buckets, value, pairs);
+#pragma GCC unroll 8
 	for (int i = 0; i < SNAPMOD_OBSERVATION_PAIRS; i++)
 		__atomic_fetch_add(&values[pairs[i].word], pairs[i].delta, __ATOMIC_RELAXED);
+	return 0;
 }
 
-static void atomics_scan(const struct list *list, uint64_t *view)
+static int atomics_scan(const struct list *list, uint64_t *view)
 {
 	memcpy(view, values, HISTOGRAM_WORDS * sizeof(*view));
+	return 0;
 }
 
 const struct implementation atomics = {
-	"atomics", true, create, destroy, NULL, NULL, atomics_observe, atomics_scan
+	"atomics", true, atomics_create, destroy, NULL, NULL, atomics_observe, atomics_scan
 };

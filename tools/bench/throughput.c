@@ -70,13 +70,13 @@ static bool go_on(void)
 
 static uint64_t keep_updating(const uint32_t *order)
 {
-	void (*update)(uint32_t index, uint64_t value) = implementation->update;
+	int (*update)(uint32_t index, uint64_t value) = implementation->update;
 	uint32_t length = lap_length, batch = length < BATCH ? length : BATCH, at = 0;
 	uint64_t lap = 1;
 
 	do {
 		for (uint32_t end = at + batch; at < end; at++)
-			update(order[at], lap);
+			succeed(update(order[at], lap));
 		lap += at == length;
 		at = at == length ? 0 : at;
 	} while (go_on());
@@ -86,14 +86,14 @@ static uint64_t keep_updating(const uint32_t *order)
 /* A starved scanner ends its batch only after the writer has, so batches start small. */
 static uint64_t keep_scanning(void)
 {
-	void (*scan)(const struct list *list, uint64_t *view) = implementation->scan;
+	int (*scan)(const struct list *list, uint64_t *view) = implementation->scan;
 	uint64_t view[MOST_SCANNED] __attribute__((__aligned__(64))), scans = 0;
 
 	for (;;) {
 		uint64_t batch = scans / 64 < BATCH ? scans / 64 + 1 : BATCH;
 
 		for (uint64_t i = 0; i < batch; i++)
-			scan(&list, view);
+			succeed(scan(&list, view));
 		for (uint32_t i = 1; !implementation->tears && i < 16; i++) {
 			const uint64_t *sample = &view[i * (list.count / 16)];
 
@@ -131,7 +131,7 @@ static void check_the_end(uint64_t updates)
 
 	if (implementation->thread_begins)
 		implementation->thread_begins(&list);
-	implementation->scan(&list, view);
+	succeed(implementation->scan(&list, view));
 	if (implementation->thread_ends)
 		implementation->thread_ends();
 	right = !view[0] == !updates;
@@ -155,7 +155,8 @@ static void run(double mops[OPERATIONS][REPEATS], int repeat)
 	stop.now = false;
 	pthread_barrier_init(&start, NULL, count + 1);
 	for (int i = 0; i < count; i++) {
-		workers[i] = (struct worker){ .operation = i < writers ? UPDATE : SCAN, .number = i };
+		workers[i] =
+			(struct worker){ .operation = i < writers ? UPDATE : SCAN, .number = i };
 		threads[i] = start_thread(work, &workers[i], i);
 	}
 	pthread_barrier_wait(&start);

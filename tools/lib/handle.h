@@ -42,13 +42,13 @@ struct libsnapmod_writer {
 #define NO_TOKEN	UINT64_MAX
 
 /* This model needs no call to reach it, and so no allocation in a signal handler. */
-#define per_thread	__thread __attribute__((__tls_model__("initial-exec")))
+#define initial_exec	__attribute__((__tls_model__("initial-exec")))
 
-extern internal per_thread struct libsnapmod_writer libsnapmod_writer;
+extern internal __thread initial_exec struct libsnapmod_writer libsnapmod_writer;
 
 internal void libsnapmod_map(struct snapmod *s, const struct snapmod_info *info);
 internal void libsnapmod_unmap(struct snapmod *s);
-internal bool libsnapmod_find_row(struct snapmod *s);
+internal struct snapmod_row *libsnapmod_find_row(struct snapmod *s);
 internal int libsnapmod_scan_by_ioctl(struct snapmod *s, struct snapmod_selection sel, u64 *out,
 				      size_t length);
 

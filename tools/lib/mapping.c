@@ -62,13 +62,11 @@ static bool track_owners(struct snapmod *s)
 
 static bool get_buckets(struct snapmod *s)
 {
-	struct snapmod_buckets *buckets = &s->buckets;
+	u32 count = s->config.words - SNAPMOD_HISTOGRAM_BUCKETS - 1;
+	u64 bounds[SNAPMOD_MAX_BOUNDS];
 
-	buckets->count = s->config.words - SNAPMOD_HISTOGRAM_BUCKETS - 1;
-	buckets->bias = snapmod_bias(&s->config);
-	buckets->bounds = calloc(buckets->count, sizeof(*buckets->bounds));
-	return buckets->bounds &&
-	       !call_for_array(s, SNAPMOD_IOC_BOUNDS, buckets->bounds, buckets->count);
+	return !call_for_array(s, SNAPMOD_IOC_BOUNDS, bounds, SNAPMOD_MAX_BOUNDS) &&
+	       !snapmod_buckets_init(&s->buckets, &s->config, bounds, count);
 }
 
 void libsnapmod_map(struct snapmod *s, const struct snapmod_info *info)
@@ -78,7 +76,8 @@ void libsnapmod_map(struct snapmod *s, const struct snapmod_info *info)
 	if (!SHIM_HAS_CAS128 || info->layout != SNAPMOD_LAYOUT_V1 || !map_regions(s, info) ||
 	    (snapmod_has_rows(&s->config) && !list_rows(s, info->row_size)))
 		return;
-	s->store.marks = s->mappings[SNAPMOD_REGION_MARKS].address;
+	s->store.marks = snapmod_marks_at(s->mappings[SNAPMOD_REGION_MARKS].address,
+					  s->config.components);
 	s->store.user_cells = s->mappings[SNAPMOD_REGION_CELLS].address;
 	s->store.buffers = s->mappings[SNAPMOD_REGION_BUFFERS].address;
 	s->store.words = s->config.words;
@@ -101,5 +100,5 @@ void libsnapmod_unmap(struct snapmod *s)
 	if (s->owners)
 		munmap(s->owners, OWNERS_SIZE);
 	free(s->store.rows.table);
-	free(s->buckets.bounds);
+	free(s->buckets.keys);
 }

@@ -8,7 +8,7 @@
 static __always_inline bool scan_in_mapping(struct snapmod *s, struct snapmod_selection sel,
 					    u64 *out, size_t length)
 {
-	return likely(s->store.marks && sel.count <= s->config.max_scan &&
+	return likely(s->store.marks.gate && sel.count <= s->config.max_scan &&
 		      sel.count * s->store.words <= length &&
 		      !snapmod_selection_check(sel, s->config.components) &&
 		      snapmod_quick_scan(&s->store, sel, out, false));
@@ -40,7 +40,7 @@ static bool lacks_help(const struct snapmod *s, int err)
 slow_path int libsnapmod_scan_by_ioctl(struct snapmod *s, struct snapmod_selection sel, u64 *out,
 				       size_t length)
 {
-	bool mapped = s->store.marks;
+	bool mapped = s->store.marks.gate;
 
 	for (;;) {
 		int err = call_scan(s, sel, mapped ? SNAPMOD_SCAN_CONTENDED : 0, 0, out, length);

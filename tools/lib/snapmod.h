@@ -320,7 +320,7 @@ struct snapmod_prepared *snapmod_prepare(struct snapmod *s, const uint32_t *indi
  * @out: their words
  * @length: how many words fit in @out
  *
- * On registers it reads only the tags, and the values that have changed since last time.
+ * On registers that have not changed since last time it makes one pass, and not two.
  * Like a seqlock's reader, and unlike the other scans, it runs no full barrier first: its
  * instant may come before others can see the caller's earlier plain stores.
  *

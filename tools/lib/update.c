@@ -31,20 +31,21 @@ static slow_path int array_by_ioctl(struct snapmod *s, unsigned long cmd, u32 in
 /* The update stands whatever comes of this, so it has no error to report. */
 static slow_path int help(struct snapmod *s, u32 index)
 {
-	call_on_index(s, SNAPMOD_IOC_HELP, index);
+	if (snapmod_marked(&s->store.marks, index))
+		call_on_index(s, SNAPMOD_IOC_HELP, index);
 	return 0;
 }
 
-static __always_inline int help_if_marked(struct snapmod *s, const u32 *marks, u32 index)
+static __always_inline int help_if_marked(struct snapmod *s, const u32 *gate, u32 index)
 {
-	return unlikely(snapmod_marked(marks, index)) ? help(s, index) : 0;
+	return unlikely(snapmod_gate_is_open(gate)) ? help(s, index) : 0;
 }
 
 static __always_inline int update_register(struct snapmod *s, u32 index, enum snapmod_op op,
 					   u64 value, u64 expected, u64 *old)
 {
 	struct snapmod_update change = { .op = op, .value = value, .expected = expected };
-	const u32 *marks = s->store.marks;
+	const u32 *gate = s->store.marks.gate;
 	int changed;
 
 	do {
@@ -52,37 +53,62 @@ static __always_inline int update_register(struct snapmod *s, u32 index, enum sn
 	} while (unlikely(changed < 0));
 	if (old)
 		*old = change.old;
-	return changed ? help_if_marked(s, marks, index) : 0;
+	return changed ? help_if_marked(s, gate, index) : 0;
 }
 
-/* Returns false, with nothing done, if the add must go by ioctl. */
-static __always_inline bool add_to_row(struct snapmod *s, u32 index, struct snapmod_operand operand)
+static __always_inline void set_adding(bool adding)
 {
-	struct libsnapmod_writer *self = &libsnapmod_writer;
-	bool has_row;
+	/* Pairs with itself: a signal handler finds the flag set while we are in the row. */
+	barrier();
+	libsnapmod_writer.adding = adding;
+	/* Pairs with itself, as above. */
+	barrier();
+}
 
-	if (unlikely(self->adding))
-		return false;
-	self->adding = true;
-	/* Pairs with the next one: a signal handler finds the flag set while we are in the row. */
-	barrier();
-	has_row = likely(READ_ONCE(s->owners[self->hints[s->hint]]) == self->token) ||
-		  libsnapmod_find_row(s);
-	if (likely(has_row))
-		snapmod_row_add(s->user_rows[self->hints[s->hint]], s->store.words, index, operand);
-	/* Pairs with the last one. */
-	barrier();
-	self->adding = false;
-	return has_row;
+/* The thread's row, or NULL if it is not where it was last time. */
+static __always_inline struct snapmod_row *hinted_row(struct snapmod *s)
+{
+	const struct libsnapmod_writer *self = &libsnapmod_writer;
+	size_t hint = self->hints[s->hint];
+
+	if (unlikely(self->adding || READ_ONCE(s->owners[hint]) != self->token))
+		return NULL;
+	return s->user_rows[hint];
+}
+
+static slow_path struct snapmod_row *any_row(struct snapmod *s)
+{
+	struct snapmod_row *row;
+
+	if (libsnapmod_writer.adding)
+		return NULL;
+	set_adding(true);
+	row = libsnapmod_find_row(s);
+	set_adding(false);
+	return row;
+}
+
+static __always_inline int add_to_row(struct snapmod *s, struct snapmod_row *row, u32 index,
+				      struct snapmod_operand operand)
+{
+	const u32 *gate = s->store.marks.gate;
+	u32 words = s->store.words;
+
+	set_adding(true);
+	snapmod_row_add(row, words, index, operand);
+	set_adding(false);
+	return help_if_marked(s, gate, index);
 }
 
 static __always_inline int add_to_counter(struct snapmod *s, unsigned long cmd, u32 index,
 					  struct snapmod_operand operand, const void *array)
 {
-	if (likely(index < s->counters && array &&
-		   !snapmod_operand_check(operand, s->store.words) && add_to_row(s, index, operand)))
-		return help_if_marked(s, s->store.marks, index);
-	return array_by_ioctl(s, cmd, index, array, operand.count);
+	struct snapmod_row *row = NULL;
+
+	if (likely(index < s->counters && array && !snapmod_operand_check(operand, s->store.words)))
+		row = hinted_row(s) ?: any_row(s);
+	return likely(row) ? add_to_row(s, row, index, operand) :
+			     array_by_ioctl(s, cmd, index, array, operand.count);
 }
 
 int snapmod_set(struct snapmod *s, uint32_t index, uint64_t value)
@@ -134,15 +160,28 @@ int snapmod_add_pairs(struct snapmod *s, uint32_t index, const struct snapmod_pa
 	return add_to_counter(s, SNAPMOD_IOC_ADD_PAIRS, index, operand, pairs);
 }
 
-int snapmod_observe(struct snapmod *s, uint32_t index, int64_t value)
+static __always_inline int observe_in(struct snapmod *s, struct snapmod_row *row, u32 index,
+				      u64 value)
 {
 	struct snapmod_pair pairs[SNAPMOD_OBSERVATION_PAIRS];
 	struct snapmod_operand operand = { .pairs = pairs, .count = ARRAY_SIZE(pairs) };
 
-	if (likely(index < s->histograms)) {
-		snapmod_observation(&s->buckets, value, pairs);
-		if (likely(add_to_row(s, index, operand)))
-			return help_if_marked(s, s->store.marks, index);
-	}
-	return value_by_ioctl(s, SNAPMOD_IOC_OBSERVE, index, value, 0, NULL);
+	snapmod_observation(&s->buckets, value, pairs);
+	return add_to_row(s, row, index, operand);
+}
+
+/* Apart, so that the usual case calls nothing and saves no registers. */
+static slow_path int observe_slowly(struct snapmod *s, u32 index, u64 value)
+{
+	struct snapmod_row *row = index < s->histograms ? any_row(s) : NULL;
+
+	return row ? observe_in(s, row, index, value) :
+		     value_by_ioctl(s, SNAPMOD_IOC_OBSERVE, index, value, 0, NULL);
+}
+
+int snapmod_observe(struct snapmod *s, uint32_t index, int64_t value)
+{
+	struct snapmod_row *row = likely(index < s->histograms) ? hinted_row(s) : NULL;
+
+	return likely(row) ? observe_in(s, row, index, value) : observe_slowly(s, index, value);
 }

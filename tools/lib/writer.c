@@ -5,7 +5,7 @@
 /* How many adds go by ioctl after a claim was refused. */
 #define PATIENCE	1024
 
-per_thread struct libsnapmod_writer libsnapmod_writer = { .token = NO_TOKEN };
+__thread initial_exec struct libsnapmod_writer libsnapmod_writer = { .token = NO_TOKEN };
 
 static int search_or_claim(struct snapmod *s, struct libsnapmod_writer *self)
 {
@@ -30,12 +30,13 @@ static int search_or_claim(struct snapmod *s, struct libsnapmod_writer *self)
 	return row;
 }
 
-/* Sets the thread's hint for @s, unless it can have no row. The caller has set its adding flag. */
-bool libsnapmod_find_row(struct snapmod *s)
+/* NULL if the thread can have none. The caller has set its adding flag. */
+struct snapmod_row *libsnapmod_find_row(struct snapmod *s)
 {
 	int row = search_or_claim(s, &libsnapmod_writer);
 
-	if (row >= 0)
-		libsnapmod_writer.hints[s->hint] = row;
-	return row >= 0;
+	if (row < 0)
+		return NULL;
+	libsnapmod_writer.hints[s->hint] = row;
+	return s->user_rows[row];
 }

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+#include <pthread.h>
 #include <sys/mman.h>
 
 #include <snapmod/classic/classic.h>
@@ -166,7 +167,7 @@ static int describe_algorithm(struct snapmod_algorithm_args *args)
 	return -ENOENT;
 }
 
-static int claim_row(struct object *object)
+static int choose_row(struct object *object)
 {
 	u32 row = 0;
 
@@ -179,7 +180,18 @@ static int claim_row(struct object *object)
 		return -ENOSPC;
 	object->owners[row] = native_cpu();
 	object->claimed = MAX(object->claimed, row + 1);
-	return snapmod_table_open_user_row(&object->table, row) ?: (int)row;
+	return row;
+}
+
+static int claim_row(struct object *object)
+{
+	static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+	int row;
+
+	pthread_mutex_lock(&lock);
+	row = choose_row(object);
+	pthread_mutex_unlock(&lock);
+	return row < 0 ? row : snapmod_table_open_user_row(&object->table, row) ?: row;
 }
 
 static int update_words(struct snapmod_table *table, struct snapmod_call *call, enum snapmod_op op,
@@ -276,8 +288,7 @@ static int dispatch(struct object *object, struct snapmod_call *call, unsigned l
 	case SNAPMOD_IOC_CLAIM_ROW:
 		return claim_row(object);
 	case SNAPMOD_IOC_BOUNDS:
-		memcpy((u64 *)(uintptr_t)array->address, table->buckets.bounds,
-		       table->buckets.count * sizeof(u64));
+		snapmod_buckets_bounds(&table->buckets, (u64 *)(uintptr_t)array->address);
 		return 0;
 	default:
 		return -ENOTTY;

@@ -31,7 +31,7 @@ void complain_of(int err, const char *name)
 		complain("the name %s is taken: choose another, or remove it with 'snapmodctl rm'",
 			 name);
 	else if (err == -EINVAL)
-		complain("%s is not a valid name: use letters, digits, _ . and -, with no . or - first",
+		complain("%s is not a valid name: use A-Z a-z 0-9 _ . -, with no . or - first",
 			 name);
 	else if (err == -ENAMETOOLONG)
 		complain("the name %s is too long: use at most %d characters", name,
@@ -57,7 +57,8 @@ void complain_of(int err, const char *name)
 		complain("%s takes one such update at a time, and one is in progress: try again",
 			 name);
 	else if (err == -EAGAIN)
-		complain("all the processes of %s are busy: try again, or create it with more", name);
+		complain("all the processes of %s are busy: try again, or create it with more",
+			 name);
 	else if (err == -ETIMEDOUT)
 		complain("a program changes %s without helping scans: make it use libsnapmod",
 			 name);

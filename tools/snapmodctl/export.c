@@ -95,7 +95,7 @@ static int put_object(void)
 }
 
 /* Returns false if it had to complain. One that was not asked for by name may be left out. */
-static bool export(const char *name, bool asked_for)
+static bool gather(const char *name, bool asked_for)
 {
 	const struct snapmod_config *config = &object.info.config;
 	int err = object_try_open(&object, name, O_RDONLY);
@@ -126,7 +126,7 @@ static bool is_repeat(char **names, size_t n)
 	return false;
 }
 
-static bool export_all(void)
+static bool gather_all(void)
 {
 	char name[SNAPMOD_NAME_SIZE];
 	uint64_t cursor = 0;
@@ -144,7 +144,7 @@ static bool export_all(void)
 	}
 	check(err == -ENOENT ? 0 : err, SNAPMOD_DEVICE);
 	for (size_t i = 0; i < count; i++)
-		whole &= is_repeat(names, i) || export(names[i], false);
+		whole &= is_repeat(names, i) || gather(names[i], false);
 	while (count)
 		free(names[--count]);
 	free(names);
@@ -200,11 +200,11 @@ void command_export(struct arguments *args)
 			die("out of memory");
 	}
 	for (size_t i = 0; args->words[i]; i++)
-		if (!is_repeat(args->words, i) && !export(args->words[i], true))
+		if (!is_repeat(args->words, i) && !gather(args->words[i], true))
 			exit(EXIT_FAILURE);
 	/* One user's bad object must not take away everybody's metrics. */
 	if (!args->words[0])
-		whole = export_all();
+		whole = gather_all();
 	for (int i = 0; i < FAMILIES; i++)
 		if (ferror(families[i].lines) || fclose(families[i].lines))
 			die("out of memory");

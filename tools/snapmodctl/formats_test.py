@@ -61,7 +61,7 @@ def main() -> int:
         return json.loads(outputs[command])
 
     buckets = [line.rpartition(",")[2] for line in outputs["export histogram"].splitlines()[2:5]]
-    checks: dict[str, Callable[[], bool]] = {
+    checks: dict[str, Callable[[], object]] = {
         "promtool accepts each kind, and all at once": lambda: all(
             accepted(text) for command, text in outputs.items() if command.startswith("export")),
         "promtool can refuse": lambda: not accepted('snapmod_value{a="\\q"} 1\n'),
@@ -78,7 +78,7 @@ def main() -> int:
         "a histogram in JSON": lambda: parsed("scan histogram --json") == {
             "name": "histogram", "kind": "histogram", "bounds": [-5, 10],
             "components": [{"index": 0, "label": IN_JSON, "values": [4, 12, 1, 2, 1]}]},
-        "an unsigned word in JSON": lambda: bool(
+        "an unsigned word in JSON": lambda: (
             parsed("scan 9_reg_ms --json")["components"][0]["values"] == [2**64 - 1]),
         "info in JSON": lambda: all(parsed(f"info {name} --json")["kind"] == name
                                     for name in ("record", "counter", "histogram")),

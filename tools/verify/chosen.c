@@ -76,9 +76,10 @@ void scheduler_step(const struct access *access, bool atomic)
 /* With nothing in progress, no component is marked and each buffer has one holder. */
 static void tear_down(void)
 {
+	u32 slots = components ? engine.slots.helpers.first + SNAPMOD_MAX_HELPERS : 0;
 	bool held[SNAPMOD_MAX_SCANNERS + 2 + SNAPMOD_MAX_HELPERS] = {};
 
-	for (u32 id = 0; components && id < engine.slots.helpers.first + SNAPMOD_MAX_HELPERS; id++) {
+	for (u32 id = 0; id < slots; id++) {
 		const struct snapmod_slot *slot = snapmod_slot(&engine.slots, id);
 
 		if (slot) {
@@ -87,7 +88,7 @@ static void tear_down(void)
 		}
 	}
 	for (u32 i = 0; i < components; i++)
-		expect(!engine.store.marks[i]);
+		expect(!snapmod_marked(&engine.store.marks, i));
 	snapmod_table_destroy(&table);
 }
 

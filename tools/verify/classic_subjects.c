@@ -28,7 +28,8 @@ static char label(const struct snapmod_table *table, const struct access *access
 		cost->touched |= 1U << ((struct wide *)access->value - c->components);
 		return 'r';
 	}
-	if (!strcmp(function, "wide_write") && within((uintptr_t)access->address, c->components, c->m)) {
+	if (!strcmp(function, "wide_write") &&
+	    within((uintptr_t)access->address, c->components, c->m)) {
 		cost->reads_before_write = cost->reads;
 		return 'w';
 	}
@@ -165,13 +166,12 @@ static __attribute__((__constructor__)) void offer_wide_registers(void)
 
 #define SEES(extra)	.events = 1 << HELPED | 1 << STOPPED | 1 << DELAYED | (extra)
 #define CLASSIC(its_name, its_calls, its_bound)					\
-	.name = its_name, .calls = its_calls, .bound = its_bound, .label = label,	\
+	.calls = its_calls, .bound = its_bound, .label = label,	\
 	.config = { .components = 2, .words = 1, .algorithm = its_name },		\
 	.perform = on_components, .weight = HEAVY
 
 const struct subject classic_subjects[] = {
 	{
-		.name = "wide-register",
 		.config = { .components = 2, .words = 1, .algorithm = "wide-register" },
 		.calls = "sk",
 		.perform = on_components,
@@ -206,7 +206,6 @@ const struct subject classic_subjects[] = {
 		.weight = HEAVY,
 		SEES(0),
 	}, {
-		.name = "attiya-active-set",
 		.config = { SNAPMOD_KIND_ACTIVE_SET, 2, .algorithm = "attiya-active-set" },
 		.calls = "jvg",
 		.perform = on_members,

@@ -96,6 +96,7 @@ int main(void)
 		};
 		pthread_t thread;
 		size_t growth;
+		bool good;
 
 		strcpy(config.algorithm, info->name);
 		object = snapmod_create(NULL, &config, 0);
@@ -105,9 +106,9 @@ int main(void)
 		growth = (size_t)work(NULL);
 		pthread_join(thread, NULL);
 		snapmod_close(object);
+		good = !faults && growth <= (info->features & SNAPMOD_GROWS ? SLACK : 0);
 		printf("%s endurance of %s: %d calls, %ld wrong, %zu bytes more\n",
-		       faults || growth > (info->features & SNAPMOD_GROWS ? SLACK : 0) ? "FAILED" : "ok",
-		       info->name, CALLS, faults, growth);
+		       good ? "ok" : "FAILED", info->name, CALLS, faults, growth);
 	}
 	return 0;
 }

@@ -107,8 +107,8 @@ static void explore(const struct subject *subject, bool weak, struct totals *sum
 		printf(", at most %u rounds of %u", totals.max_rounds, totals.bound);
 	putchar('\n');
 	sum->schedules += totals.schedules;
-	if (totals.max_rounds * MAX(sum->bound, 1) + (totals.bound > sum->bound) >
-	    sum->max_rounds * totals.bound) {
+	if (totals.max_rounds > sum->max_rounds ||
+	    (totals.max_rounds == sum->max_rounds && totals.bound < sum->bound)) {
 		sum->max_rounds = totals.max_rounds;
 		sum->bound = totals.bound;
 	}
@@ -144,10 +144,10 @@ static unsigned int wanted_events(const struct subject *subject, bool weak)
 /* With no @name, this lists them all. */
 static const struct subject *find_subject(const struct subject *subject, const char *name)
 {
-	for (; subject->name; subject++)
+	for (; subject->calls; subject++)
 		if (!name)
-			puts(subject->name);
-		else if (!strcmp(subject->name, name))
+			puts(subject_name(subject));
+		else if (!strcmp(subject_name(subject), name))
 			return subject;
 	return NULL;
 }

@@ -14,6 +14,7 @@ const struct program programs[] = {
 	{ "other_component", 2, { "I u1 u0", "K r1", "I r0 r1" } },
 	{ "no_quiet_moment", 2, { "L q01 q10", "L* u0 u1" } },
 	{ "no_quiet_moment_in_kernel", 2, { "K q01 q10", "K* u0 u1" } },
+	{ "two_readers_and_no_quiet", 2, { "K r0", "K r1", "L* u1" } },
 	{ "busy_neighbour", 2, { "K u0", "I r01", "L* u1" } },
 	{ "interrupted_update", 2, { "K u0 u1", "K! u0 r01", "I r01" } },
 	{ "interrupted_scan", 2, { "K r01 r01", "K! u0", "L u1 u0" } },
@@ -29,8 +30,8 @@ const struct program programs[] = {
 	{ "crowd", 1, { "L u0 u1 u0", "K u1 u0 u1", "I u0 u1", "K r01 r0 r01", "I r10 q01" } },
 	{ "come_and_go", 3, { "I j v j", "I j v", "I g g" } },
 	{ "interrupted_join", 3, { "I j g v", "I! j v", "I g j g" } },
-	{ "prepared", 3, { "L u0 u1 u0", "L p01 p01 p01" } },
-	{ "prepared_and_helped", 1, { "L p10 p10 p10", "L* u0 u1" } },
+	{ "prepared", 2, { "L u0 u1 u0", "L p01 p01 p01" } },
+	{ "prepared_and_helped", 1, { "L* u0 u1", "L p10 p10 p10 p10 p10" } },
 	{ "prepared_rivals", 2, { "L u0 p01", "K u1 u0", "L p01 u1 p01" } },
 	{ "one_reader", 3, { "L u0 u1 u0", "L k0 k1" } },
 	{ "two_readers", 2, { "L u0 u1 k0", "L u1 u0", "L k0 k0 k1" } },
@@ -57,7 +58,8 @@ const struct program programs[] = {
 	{ "uncounted_newcomers", 1,
 	  { "L q01", "L o0", "L o1", "L z1", "L z0", "L o0", "L o1", "L q01 q01 q01 q01 q01 q01" },
 	  .only = "castaneda",
-	  .script = "1o 2o 0m2 1s 7. 2s 7. 3t 4t 5t 6t 0m 3o 3s 7. 4o 4s 7. 0s 5o 5s 7. 6o 6s 7. 0." },
+	  .script = "1o 2o 0m2 1s 7. 2s 7. 3t 4t 5t 6t "
+		    "0m 3o 3s 7. 4o 4s 7. 0s 5o 5s 7. 6o 6s 7. 0." },
 	{ "moves_between_passes", 1, { "L q01", "L+ u0", "L u1" }, .only = "castaneda",
 	  .script = "2o 1o 0m3 | 1o 0m4" },
 	{}

@@ -79,12 +79,15 @@ static struct snapmod_prepared *prepared[MAX_PROCESSES];
 
 static int scan_prepared(struct snapmod *s, struct operation *op)
 {
-	u32 indices[] = { op->arguments.at[0], op->arguments.at[1] };
+	/* With repeats, since only a list of 8 or more keeps its view. */
+	u32 indices[8] = { op->arguments.at[0] }, count = op->thread % 2 ? 8 : 2;
 	int err;
 
+	for (u32 i = 1; i < count; i++)
+		indices[i] = op->arguments.at[1];
 	if (!prepared[op->thread])
-		prepared[op->thread] = snapmod_prepare(s, indices, 2);
-	err = snapmod_scan_prepared(prepared[op->thread], op->results.at, 2);
+		prepared[op->thread] = snapmod_prepare(s, indices, count);
+	err = snapmod_scan_prepared(prepared[op->thread], op->results.at, count);
 	op->results.count = 2;
 	return err;
 }
@@ -145,8 +148,10 @@ static const char *engine_untidy(const struct snapmod_table *table)
 	bool held[256] = {};
 
 	for (u32 i = 0; i < table->config.components; i++)
-		if (engine->store.marks[i])
+		if (snapmod_marked(&engine->store.marks, i))
 			return "a mark was left";
+	if (*engine->store.marks.gate || engine->bitmap_taken)
+		return "the gate was left open, or the bitmap taken";
 	if (*engine->scanning.bits || *slots->scanners.borrowed.bits ||
 	    *slots->helpers.borrowed.bits)
 		return "a slot was left in use";
@@ -162,7 +167,7 @@ static const char *engine_untidy(const struct snapmod_table *table)
 }
 
 #define ENGINE(shape...)								\
-	.config = { .components = 2, .max_scan = 2,					\
+	.config = { .components = 2, .max_scan = 8,					\
 		    .max_scanners = MAX_PROCESSES, shape },				\
 	.perform = on_components, .untidy = engine_untidy, .events = (1 << REFUSED) - 1,	\
 	.local = true, .up_to_date = true

@@ -34,7 +34,7 @@ struct facts {
 };
 
 struct subject {
-	const char *name;
+	const char *name;	/* or NULL for that of its algorithm */
 	struct snapmod_config config;
 	/* The letters of the calls that it takes. A "u" stands for the first of them. */
 	const char *calls;
@@ -75,10 +75,15 @@ struct program {
 	const char *processes[MAX_PROCESSES];
 	/* It is after a rare race, of unfenced updates or of its only subjects: more seeds. */
 	int rarity;
-	/* Only for subjects whose names start so; and under only this schedule, as in scheduler.h. */
+	/* Only for subjects whose names start so; and only this schedule, as in scheduler.h. */
 	const char *only, *script;
 	u32 components;	/* if not the subject's own number */
 };
+
+static inline const char *subject_name(const struct subject *subject)
+{
+	return subject->name ?: subject->config.algorithm;
+}
 
 int on_components(struct snapmod *s, enum route path, struct operation *op, char letter);
 int on_members(struct snapmod *s, enum route path, struct operation *op, char letter);

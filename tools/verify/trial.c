@@ -78,7 +78,9 @@ static char label(const struct access *access)
 /* Values are such that no two sums are equal. */
 static void describe(struct operation *op, char letter, const char *digits)
 {
-	static const char * const letters[CALLS] = { "szow", "a", "c", "qrpkl", "f", "j", "v", "g" };
+	static const char * const letters[CALLS] = {
+		"szow", "a", "c", "qrpkl", "f", "j", "v", "g",
+	};
 	u64 value = letter == 'z' ? 0 : letter == 'o' ? 1 : 1ULL << (op - operations);
 	u32 words = subject->config.words;
 	bool one_word = letter == 'w' || (op - operations) % 3 == 2;
@@ -158,7 +160,8 @@ static bool subject_takes(const char *process)
 	if (process[1] == '!' && *subject->config.algorithm)
 		return false;
 	for (const char *c = process; *c; c++) {
-		if (isdigit(*c) && (u32)(*c - '0') >= (program->components ?: subject->config.components))
+		if (isdigit(*c) &&
+		    (u32)(*c - '0') >= (program->components ?: subject->config.components))
 			return false;
 		if (islower(*c) && !strchr(subject->calls, strchr("zo", *c) ? 's' : *c) &&
 		    !(*c == 'u' && subject->config.words))
@@ -179,7 +182,8 @@ bool trial_prepare(const struct subject *on, const struct program *what, bool we
 		.label = label,
 		.script = program->script,
 	};
-	if ((program->only && strstr(subject->name, program->only) != subject->name) ||
+	if ((program->only &&
+	     strncmp(subject_name(subject), program->only, strlen(program->only))) ||
 	    (program->script && weak))
 		return false;
 	only_sets = *subject->calls == 's' && !*subject->config.algorithm;
@@ -187,7 +191,8 @@ bool trial_prepare(const struct subject *on, const struct program *what, bool we
 	for (int i = 0; i < MAX_PROCESSES && program->processes[i]; i++) {
 		const char *text = program->processes[i];
 
-		if (!subject_takes(text) || (strchr(text, 'j') && i >= (int)subject->config.components))
+		if (!subject_takes(text) ||
+		    (strchr(text, 'j') && i >= (int)subject->config.components))
 			return false;
 		cast.roles[i] = text[1] == '!' ? HANDLER : text[1] == '*' ? METRONOME : THREAD;
 		cast.processes++;
@@ -289,7 +294,8 @@ static const char *judge(struct outcome outcome, struct totals *totals)
 	for (int i = 0; !fault && i < history.count; i++)
 		fault = judge_call(&operations[i], totals);
 	for (int i = 0; !fault && subject->up_to_date && i < history.count; i++)
-		if (!is_update(&operations[i]) && costs[i].call.helped && !up_to_date(&operations[i]))
+		if (!is_update(&operations[i]) && costs[i].call.helped &&
+		    !up_to_date(&operations[i]))
 			return "a helper's view lacks its own update";
 	if (!fault && !outcome.stopped && subject->untidy)
 		return subject->untidy(native_table(object));
@@ -304,7 +310,7 @@ const char *trial_run(struct totals *totals)
 	memory_reset(false);
 	object = snapmod_create(NULL, &config, 0);
 	if (!object || snapmod_table_admit_kernel(native_table(object)))
-		err(1, "cannot make an object of %s", subject->name);
+		err(1, "cannot make an object of %s", subject_name(subject));
 	libsnapmod_writer = (struct libsnapmod_writer){ .token = NO_TOKEN };
 	for (int cpu = 0; cpu < cast.processes; cpu++)
 		threads[cpu] = libsnapmod_writer;

@@ -38,15 +38,16 @@ def variant(name: str, file: str, old: str, new: str, run: str, fault: str) -> V
 MISTAKES = [
     variant("one collect only", "cell.h", "return !sum;", "return true;",
             "register strong quick_rounds", TORN),
-    variant("no helping in the kernel", "calls.c", "snapmod_marked(engine->store.marks, index)",
+    variant("no helping in the kernel", "calls.c", "snapmod_marked(&engine->store.marks, index)",
             "0", "register strong no_quiet_moment_in_kernel", ROUNDS),
-    variant("no helping in the library", "tools/lib/update.c", "snapmod_marked(marks, index)",
-            "!marks", "register strong no_quiet_moment", ROUNDS),
+    variant("no helping in the library", "tools/lib/update.c", "snapmod_gate_is_open(gate)",
+            "!gate", "register strong no_quiet_moment", ROUNDS),
     variant("no request number", "engine.c", " + REQUEST_NUMBER_ONE", "",
             "register strong one_writer", TORN),
-    variant("a request opened before its marks", "engine.c", "\tadd_to_marks(engine, sel, 1);",
-            "\tsmp_store_release(&slot->request, request); smp_mb();"
-            "add_to_marks(engine, sel, 1); smp_mb(); return request;",
+    variant("a request opened before its marks", "engine.c", "\tsnapmod_mark(&engine",
+            "add_to_gate(engine, 1); smp_store_release(&slot->request, request); smp_mb();"
+            "snapmod_mark(&engine->store.marks, sel, slot->owns_bitmap, true); smp_mb();"
+            "return request; snapmod_mark(&engine",
             "register strong busy_neighbour", ROUNDS),
     variant("a withdrawal by a plain store", "engine.c",
             "request = xchg(&slot->request, request_number(request));",
@@ -66,7 +67,8 @@ MISTAKES = [
     variant("help before the change", "calls.c", "\tif (!suits(",
             "\tsnapmod_engine_help(engine, call, index); if (!suits(",
             "register strong two_scanners", "lacks its own update"),
-    variant("marks that stay", "engine.c", "add_to_marks(engine, announcement(slot), -1);", "",
+    variant("marks that stay", "engine.c", "\tsnapmod_mark(&engine->store.marks, ann",
+            "if (0) snapmod_mark(&engine->store.marks, ann",
             "register strong one_writer", "a mark was left"),
     variant("a record's buffer reused too soon", "record.h", "if (changed > 0)", "if (0)",
             "record strong quick_rounds", TORN),
@@ -88,11 +90,15 @@ MISTAKES = [
     variant("an add with a full barrier", "row.h", "u32 i;\n\n\t/* Pairs", "u32 i; smp_mb(); /*",
             "counter strong one_writer", "a locked instruction"),
     variant("a signal handler in its thread's row", "tools/lib/update.c",
-            "unlikely(self->adding)", "0", "counter strong signal_handler", TORN),
-    variant("a prepared scan that trusts one pass", "tools/lib/prepared.c", "if (catch_up(p))",
-            "if (catch_up(p) || 1)", "register strong prepared", TORN),
-    variant("a helper's view kept with the old tags", "tools/lib/prepared.c",
-            "\tp->is_snapshot = false;", "", "register strong prepared_and_helped", TORN),
+            "self->adding || ", "", "counter strong signal_handler", TORN),
+    variant("a prepared scan that trusts one pass", "tools/lib/prepared.c", "\t\t\tcontinue;", ";",
+            "register strong prepared", TORN),
+    variant("an old view kept with new tags", "tools/lib/prepared.c", "\tp->kept = 0;", "",
+            "register strong prepared", TORN),
+    variant("a bitmap with two owners", "engine.c", "!test_and_set_bit(0, &engine->bitmap_taken)",
+            "1", "register strong two_readers_and_no_quiet", ROUNDS),
+    variant("a gate that a served request lowers twice", "engine.c",
+            "\tif (request & REQUEST_OPEN)\n\t\tadd", "add", "register strong one_writer", "gate"),
     variant("a leave that stays", "active_set.h", "test_and_clear_bit", "test_and_set_bit",
             "active-set strong come_and_go", "wrong members"),
 ]
@@ -115,7 +121,8 @@ MISTAKES += [
             "{ join_or_leave(p, snapmod_active_leave); borrow(p, w); }",
             "imbs-raynal strong leave_then_borrow"),
     printed("Imbs and Raynal, section 6.2, as printed", "imbs_raynal.c",
-            "\tjoin_or_leave(p, snapmod_active_join);\t\t\t\t/* 02 */\n\timbs_collect(p, imbs_aa(p));",
+            "\tjoin_or_leave(p, snapmod_active_join);\t\t\t\t/* 02 */\n"
+            "\timbs_collect(p, imbs_aa(p));",
             "for (u32 k = 0; k < p->wanted.count; k++) { struct snapmod_active_set set = "
             "active_set(object_of(p), p->wanted.list[k]); snapmod_active_join(&set, p->id); "
             "imbs_read(p, imbs_aa(p), p->wanted.list[k]); }",
@@ -126,7 +133,8 @@ MISTAKES += [
             "before != after || before & 1;", "castaneda-unbounded strong uncounted_newcomers"),
     printed("Castaneda and Hernandez, Figure 4, as printed", "castaneda.c",
             "\t\tif (pass == 1) {",
-            "for (u32 j = 0; pass > 1 && j < n; j++) init.at[j] += t.at[j] - p->local[4 * n - 1 - j];"
+            "for (u32 j = 0; pass > 1 && j < n; j++)"
+            "init.at[j] += t.at[j] - p->local[4 * n - 1 - j];"
             "for (u32 j = 0; j < n; j++) p->local[4 * n - 1 - j] = t1.at[j]; if (pass == 1) {",
             "castaneda strong moves_between_passes", ROUNDS),
     printed("a held buffer reused", "wide.c", "*spare && is_held(p->object, *spare)", "0",
@@ -167,11 +175,13 @@ NOTICED_BY = {
     "smp_store_release in snapmod_row_add": "counter weak quick_rounds",
     "smp_store_release in snapmod_row_add (2)": "counter weak quick_rounds",
     "smp_store_release in snapmod_row_recover": "counter weak short_heir",
+    "test_and_clear_bit in withdraw_request": "register weak two_readers_and_no_quiet",
     "smp_mb in open_request": "register weak no_quiet_moment",
     "smp_store_release in open_request": "register weak busy_neighbour",
 }
 UNNOTICED = {
     "cmpxchg in snapmod_table_allocate_row": PLAIN_STORES,
+    "test_and_set_bit in open_request": LOADS,
     "cmpxchg in serve": PLAIN_STORES,
     "xchg in withdraw_request": LOADS,
     "smp_store_release in slot_allocate": PLAIN_STORES,

@@ -110,7 +110,8 @@ def main(folder: Path, pattern: str = "") -> int:
         for memory in ("strong", "weak"):
             jobs[f"{subject} {memory}"] = partial(run_program, explore, subject, memory)
     # In this order, a build mostly has little to do.
-    for variant in sorted([*MISTAKES, *barriers(ROOT, subjects[:ENGINE_SUBJECTS])], key=lambda v: v.file):
+    variants = [*MISTAKES, *barriers(ROOT, subjects[:ENGINE_SUBJECTS])]
+    for variant in sorted(variants, key=lambda v: v.file):
         jobs[f"variant: {variant.name}"] = partial(try_variant, copies, variant)
 
     passed = failed = 0

@@ -163,13 +163,19 @@ struct snapmod_stats {
 #define SNAPMOD_LAYOUT_V1	1
 
 /* The regions of layout 1. Those that an object's kind does not use have size 0. */
-#define SNAPMOD_REGION_MARKS		0	/* a __u32 for each component */
+#define SNAPMOD_REGION_MARKS		0	/* see SNAPMOD_GATE_SIZE */
 #define SNAPMOD_REGION_CELLS		1	/* a struct snapmod_cell for each */
 #define SNAPMOD_REGION_BUFFERS		2	/* of records: arrays of their words */
 #define SNAPMOD_REGION_USED_ROWS	3	/* a bit for each row, in __u64 words */
 #define SNAPMOD_REGION_KERNEL_ROWS	4
 #define SNAPMOD_REGION_USER_ROWS	5	/* numbered on from the kernel's */
 #define SNAPMOD_REGIONS			8
+
+/*
+ * The marks are a __u32 gate in this many bytes, a bit for each component in __u64
+ * words, and a __u32 count for each.
+ */
+#define SNAPMOD_GATE_SIZE	128
 
 #define SNAPMOD_TAG_SET		1ULL	/* the last change was a set */
 #define SNAPMOD_TAG_STEP	2ULL

@@ -3,6 +3,13 @@
 #ifndef SNAPMOD_ATOMIC_H
 #define SNAPMOD_ATOMIC_H
 
+#if defined(__x86_64__) && defined(__LP64__)
+#define SHIM_HAS_LOAD128 1
+#endif
+
+/* Asking for help costs about as much as reading this many cells in vain. */
+#define SHIM_PATIENCE 1024
+
 #define READ_ONCE(x)		__atomic_load_n(&(x), __ATOMIC_RELAXED)
 #define WRITE_ONCE(x, v)	__atomic_store_n(&(x), v, __ATOMIC_RELAXED)
 /* Each use of these names its partner. */

@@ -27,8 +27,17 @@ typedef u64 atomic64_t;
 #define barrier()		__atomic_signal_fence(__ATOMIC_SEQ_CST)
 #define __aligned(n)		__attribute__((__aligned__(n)))
 #define container_of(p, type, member) ((type *)((char *)(p) - offsetof(type, member)))
-#define swap(a, b)		do { __auto_type t_ = (a); (a) = (b); (b) = t_; } while (0)
+#define OPTIMIZER_HIDE_VAR(x)	__asm__("" : "+r"(x))
 #define clamp(x, least, most)	MIN(MAX(x, least), most)
+
+#define swap(a, b) do {					\
+	__auto_type a_ = &(a);				\
+	__auto_type b_ = &(b);				\
+	__auto_type was_ = *a_;				\
+							\
+	*a_ = *b_;					\
+	*b_ = was_;					\
+} while (0)
 
 #if defined(__LP64__) && (defined(__x86_64__) || defined(__aarch64__))
 #define SHIM_HAS_CAS128 1
@@ -41,6 +50,7 @@ typedef u64 atomic64_t;
 
 #define barrier_nospec()	((void)0)
 #define SNAPMOD_GFP_LARGE	0
+#define kvcalloc(n, size, flags) kvzalloc((n) * (size), flags)
 #define vfree(p)		kvfree(p)
 
 /* Nothing is really mapped here, so a page need only keep cache lines apart. */
