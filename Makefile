@@ -10,7 +10,8 @@ export BUILD
 MAKEFLAGS += --no-print-directory
 scripts := tools/scripts
 
-.PHONY: modules tools demo test lint verify bench torture clean help
+.PHONY: modules tools install uninstall modules_install modules_uninstall deb
+.PHONY: demo test test-install lint verify bench torture clean help
 
 modules: ## build the modules for the running kernel, or for KDIR=path (the default)
 	@$(scripts)/build-modules "$(KDIR)"
@@ -18,11 +19,29 @@ modules: ## build the modules for the running kernel, or for KDIR=path (the defa
 tools: ## build libsnapmod, snapmodctl and the examples
 	@$(MAKE) -C tools O=$(BUILD)/tools
 
+install: tools ## install those, with the headers; takes PREFIX=, LIBDIR= and DESTDIR=
+	@tools/packaging/install
+
+uninstall: ## remove them
+	@tools/packaging/install -r
+
+modules_install: ## install the modules for the running kernel, or for KDIR=path
+	@tools/packaging/install-modules "$(KDIR)"
+
+modules_uninstall: ## remove them
+	@tools/packaging/install-modules -r "$(KDIR)"
+
+deb: ## build Debian packages
+	@tools/packaging/deb
+
 demo: ## run an example in a guest
 	@$(scripts)/demo
 
 test: ## run the tests in guests; KERNELS=6.12 or TESTS=name picks a part
 	@$(scripts)/test
+
+test-install: ## test installing, the packages and DKMS, in throwaway folders and guests
+	@tools/packaging/test
 
 lint: ## check style and types; FILES='a.c b.h' picks a part
 	@$(scripts)/lint $(FILES)
@@ -42,6 +61,6 @@ clean: ## remove what was built, but not the cached kernels
 	@$(scripts)/clean
 
 help: ## show this list
-	@awk -F ':.*## ' 'NF == 2 && /^[a-z]/ { printf "  make %-9s %s\n", $$1, $$2 }' Makefile
+	@awk -F ':.*## ' 'NF == 2 && /^[a-z]/ { printf "  make %-18s %s\n", $$1, $$2 }' Makefile
 	@echo 'Output goes to BUILD=folder (default build). Guest kernels are cached in'
 	@echo 'SNAPMOD_CACHE=folder (default ~/.cache/snapmod).'

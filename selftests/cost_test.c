@@ -106,6 +106,40 @@ TEST_F_TIMEOUT(locality, only_updates_of_scanned_components_help, PATIENCE)
 	pthread_join(scanner, NULL);
 }
 
+#define TRACING "/sys/kernel/tracing/"
+
+static bool is_traced(const char *text)
+{
+	FILE *trace = must(fopen(TRACING "trace", "r"));
+	bool found = false;
+	char line[512];
+
+	while (!found && fgets(line, sizeof(line), trace))
+		found = strstr(line, text);
+	fclose(trace);
+	return found;
+}
+
+TEST_F_TIMEOUT(locality, tracepoints_say_who_helped, PATIENCE)
+{
+	pthread_t scanner;
+	struct snapmod *s;
+
+	if (!in_guest())
+		SKIP(return, NEEDS_GUEST);
+	s = must(registers("traced", SCANNED, 0600));
+	must_work(write_file(TRACING "events/snapmod/enable", "1"));
+	ASSERT_EQ(0, pthread_create(&scanner, NULL, keep_asking, s));
+	while (info_of(s).stats.helps < 10)
+		snapmod_set(s, 0, 1);
+	store(stop, true);
+	pthread_join(scanner, NULL);
+	must_work(write_file(TRACING "events/snapmod/enable", "0"));
+	EXPECT_TRUE(is_traced("snapmod_help: name=traced rounds=1 helps=1 late_helps=0"));
+	EXPECT_TRUE(is_traced("snapmod_slow_scan: name=traced"));
+	EXPECT_EQ(0, snapmod_remove("traced"));
+}
+
 TEST(a_register_takes_20_bytes_and_a_bit)
 {
 	struct snapmod_info small = info_of(must(registers(NULL, 1 << 16, 0)));

@@ -33,6 +33,7 @@ refuse 'from 1 to 16777216' snapmodctl create $name-2 99999999999
 refuse 'octal number from 0 to 777' snapmodctl create $name-2 1 --mode 680
 refuse '--mode needs a value' snapmodctl create $name-2 1 --mode
 refuse "unknown option '--fast'; usage" snapmodctl create $name-2 1 --fast
+expect '	snapmodctl set prices 7 4200' sh -c 'snapmodctl set --help | tail -n 1'
 refuse 'unknown command' snapmodctl frob
 refuse 'wrong number of arguments; usage' snapmodctl set $name 0
 refuse 'is taken: choose another' snapmodctl create $name 1

@@ -7,6 +7,9 @@
 #include "algorithms.h"
 #include "object.h"
 
+#define CREATE_TRACE_POINTS
+#include "trace.h"
+
 /* Completes @shape. Even after a failure, *@provider is to be put. */
 static int settle(struct snapmod_shape *shape, const char *fields, struct module **provider)
 {
@@ -96,6 +99,10 @@ void snapmod_object_count(struct snapmod_object *object, const struct snapmod_ca
 		this_cpu_add(stats->rounds, call->rounds);
 	if (likely(!call->requests && !call->max_rounds && !call->late_helps))
 		return;
+	if (call->helps || call->late_helps)
+		trace_snapmod_help(object->name, call);
+	if (call->requests)
+		trace_snapmod_slow_scan(object->name, call);
 	this_cpu_add(stats->requests, call->requests);
 	this_cpu_add(stats->helped, call->helped);
 	this_cpu_add(stats->helps, call->helps);

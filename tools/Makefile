@@ -5,6 +5,7 @@
 O ?= ../build/tools
 include flags.mk
 
+VERSION := $(shell sed -n 's/^PACKAGE_VERSION=//p' $(ROOT)/dkms.conf)
 SONAME := libsnapmod.so.1
 library := $(patsubst %.c,$(O)/%.o,$(wildcard lib/*.c))
 examples := $(patsubst $(ROOT)/Documentation/%.c,$(O)/%,\
@@ -28,8 +29,8 @@ $(O)/$(SONAME): $(library) lib/libsnapmod.map
 $(O)/libsnapmod.so: $(O)/$(SONAME)
 	ln -sf $(SONAME) $@
 
-$(O)/snapmodctl: $(wildcard snapmodctl/*.[ch]) $(O)/libsnapmod.a
-	$(COMPILE) $(LDFLAGS) -o $@ $(filter-out %.h,$^)
+$(O)/snapmodctl: $(wildcard snapmodctl/*.[ch]) $(O)/libsnapmod.a $(ROOT)/dkms.conf
+	$(COMPILE) $(LDFLAGS) -DVERSION='$(VERSION)' -o $@ $(filter %.c %.a,$^)
 
 $(O)/examples/%: $(ROOT)/Documentation/examples/%.c $(O)/libsnapmod.a
 	@mkdir -p $(@D)

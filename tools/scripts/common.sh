@@ -33,6 +33,11 @@ usage()
 	exit "$1"
 }
 
+version()
+{
+	sed -n 's/^PACKAGE_VERSION="\(.*\)"/\1/p' "$ROOT/dkms.conf"
+}
+
 # Print the lines of the given files that are not comments or empty.
 rows()
 {

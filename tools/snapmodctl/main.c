@@ -35,24 +35,38 @@ static const struct command {
 	const char *usage;
 	int least, most;	/* words */
 	void (*run)(struct arguments *args);
+	const char *purpose, *example;
 } commands[] = {
 	{ "create", " NAME COMPONENTS [--words N | --fields a,b,c | --bounds 1,10,100]\n"
 		    "\t[--counter] [--unsigned] [--labels a,b,c] [--mode OCTAL]\n"
 		    "\t[--max-scan N] [--max-scanners N] [--max-rows N]\n"
 		    "\t[--algorithm A] [--processes N] [--function sum|min|max]",
-	  2, 2, command_create },
-	{ "set", " NAME INDEX VALUE[,VALUE...]", 3, 3, command_set },
-	{ "add", " NAME INDEX DELTA[,DELTA...] | FIELD=DELTA[,...]", 3, 3, command_add },
-	{ "observe", " NAME INDEX VALUE", 3, 3, command_observe },
-	{ "label", " NAME INDEX TEXT", 3, 3, command_label },
-	{ "scan", " NAME [0,5,8-11] [--unsigned] [--json]", 1, 2, command_scan },
-	{ "reduce", " NAME sum|min|max [0,5,8-11]", 2, 3, command_reduce },
-	{ "watch", " NAME [0,5,8-11] [--interval SECONDS] [--count N]", 1, 2, command_watch },
-	{ "export", " [NAME...] [--output FILE]", 0, INT_MAX, command_export },
-	{ "list", " [--json]", 0, 0, command_list },
-	{ "info", " NAME [--json]", 1, 1, command_info },
-	{ "algorithms", "", 0, 0, command_algorithms },
-	{ "rm", " NAME", 1, 1, command_rm },
+	  2, 2, command_create,
+	  "Make registers; or records, counters or histograms, as the options say.",
+	  "net 2 --counter --fields packets,bytes --labels eth0,eth1" },
+	{ "set", " NAME INDEX VALUE[,VALUE...]", 3, 3, command_set,
+	  "Set a register, or all the words of a record.", "prices 7 4200" },
+	{ "add", " NAME INDEX DELTA[,DELTA...] | FIELD=DELTA[,...]", 3, 3, command_add,
+	  "Add to a register, or to the words of a counter in one step.", "net 0 1,1500" },
+	{ "observe", " NAME INDEX VALUE", 3, 3, command_observe,
+	  "Add a value to a histogram.", "latency 0 250" },
+	{ "label", " NAME INDEX TEXT", 3, 3, command_label,
+	  "Set a component's label, or with empty text remove it.", "net 1 wlan0" },
+	{ "scan", " NAME [0,5,8-11] [--unsigned] [--json]", 1, 2, command_scan,
+	  "Print those components, or all, as they stood at one instant.", "prices 0,5-7" },
+	{ "reduce", " NAME sum|min|max [0,5,8-11]", 2, 3, command_reduce,
+	  "Print the sum, minimum or maximum of each word, from one snapshot.", "net sum" },
+	{ "watch", " NAME [0,5,8-11] [--interval SECONDS] [--count N]", 1, 2, command_watch,
+	  "Show a live table with rates, and bars for a histogram.", "net --interval 0.5" },
+	{ "export", " [NAME...] [--output FILE]", 0, INT_MAX, command_export,
+	  "Write those objects, or all, as Prometheus text.", "--output snapmod.prom" },
+	{ "list", " [--json]", 0, 0, command_list, "Print the objects' names.", "--json" },
+	{ "info", " NAME [--json]", 1, 1, command_info,
+	  "Print an object's shape, owner, memory and counts of help.", "net" },
+	{ "algorithms", "", 0, 0, command_algorithms,
+	  "Print the algorithms that are loaded, and what each supports.", "| grep wraps" },
+	{ "rm", " NAME", 1, 1, command_rm,
+	  "Remove a name. Programs that have the object open keep it.", "net" },
 	{}
 };
 
@@ -86,6 +100,12 @@ static char **take_option(const struct command *command, char **argv, struct arg
 	return argv;
 }
 
+static void explain(const struct command *command)
+{
+	printf("snapmodctl %s%s\n\n%s For example:\n\n\tsnapmodctl %s %s\n", command->name,
+	       command->usage, command->purpose, command->name, command->example);
+}
+
 /* Not getopt, which would take a negative value for an option. */
 static void run(const struct command *command, char **argv)
 {
@@ -98,6 +118,8 @@ static void run(const struct command *command, char **argv)
 			args.words[words++] = *argv;
 		else if (!strcmp(*argv, "--"))
 			only_words = true;
+		else if (!strcmp(*argv, "--help"))
+			return explain(command);
 		else
 			argv = take_option(command, argv, &args);
 	}
@@ -117,6 +139,9 @@ int main(int argc, char **argv)
 	if (!strcmp(argv[1], "--help") || !strcmp(argv[1], "-h")) {
 		for (; command->name; command++)
 			printf("snapmodctl %s%s\n", command->name, command->usage);
+		puts("\n'snapmodctl COMMAND --help' says more, with an example.");
+	} else if (!strcmp(argv[1], "--version")) {
+		puts("snapmodctl " VERSION);
 	} else {
 		while (command->name && strcmp(command->name, argv[1]))
 			command++;
