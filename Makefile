@@ -11,7 +11,7 @@ MAKEFLAGS += --no-print-directory
 scripts := tools/scripts
 
 .PHONY: modules tools install uninstall modules_install modules_uninstall deb
-.PHONY: demo test test-install lint verify bench torture clean help
+.PHONY: demo test test-install docs lint verify bench torture clean help
 
 modules: ## build the modules for the running kernel, or for KDIR=path (the default)
 	@$(scripts)/build-modules "$(KDIR)"
@@ -42,6 +42,9 @@ test: ## run the tests in guests; KERNELS=6.12 or TESTS=name picks a part
 
 test-install: ## test installing, the packages and DKMS, in throwaway folders and guests
 	@tools/packaging/test
+
+docs: ## build the manual as HTML
+	@$(scripts)/docs
 
 lint: ## check style and types; FILES='a.c b.h' picks a part
 	@$(scripts)/lint $(FILES)

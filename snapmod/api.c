@@ -104,7 +104,7 @@ struct snapmod *snapmod_attach(const char *name, const struct snapmod_limits *li
 	object = snapmod_name_find(name);
 	err = IS_ERR(object) ? 0 : check_limits(&object->table, limits);
 	if (err) {
-		snapmod_object_put(object);
+		snapmod_object_unpin(object);
 		return ERR_PTR(err);
 	}
 	return kernel_handle(object);

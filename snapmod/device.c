@@ -95,7 +95,7 @@ static int ioctl_open(struct snapmod_ioctl io)
 	writable = args.flags & SNAPMOD_OPEN_WRITE;
 	object = snapmod_name_find(args.name);
 	if (!IS_ERR(object) && !snapmod_name_permits(object, writable)) {
-		snapmod_object_put(object);
+		snapmod_object_unpin(object);
 		return -EACCES;
 	}
 	return install(object, writable, NULL);

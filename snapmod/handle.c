@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Handles, and the operations that ioctls and kernel callers share. */
-#include <linux/module.h>
+#include <linux/export.h>
 
 #include "handle.h"
 #include "names.h"
@@ -15,17 +15,12 @@ struct snapmod *snapmod_handle_new(struct snapmod_object *object, bool writable)
 	s = kzalloc(sizeof(*s), GFP_KERNEL_ACCOUNT);
 	if (!s || snapmod_active_init(&s->joined, object->table.members.capacity)) {
 		kfree(s);
-		snapmod_object_put(object);
+		snapmod_object_unpin(object);
 		return ERR_PTR(-ENOMEM);
 	}
 	s->object = object;
 	s->writable = writable;
-	/* A module that is on its way out is about to withdraw the name. */
-	if (!try_module_get(object->callbacks.owner)) {
-		snapmod_put(s);
-		return ERR_PTR(-ENOENT);
-	}
-	s->pinned = object->callbacks.owner;
+	s->pins = object->callbacks.owner;
 	return s;
 }
 
@@ -40,8 +35,10 @@ void snapmod_put(struct snapmod *s)
 	snapmod_active_destroy(&s->joined);
 	if (s->published)
 		snapmod_name_withdraw(s->object);
-	snapmod_object_put(s->object);
-	module_put(s->pinned);
+	if (s->pins)
+		snapmod_object_unpin(s->object);
+	else
+		snapmod_object_put(s->object);
 	kfree(s);
 }
 EXPORT_SYMBOL_GPL(snapmod_put);

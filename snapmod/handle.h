@@ -8,7 +8,7 @@
 struct snapmod {
 	struct snapmod_object *object;
 	struct snapmod_active_set joined;	/* the memberships that it owns */
-	struct module *pinned;			/* the owner of the object's callbacks */
+	bool pins;				/* the owner of the object's callbacks */
 	bool writable;
 	bool published;
 };

@@ -107,13 +107,18 @@ int snapmod_name_add(struct snapmod_object *object, const char *name, u32 mode)
 	return err;
 }
 
-/* Returns a reference, or an ERR_PTR(). */
+/*
+ * Returns an ERR_PTR(), or a reference for snapmod_object_unpin(). The owner of the
+ * callbacks is pinned under the lock, since only its name shows that it is still there.
+ */
 struct snapmod_object *snapmod_name_find(const char *name)
 {
 	struct snapmod_object *object;
 
 	mutex_lock(&names_lock);
 	object = lookup(name);
+	if (!IS_ERR(object) && !try_module_get(object->callbacks.owner))
+		object = ERR_PTR(-ENOENT);
 	if (!IS_ERR(object))
 		kref_get(&object->ref);
 	mutex_unlock(&names_lock);

@@ -89,6 +89,15 @@ void snapmod_object_put(struct snapmod_object *object)
 	kref_put(&object->ref, object_free);
 }
 
+/* Put a reference that came by name. The callbacks' owner outlasts it, for their release. */
+void snapmod_object_unpin(struct snapmod_object *object)
+{
+	struct module *owner = object->callbacks.owner;
+
+	snapmod_object_put(object);
+	module_put(owner);
+}
+
 /* Add a finished call to the counters. Any context. */
 void snapmod_object_count(struct snapmod_object *object, const struct snapmod_call *call)
 {

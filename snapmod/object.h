@@ -35,6 +35,7 @@ struct snapmod_object {
 struct snapmod_object *snapmod_object_create(struct snapmod_shape *shape, const char *fields);
 int snapmod_object_admit_kernel(struct snapmod_object *object);
 void snapmod_object_put(struct snapmod_object *object);
+void snapmod_object_unpin(struct snapmod_object *object);
 void snapmod_object_count(struct snapmod_object *object, const struct snapmod_call *call);
 void snapmod_object_info(struct snapmod_object *object, struct snapmod_info *info);
 

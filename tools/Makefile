@@ -35,3 +35,8 @@ $(O)/snapmodctl: $(wildcard snapmodctl/*.[ch]) $(O)/libsnapmod.a $(ROOT)/dkms.co
 $(O)/examples/%: $(ROOT)/Documentation/examples/%.c $(O)/libsnapmod.a
 	@mkdir -p $(@D)
 	$(COMPILE) $(LDFLAGS) -o $@ $^
+
+# For the selftests. The kernel's headers are the same for both widths.
+$(O)/snapmodctl32: $(wildcard snapmodctl/*.[ch] lib/*.c) $(HEADERS)
+	$(COMPILE) -m32 -static -idirafter /usr/include/x86_64-linux-gnu -DVERSION='$(VERSION)' \
+		-o $@ $(filter %.c,$^)

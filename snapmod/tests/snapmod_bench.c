@@ -128,9 +128,11 @@ static bool stats_sum(u32 n)
 	return total >= 0;
 }
 
+typedef bool (*call_fn)(u32 n);
+
 static const struct contest {
 	const char *name;
-	bool (*calls[THREADS])(u32 n);	/* the first thread's is measured */
+	call_fn calls[THREADS];	/* the first thread's is measured */
 } contests[] = {
 	{ "set-alone,snapmod", { our_set } },
 	{ "set-alone,seqlock_t", { seqlock_set } },
@@ -151,9 +153,8 @@ static const struct contest {
 struct worker {
 	struct completion *started, done;
 	u64 per_second;
+	call_fn call;
 	bool wrong;
-
-	bool (*call)(u32 n);
 };
 
 static int work(void *data)

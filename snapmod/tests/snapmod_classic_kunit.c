@@ -225,6 +225,7 @@ static void wrap_counters_and_a_bitmap(struct kunit *test, const char *algorithm
 
 	KUNIT_EXPECT_EQ(test, pins, module_refcount(THIS_MODULE));
 	KUNIT_EXPECT_EQ(test, 0, snapmod_publish(pool.s, "kunit", 0444));
+	KUNIT_EXPECT_EQ(test, -EOPNOTSUPP, PTR_ERR(snapmod_attach("kernel.kunit", NULL)));
 	other = snapmod_attach("kernel.kunit", &(struct snapmod_limits){ .any_algorithm = true });
 	snapmod_put(pool.s);
 	KUNIT_EXPECT_FALSE(test, pool.released);

@@ -118,10 +118,10 @@ static void run(const struct command *command, char **argv)
 			args.words[words++] = *argv;
 		else if (!strcmp(*argv, "--"))
 			only_words = true;
-		else if (!strcmp(*argv, "--help"))
-			return explain(command);
-		else
+		else if (strcmp(*argv, "--help"))
 			argv = take_option(command, argv, &args);
+		else
+			return explain(command);
 	}
 	args.words[words] = NULL;
 	if (words < command->least || words > command->most)

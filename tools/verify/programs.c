@@ -58,8 +58,8 @@ const struct program programs[] = {
 	{ "uncounted_newcomers", 1,
 	  { "L q01", "L o0", "L o1", "L z1", "L z0", "L o0", "L o1", "L q01 q01 q01 q01 q01 q01" },
 	  .only = "castaneda",
-	  .script = "1o 2o 0m2 1s 7. 2s 7. 3t 4t 5t 6t "
-		    "0m 3o 3s 7. 4o 4s 7. 0s 5o 5s 7. 6o 6s 7. 0." },
+	  .script =
+	  "1o 2o 0m2 1s 7. 2s 7. 3t 4t 5t 6t 0m 3o 3s 7. 4o 4s 7. 0s 5o 5s 7. 6o 6s 7. 0." },
 	{ "moves_between_passes", 1, { "L q01", "L+ u0", "L u1" }, .only = "castaneda",
 	  .script = "2o 1o 0m3 | 1o 0m4" },
 	{}

@@ -1,0 +1,17 @@
+# SPDX-License-Identifier: GPL-2.0 OR MIT
+"""Sphinx's settings. tools/scripts/docs names the kernel's own tools in KSRC."""
+
+import os
+import sys
+from pathlib import Path
+
+KSRC = Path(os.environ["KSRC"])
+sys.path.insert(0, str(KSRC / "Documentation/sphinx"))
+
+project = "snapmod"
+extensions = ["kerneldoc"]
+primary_domain = "c"
+highlight_language = "none"
+html_show_copyright = False
+kerneldoc_bin = str(KSRC / "scripts/kernel-doc")
+kerneldoc_srctree = str(Path(__file__).resolve().parents[1])
