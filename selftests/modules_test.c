@@ -73,6 +73,25 @@ TEST_F_TIMEOUT(modules, a_published_object_is_read_only_and_outlives_its_module,
 	EXPECT_TRUE(torture_module_ran(&module, 1));
 }
 
+TEST_F_TIMEOUT(modules, every_context_adds_to_one_counter_and_nothing_is_lost, PATIENCE)
+{
+	uint64_t total[LAP_WORDS], laps = 0;
+	struct torture_module module;
+	const uint64_t *counts;
+
+	torture_module_start(&module, SNAPMOD_KIND_COUNTER);
+	EXPECT_TRUE(eventually(torture_module_ran(&module, 100) &&
+			       module.counts[TORTURE_IN_UPDATE + IN_SOFTIRQ] &&
+			       module.counts[TORTURE_IN_UPDATE + IN_HARDIRQ]));
+	EXPECT_EQ(0, unload_module("snapmod_torture"));
+	counts = torture_module_counts(&module);
+	for (int context = 0; context < CONTEXTS; context++)
+		laps += counts[TORTURE_LAPS + context];
+	EXPECT_EQ(0, snapmod_scan_range_words(module.object, LAP_TOTAL, 1, total, LAP_WORDS));
+	EXPECT_EQ(laps, total[0]);
+	EXPECT_EQ(7 * laps, total[1]);
+}
+
 int main(int argc, char **argv)
 {
 	return run_if_loaded(argc, argv);

@@ -112,6 +112,7 @@ expect 20,40 sh -c "snapmodctl watch $name --count 1 | awk '/#/ { print length(\
 expect '' snapmodctl rm $name
 
 expect '4200 1' first
+expect 1700000037.000000005 clock
 expect '' sh -c 'portfolio >/dev/null'
 
 if command -v load-snapmod >/dev/null; then

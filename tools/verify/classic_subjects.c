@@ -106,6 +106,20 @@ static const char *reads_only_flags(const struct cost *cost, const struct facts 
 	return NULL;
 }
 
+/* Before its value, a register has only a handshake bit for each process, and the toggle. */
+static const char *has_no_counter(const struct snapmod_table *table)
+{
+	const struct classic *c = table->state;
+
+	for (u32 j = 0; j < c->m; j++) {
+		const u64 *words = wide_initial(&c->components[j]);
+
+		if (words[0] >> c->n || words[1] > 1)
+			return "a register has more than its bits";
+	}
+	return NULL;
+}
+
 static const char *n_squared_helping_registers(const struct snapmod_table *table)
 {
 	const struct classic *c = table->state;
@@ -178,7 +192,8 @@ const struct subject classic_subjects[] = {
 		.events = 1 << STOPPED | 1 << DELAYED,
 	},
 	{ CLASSIC("afek-unbounded", "sqr", components_plus_one), SEES(1 << REFUSED) },
-	{ CLASSIC("afek-bounded", "sqr", components_plus_one), SEES(1 << REFUSED) },
+	{ CLASSIC("afek-bounded", "sqr", components_plus_one), SEES(1 << REFUSED),
+	  .untidy = has_no_counter },
 	{ CLASSIC("afek-multi-writer", "sqr", two_n_plus_one), SEES(0) },
 	{ CLASSIC("attiya-registers", "sqr", two_n_plus_two), SEES(0),
 	  .show = reads_what_is_announced },
