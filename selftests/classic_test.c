@@ -166,6 +166,21 @@ static bool is_refused(long scanners, const uint64_t *refusals)
 	       value == 2;
 }
 
+/* These fall in different slabs, and a 128-bit CAS faults if one is not aligned for it. */
+TEST_F(classic, every_small_size_works)
+{
+	for (uint32_t size = 1; size <= 16; size++) {
+		for (int again = 0; again < 4; again++) {
+			uint64_t view;
+
+			object = must(make(size, size));
+			ASSERT_EQ(0, snapmod_set(object, size - 1, size));
+			ASSERT_EQ(0, snapmod_scan_range(object, size - 1, 1, &view));
+			ASSERT_EQ(size, view);
+		}
+	}
+}
+
 TEST_F_TIMEOUT(classic, one_caller_too_many_is_refused, 2 * PATIENCE)
 {
 	object = must(make(64, 1));

@@ -6,13 +6,15 @@
 
 struct block {
 	struct block *next;
-	u64 padding;	/* for the 128-bit CAS */
 	u64 memory[];
 };
 
+/* For the 128-bit CAS. A slab with red zones may be aligned to only 8. */
+#define ALIGNMENT	16
+
 void *classic_allocate(struct classic *c, size_t count, size_t size)
 {
-	size_t bytes = roundup(sizeof(struct block) + count * size, 64);
+	size_t bytes = roundup(ALIGNMENT + count * size, 64);
 	struct block *block = kvzalloc(bytes, SNAPMOD_GFP_LARGE);
 
 	if (!block)
@@ -20,7 +22,7 @@ void *classic_allocate(struct classic *c, size_t count, size_t size)
 	/* Nobody follows the list before the object is destroyed. */
 	block->next = (struct block *)xchg((u64 *)&c->blocks, (u64)block);
 	atomic64_fetch_add(bytes, (atomic64_t *)&c->bytes);
-	return block->memory;
+	return (void *)roundup((unsigned long)block->memory, ALIGNMENT);
 }
 
 int classic_set_init(struct classic *c, struct snapmod_active_set *set, u32 capacity)

@@ -23,6 +23,8 @@ PATTERNS = os.environ["TESTS"].split()
 TIMEOUT = int(os.environ["TIMEOUT"])
 
 KUNIT_KERNEL = "debug"
+# With red zones, its kmalloc() gives only the alignment that it promises.
+RED_ZONE_KERNEL = "6.1"
 BOOT_SECONDS = 300
 EXCERPT_LINES = 60
 # How often a rare path ran.
@@ -106,6 +108,8 @@ def run_guest(kind: str, kernel: str, tests: list[str], tally: Tally) -> None:
                "-L", str(LOGS / f"{kind}-{kernel}.kernel.log")]
     if kernel == KUNIT_KERNEL and os.environ["KMEMLEAK"] == "1":
         command += ["-a", "kmemleak=on"]
+    if kernel == RED_ZONE_KERNEL:
+        command += ["-a", "slub_debug=Z"]
     command.append(f"KSRC=/files/{KSRC.name} {script}")
 
     waiting, started = list(tests), time.monotonic()
