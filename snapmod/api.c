@@ -89,6 +89,10 @@ static int check_limits(const struct snapmod_table *table, const struct snapmod_
 	    config->max_scanners > (limits->scanners ?: SNAPMOD_KERNEL_DEFAULT_SCANNERS) ||
 	    config->max_rows > (limits->rows ?: SNAPMOD_KERNEL_DEFAULT_ROWS))
 		return -E2BIG;
+	/* Attaching allocates a row for each lane. */
+	if (table->row_size && (u64)config->components * config->words >
+			       (limits->row_words ?: SNAPMOD_KERNEL_DEFAULT_ROW_WORDS))
+		return -E2BIG;
 	return 0;
 }
 

@@ -91,17 +91,21 @@ int snapmod_algorithm(u32 number, struct snapmod_algorithm_info *info);
  */
 int snapmod_publish(struct snapmod *s, const char *name, umode_t mode);
 
+#define SNAPMOD_KERNEL_DEFAULT_ROW_WORDS	65536U
+
 /**
- * struct snapmod_limits - how much helping a caller accepts; zero for SNAPMOD_KERNEL_DEFAULT_*
+ * struct snapmod_limits - what a caller accepts of an object; zero for SNAPMOD_KERNEL_DEFAULT_*
  * @scan_words: the words in the largest scan, up to SNAPMOD_KERNEL_MAX_SCAN
  * @scanners: the scans from user space that one update may have to help
  * @rows: the user rows of a counter
+ * @row_words: the words in a counter, of which attaching allocates four copies for each CPU
  * @any_algorithm: whether it accepts one other than the default, whose calls may sleep
  */
 struct snapmod_limits {
 	u32 scan_words;
 	u32 scanners;
 	u32 rows;
+	u32 row_words;
 	bool any_algorithm;
 };
 

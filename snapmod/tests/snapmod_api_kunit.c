@@ -137,6 +137,16 @@ static void publish_and_attach(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, 4, value);
 }
 
+static void attach_limits_its_memory(struct kunit *test)
+{
+	struct snapmod *s = create(test, SNAPMOD_KIND_COUNTER, SNAPMOD_KERNEL_DEFAULT_ROW_WORDS + 1);
+	struct snapmod_limits enough = { .row_words = SNAPMOD_KERNEL_DEFAULT_ROW_WORDS + 1 };
+
+	KUNIT_ASSERT_EQ(test, 0, snapmod_publish(s, "kunit", 0444));
+	KUNIT_EXPECT_EQ(test, -E2BIG, PTR_ERR(snapmod_attach("kernel.kunit", NULL)));
+	for_test(test, snapmod_attach("kernel.kunit", &enough));
+}
+
 static void active_set(struct kunit *test)
 {
 	struct snapmod *s = create(test, SNAPMOD_KIND_ACTIVE_SET, 128);
@@ -238,6 +248,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(calls_nest_to_the_limit),
 	KUNIT_CASE(kernel_limits),
 	KUNIT_CASE(publish_and_attach),
+	KUNIT_CASE(attach_limits_its_memory),
 	KUNIT_CASE(active_set),
 	KUNIT_CASE(the_largest_scan),
 	KUNIT_CASE(each_allocation_fails_in_turn),
