@@ -56,6 +56,8 @@ void snapmod_legend_destroy(struct snapmod_legend *legend)
 		kfree(label);
 		cond_resched();
 	}
+	/* A store that ran out of memory may have left empty nodes. */
+	xa_destroy(&legend->labels);
 	kfree(legend->fields);
 }
 
