@@ -60,6 +60,23 @@ TEST(nor_do_adds_to_counters_or_scans_of_records)
 	EXPECT_EQ(0, status_of(spawn(count_confined, 0)));
 }
 
+static void add_beside_a_full_counter(long unused)
+{
+	struct snapmod *full = object_of((struct snapmod_config){ SNAPMOD_KIND_COUNTER, 1,
+								  .max_rows = 1 });
+	struct snapmod *other = object_of((struct snapmod_config){ SNAPMOD_KIND_COUNTER, 1 });
+	bool bad = call(snapmod_fd(full), SNAPMOD_IOC_CLAIM_ROW, &(struct snapmod_index_args){}) ||
+		   snapmod_add(full, 0, 1, NULL) || snapmod_add(other, 0, 1, NULL) ||
+		   prctl(PR_SET_SECCOMP, SECCOMP_MODE_STRICT) || snapmod_add(other, 0, 1, NULL);
+
+	syscall(SYS_exit, bad);
+}
+
+TEST(a_full_counter_costs_others_no_system_call)
+{
+	EXPECT_EQ(0, status_of(spawn(add_beside_a_full_counter, 0)));
+}
+
 TEST(a_system_call_would_be_caught)
 {
 	EXPECT_EQ(SIGKILL, run_confined(must(registers(NULL, 16, 0)), true));

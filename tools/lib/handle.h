@@ -35,7 +35,7 @@ struct snapmod {
 struct libsnapmod_writer {
 	u64 token;		/* never used by another thread of the process, and never 0 */
 	bool adding;		/* so that a signal handler keeps out of its rows */
-	u32 patience;		/* adds to make by ioctl before asking for a row again */
+	uint16_t patience[ROW_HINTS];	/* adds to make by ioctl before asking for a row again */
 	uint16_t hints[ROW_HINTS];	/* where its row was last found */
 };
 

@@ -18,13 +18,13 @@ static int search_or_claim(struct snapmod *s, struct libsnapmod_writer *self)
 		if (READ_ONCE(s->owners[row]) == self->token)
 			return row;
 
-	if (self->patience) {
-		self->patience--;
+	if (self->patience[s->hint]) {
+		self->patience[s->hint]--;
 		return -ENOSPC;
 	}
 	row = call_on_index(s, SNAPMOD_IOC_CLAIM_ROW, 0);
 	if (row < 0)
-		self->patience = PATIENCE;
+		self->patience[s->hint] = PATIENCE;
 	else
 		WRITE_ONCE(s->owners[row], self->token);
 	return row;
