@@ -310,7 +310,7 @@ struct snapmod_prepared;
  * @indices: the components, which are checked and copied
  * @count: how many
  *
- * Return: A prepared scan, for one thread at a time.
+ * Return: A prepared scan, for one call at a time. A signal handler needs its own.
  */
 struct snapmod_prepared *snapmod_prepare(struct snapmod *s, const uint32_t *indices, size_t count);
 
