@@ -53,7 +53,7 @@ MISTAKES = [
             "request = xchg(&slot->request, request_number(request));",
             "request = READ_ONCE(slot->request);"
             "WRITE_ONCE(slot->request, request_number(request));",
-            "register strong one_writer", "a buffer has two holders"),
+            "register strong one_writer", "the gate was left open"),
     variant("a buffer reused early", "engine.c", "helper->held = request_buffer(request);", "",
             "register strong two_scanners", ""),
     variant("a lost set dropped behind an add", "cell.h", " && (old.tag & SNAPMOD_TAG_SET)", "",
