@@ -139,8 +139,8 @@ static void publish_and_attach(struct kunit *test)
 
 static void attach_limits_its_memory(struct kunit *test)
 {
-	struct snapmod *s = create(test, SNAPMOD_KIND_COUNTER, SNAPMOD_KERNEL_DEFAULT_ROW_WORDS + 1);
 	struct snapmod_limits enough = { .row_words = SNAPMOD_KERNEL_DEFAULT_ROW_WORDS + 1 };
+	struct snapmod *s = create(test, SNAPMOD_KIND_COUNTER, enough.row_words);
 
 	KUNIT_ASSERT_EQ(test, 0, snapmod_publish(s, "kunit", 0444));
 	KUNIT_EXPECT_EQ(test, -E2BIG, PTR_ERR(snapmod_attach("kernel.kunit", NULL)));
