@@ -38,16 +38,16 @@ demo: ## run an example in a guest
 	@$(scripts)/demo
 
 test: ## run the tests in guests; KERNELS=6.12 or TESTS=name picks a part
-	@$(scripts)/test
+	@selftests/runner/test
 
 test-install: ## test the packages, DKMS and removal, on throwaway systems; needs root
-	@tools/packaging/test
+	@selftests/install/test
 
 test-all: ## both of those, also on PREEMPT_RT, on arm64, and with clang and KCSAN
 	@KERNELS=all $(scripts)/make-each test test-install
 
 abi: ## add new interfaces to the record that 'make test' checks
-	@tools/abi/check -u
+	@selftests/abi/check -u
 
 docs: ## build the manual as HTML
 	@$(scripts)/docs
@@ -57,14 +57,14 @@ lint: ## check style and types; FILES='a.c b.h' picks a part
 
 verify: ## explore the algorithms' schedules; SEEDS=N or DEEPER=1 takes longer
 	@$(scripts)/deps tools test
-	@$(MAKE) -s -j"$$(nproc)" -C tools/verify O=$(BUILD)/verify
-	@python3 -B tools/verify/verify.py $(BUILD)/verify '$(ONLY)'
+	@$(MAKE) -s -j"$$(nproc)" -C selftests/model O=$(BUILD)/verify
+	@python3 -B selftests/model/verify.py $(BUILD)/verify '$(ONLY)'
 
 bench: ## measure snapmod and its peers; ONLY='scan16-*' picks a part
 	@tools/bench/run
 
 torture: ## run the torture test in a guest for MINUTES=20
-	@$(scripts)/torture
+	@selftests/runner/torture
 
 clean: ## remove what was built, but not the cached kernels
 	@$(scripts)/clean

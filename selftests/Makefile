@@ -21,7 +21,7 @@ TEST_PROGS := $(wildcard *_test.sh)
 
 include $(KSRC)/tools/testing/selftests/lib.mk
 
-$(OUTPUT)/history_test: ../tools/verify/checker.c ../tools/verify/history.c
+$(OUTPUT)/history_test: model/checker.c model/history.c
 $(TEST_GEN_PROGS): | $(OUTPUT)
 $(OUTPUT):
 	mkdir -p $@

@@ -6,7 +6,7 @@
 #include <pthread.h>
 
 #include "common.h"
-#include "../tools/verify/checker.h"
+#include "model/checker.h"
 
 #define THREADS		4
 #define EACH		500

@@ -8,7 +8,7 @@
 
 /*
  * Each trace starts empty. This patches code, which no other CPU may be running (see
- * tools/guest/qemu.sh): so nobody may be in the module, and the scheduler records no names.
+ * selftests/guest/qemu.sh): so nobody may be in the module, and the scheduler records no names.
  */
 static inline void set_tracing(bool on)
 {

@@ -10,7 +10,7 @@
 
 #define GROUP	8
 
-/* The model in tools/verify has only the plain C. */
+/* The model in selftests/model has only the plain C. */
 #ifdef SHIM_HAS_LOAD128
 #define can_copy_wide()		__builtin_cpu_supports("avx")
 #define with_avx		__attribute__((__target__("avx"), __noinline__))

@@ -45,7 +45,7 @@ typedef u64 atomic64_t;
 #define SHIM_HAS_CAS128 0
 #endif
 
-/* tools/verify puts its own in this one's place. */
+/* selftests/model puts its own in this one's place. */
 #include <snapmod/atomic.h>
 
 #define barrier_nospec()	((void)0)

@@ -6,10 +6,10 @@ O ?= ../../build/verify
 # ASan finds null pointers too. The check of UBSan misfires on initial-exec TLS with gcc 12.
 SANITIZE ?= -fsanitize=address,undefined -fno-sanitize=null -fno-sanitize-recover=all
 CPPFLAGS += -Wno-missing-field-initializers
-SHIM := -Ishim
-include ../flags.mk ../native/native.mk
+SHIM := -Iport
+include ../../tools/flags.mk ../../tools/native/native.mk
 
-objects = $(patsubst %.c,$(O)/objects/%.o,$(addprefix tools/verify/,$(1)) $(2))
+objects = $(patsubst %.c,$(O)/objects/%.o,$(addprefix selftests/model/,$(1)) $(2))
 
 .PHONY: all
 all: $(O)/explore $(O)/chosen $(O)/check $(O)/endurance

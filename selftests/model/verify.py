@@ -16,10 +16,13 @@ from queue import SimpleQueue
 from typing import Callable
 
 import histories
-from variants import MISTAKES, Variant, barriers
+from classic_mistakes import CLASSIC_MISTAKES
+from mistakes import MISTAKES
+from variant import Variant
+from variants import barriers
 
 ROOT = Path(__file__).resolve().parents[2]
-SOURCES = ("snapmod", "include", "uapi", "tools")
+SOURCES = ("snapmod", "include", "uapi", "tools", "selftests/model")
 WORKERS = len(os.sched_getaffinity(0))
 ENGINE_SUBJECTS = 4
 TIME_LIMIT = 3600
@@ -69,7 +72,7 @@ def try_variant(copies: SimpleQueue[Path], variant: Variant) -> str:
     source = path.read_text()
     try:
         path.write_text(variant.apply(source))
-        status, output = run(["make", "-s", "-C", str(copy / "tools/verify"), f"O={copy}/out",
+        status, output = run(["make", "-s", "-C", str(copy / "selftests/model"), f"O={copy}/out",
                               "SANITIZE=", "CFLAGS=-O1 -w", "WERROR=", str(explore)],
                              {"MAKEFLAGS": ""})
         if status:
@@ -110,7 +113,7 @@ def main(folder: Path, pattern: str = "") -> int:
         for memory in ("strong", "weak"):
             jobs[f"{subject} {memory}"] = partial(run_program, explore, subject, memory)
     # In this order, a build mostly has little to do.
-    variants = [*MISTAKES, *barriers(ROOT, subjects[:ENGINE_SUBJECTS])]
+    variants = [*MISTAKES, *CLASSIC_MISTAKES, *barriers(ROOT, subjects[:ENGINE_SUBJECTS])]
     for variant in sorted(variants, key=lambda v: v.file):
         jobs[f"variant: {variant.name}"] = partial(try_variant, copies, variant)
 

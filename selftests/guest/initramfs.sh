@@ -21,9 +21,9 @@ add_system()
 	busybox=$(cached "busybox-$kernel_arch" fetch_busybox "$kernel_arch")
 	mkdir -p "$1"/{bin,build,dev,etc,files,lib,modules,proc,sys,tmp}
 	cp "$busybox/bin/busybox" "$1/bin/"
-	cp "$ROOT"/tools/guest/{load-snapmod,run-command,run-tests} "$1/bin/"
+	cp "$ROOT"/selftests/guest/{load-snapmod,run-command,run-tests} "$1/bin/"
 	ln -s busybox "$1/bin/sh"
-	cp "$ROOT/tools/guest/init" "$1/init"
+	cp "$ROOT/selftests/guest/init" "$1/init"
 	printf '%s\n' root:x:0:0::/:/bin/sh user:x:1000:1000::/tmp:/bin/sh \
 		member:x:1001:1001::/tmp:/bin/sh nobody:x:65534:65534::/:/bin/sh >"$1/etc/passwd"
 	printf '%s\n' root:x:0: snapmod:x:900:member user:x:1000: member:x:1001: \
@@ -34,7 +34,7 @@ add_system()
 add_to_systemd()
 {
 	mkdir -p "$1"/{files,tmp}
-	cp "$ROOT/tools/guest/run-command" "$1/"
+	cp "$ROOT/selftests/guest/run-command" "$1/"
 	ln -s lib/systemd/systemd "$1/init"
 	append+=" systemd.run=/run-command systemd.setenv=output_port=$output_port"
 }

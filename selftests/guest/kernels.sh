@@ -6,7 +6,7 @@
 
 kernel_names()
 {
-	rows "$ROOT/tools/guest/kernels.conf" | cut -f1 | xargs
+	rows "$ROOT/selftests/guest/kernels.conf" | cut -f1 | xargs
 }
 
 # kernel_lookup NAME: set a kernel_* variable for each column, and what arch_lookup sets.
@@ -19,7 +19,7 @@ kernel_lookup()
 			arch_lookup "$kernel_arch"
 			return
 		fi
-	done < <(rows "$ROOT/tools/guest/kernels.conf")
+	done < <(rows "$ROOT/selftests/guest/kernels.conf")
 	die "no kernel is named '$1'; choose from: $(kernel_names)"
 }
 

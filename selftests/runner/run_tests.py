@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0 OR MIT
-"""Run the tests that tools/scripts/test has built, and report on them."""
+"""Run the tests that selftests/runner/test has built, and report on them."""
 
 import os
 import re
@@ -55,10 +55,10 @@ def selftests() -> set[str]:
 
 def native_tests() -> dict[str, list[str]]:
     """Commands that run on this machine, and end with their own totals."""
-    tests = {"scripts": [sys.executable, "-B", str(ROOT / "tools/scripts/tap_test.py")]}
-    tests["formats"] = [sys.executable, "-B", str(ROOT / "tools/snapmodctl/formats_test.py")]
-    tests["guests"] = [str(ROOT / "tools/guest/test")]
-    tests["abi"] = [str(ROOT / "tools/abi/check")]
+    tests = {"scripts": [sys.executable, "-B", str(ROOT / "selftests/runner/tap_test.py")]}
+    tests["formats"] = [sys.executable, "-B", str(ROOT / "selftests/runner/formats_test.py")]
+    tests["guests"] = [str(ROOT / "selftests/guest/test")]
+    tests["abi"] = [str(ROOT / "selftests/abi/check")]
     tests["verify"] = ["make", "-s", "-C", str(ROOT), f"BUILD={BUILD}", "verify"]
     return tests
 
@@ -109,7 +109,7 @@ def run_guest(kind: str, kernel: str, tests: list[str], tally: Tally) -> None:
     script = shlex.join(["run-tests", str(TIMEOUT), *tests])
     kernel_log = LOGS / f"{kind}-{kernel}.kernel.log"
     kernel_log.write_text("")
-    command = [str(ROOT / "tools/guest/run"), "-k", kernel, "-T", "-f", str(KSRC),
+    command = [str(ROOT / "selftests/guest/run"), "-k", kernel, "-T", "-f", str(KSRC),
                "-t", str(SPARE_SECONDS + TIMEOUT * len(tests)),
                "-s", str(SPARE_SECONDS + TIMEOUT), "-L", str(kernel_log),
                "-a", COMMAND_LINES.get(kernel, ""), f"KSRC=/files/{KSRC.name} {script}"]

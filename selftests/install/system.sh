@@ -25,7 +25,7 @@ inside()
 # release KERNEL
 release()
 {
-	kernel_release "$("$ROOT/tools/guest/kernel" "$1")/build"
+	kernel_release "$("$ROOT/selftests/guest/kernel" "$1")/build"
 }
 
 # add_headers KERNEL: as Debian's package would, but for its hook.
@@ -35,7 +35,7 @@ add_headers()
 
 	release=$(release "$1")
 	mkdir -p "$system/lib/modules/$release"
-	cp -a "$("$ROOT/tools/guest/kernel" "$1")" "$system/usr/src/kernel-$1"
+	cp -a "$("$ROOT/selftests/guest/kernel" "$1")" "$system/usr/src/kernel-$1"
 	ln -s "/usr/src/kernel-$1/build" "$system/lib/modules/$release/build"
 	inside "depmod $release 2>/dev/null"
 }
@@ -73,5 +73,5 @@ system_boot()
 	mv "$system.boot"/usr/bin/uname{.real,}
 	# The guest compiles nothing, and unpacking these would only slow its boot.
 	rm -rf "$system.boot"/{tmp,usr/{src,include,share/{doc,locale,man,perl},lib/gcc}}
-	"$ROOT/tools/guest/run" -k "$1" -r "$system.boot" -c 1 -t 600 "set -e; udevadm settle; $2"
+	"$ROOT/selftests/guest/run" -k "$1" -r "$system.boot" -c 1 -t 600 "set -e; udevadm settle; $2"
 }

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from typing import Any, Callable
 
-TOOLS = Path(__file__).resolve().parents[1]
+SELFTESTS = Path(__file__).resolve().parents[1]
 
 # A quote, a backslash, a newline, an escape, bad UTF-8, good UTF-8 and a change of direction.
 NASTY = r'a"b\\c\nd\033e\377f\303\266g\342\200\256'
@@ -40,15 +40,15 @@ echo '@@ names'; snapmodctl list --json
 
 
 def run_guest() -> dict[str, str]:
-    subprocess.run([TOOLS / "scripts/build-programs"], check=True)
-    output = subprocess.run([TOOLS / "guest/run", "-l", "-t", "300", SCRIPT], check=True,
+    subprocess.run([SELFTESTS.parent / "tools/scripts/build-programs"], check=True)
+    output = subprocess.run([SELFTESTS / "guest/run", "-l", "-t", "300", SCRIPT], check=True,
                             stdout=subprocess.PIPE).stdout.decode()
     parts = (part.partition("\n") for part in output.split("@@ ")[1:])
     return {command: text for command, _, text in parts}
 
 
 def main() -> int:
-    promtool = subprocess.run([TOOLS / "scripts/promtool"], check=True, text=True,
+    promtool = subprocess.run([SELFTESTS / "runner/promtool"], check=True, text=True,
                               stdout=subprocess.PIPE).stdout.strip()
     outputs = run_guest()
 

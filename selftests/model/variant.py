@@ -1,0 +1,32 @@
+# SPDX-License-Identifier: GPL-2.0 OR MIT
+"""A broken form of the shipped source: one edit, made in a copy."""
+
+from dataclasses import dataclass
+
+TORN = "not linearizable"
+ROUNDS = "more rounds than the bound"
+
+
+@dataclass(frozen=True)
+class Variant:
+    name: str
+    file: str
+    old: str
+    new: str
+    # Arguments for explore, to be tried in turn, and the failure that one of them must report.
+    runs: tuple[str, ...]
+    fault: str = ""
+    # Which occurrence of the old text to replace, if there are several.
+    offset: int = 0
+    # Why no run can notice it.
+    excuse: str = ""
+
+    def apply(self, source: str) -> str:
+        head, tail = source[:self.offset], source[self.offset:]
+        if self.old not in tail:
+            raise ValueError(f"{self.file} no longer has the text that '{self.name}' replaces")
+        return head + tail.replace(self.old, self.new, 1)
+
+
+def variant(name: str, file: str, old: str, new: str, run: str, fault: str) -> Variant:
+    return Variant(name, file if "/" in file else f"snapmod/core/{file}", old, new, (run,), fault)
