@@ -76,6 +76,21 @@ if command -v load-snapmod >/dev/null; then
 	refuse 'no permission to open /dev/snapmod: join its group' su user -c "$ctl list"
 	refuse 'its mode forbids this' su member -c "$ctl set $name 0 1"
 	refuse 'not yours to remove' su member -c "$ctl rm $name"
+
+	# contained OPTIONS COMMAND: list, after the command, in an empty /dev with those options.
+	contained()
+	{
+		unshare -m sh -c "mount -t tmpfs -o $1 none /dev && $2 && $ctl list"
+	}
+	number=$(tr : ' ' </sys/class/misc/snapmod/dev)
+	expect $name contained dev "mknod /dev/snapmod c $number"
+	refuse 'is loaded, but /dev/snapmod is missing or is not its device: in a container, pass' \
+		contained dev true
+	for wrong in 'mknod /dev/snapmod c 10 250' 'mkdir /dev/snapmod' 'touch /dev/snapmod'; do
+		refuse 'is not its device' contained dev "$wrong"
+	done
+	refuse 'load snapmod.ko, and in a container pass' contained dev 'mount -t tmpfs none /sys'
+	refuse 'mounted with nodev' contained nodev "mknod /dev/snapmod c $number"
 fi
 
 expect '0 0,1 -5,2 0,3 16' snapmodctl scan $name
