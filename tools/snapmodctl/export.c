@@ -5,8 +5,6 @@
  */
 #include <errno.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "snapmodctl.h"
 
@@ -24,7 +22,16 @@ static struct family {
 	{ .name = "snapmod_observations", .type = "histogram", .help = "A histogram." },
 };
 
+/* What became of an object. */
+enum outcome {
+	DONE,		/* it is gathered, or has nothing to export */
+	UNREADABLE,
+	LEFT_OUT,	/* after a complaint, for the sake of the others */
+	FAILED,		/* after a complaint */
+};
+
 static struct object object;
+static uint32_t max_series = UINT32_MAX;
 
 /* Leaves the braces open. */
 static void put_series(struct family *family, const char *suffix, size_t index, const char *label)
@@ -75,14 +82,11 @@ static void put_histogram(struct family *family, size_t index, const char *label
 	put_value(family, words[SNAPMOD_HISTOGRAM_COUNT]);
 }
 
-static int put_object(void)
+static void put_object(void)
 {
 	uint32_t kind = object.info.config.kind;
-	int err;
 
-	object_select(&object, NULL);
-	err = object_scan(&object);
-	for (size_t i = 0; !err && i < object.count; i++) {
+	for (size_t i = 0; i < object.count; i++) {
 		const char *label = object_label(&object, i);
 
 		if (kind == SNAPMOD_KIND_HISTOGRAM)
@@ -91,31 +95,84 @@ static int put_object(void)
 			put_words(&families[kind == SNAPMOD_KIND_COUNTER ? COUNTERS : VALUES], i,
 				  label);
 	}
-	return err;
 }
 
-/* Returns false if it had to complain. One that was not asked for by name may be left out. */
-static bool gather(const char *name, bool asked_for)
+/* Whether observations can have made these words. Any sum is possible, since it wraps. */
+static bool is_histogram(const uint64_t *words)
+{
+	uint64_t left = words[SNAPMOD_HISTOGRAM_COUNT];
+
+	if (left > INT64_MAX)
+		return false;
+	for (uint32_t i = 0; i <= object.bound_count; i++) {
+		if (words[SNAPMOD_HISTOGRAM_BUCKETS + i] > left)
+			return false;
+		left -= words[SNAPMOD_HISTOGRAM_BUCKETS + i];
+	}
+	return !left;
+}
+
+/* Prometheus takes any value of a gauge or a counter, but one bad histogram costs it the file. */
+static bool is_sound(void)
+{
+	for (size_t i = 0; object.bound_count && i < object.count; i++) {
+		if (!is_histogram(object_words(&object, i))) {
+			complain("%s is damaged in component %zu: %s; %s", quoted(object.name), i,
+				 "its buckets are negative or do not add up to its count",
+				 "find the program that overwrote them, and create it again");
+			return false;
+		}
+	}
+	return true;
+}
+
+static enum outcome gather_open(void)
 {
 	const struct snapmod_config *config = &object.info.config;
-	int err = object_try_open(&object, name, O_RDONLY);
-	bool exported = false;
+	/* Each word makes one, in a histogram too. */
+	uint32_t series = config->components * config->words;
+	int err;
 
-	if (!asked_for && (err ? err == -EACCES || err == -ENOENT : !config->words)) {
-		exported = true;
-	} else if (!err && !config->words) {
-		complain("%s is an active set, and has nothing to export", quoted(name));
-	} else if (!err && config->components > config->max_scan) {
-		complain("%s has %u components, and one snapshot of it holds at most %u",
-			 quoted(name), config->components, config->max_scan);
-	} else {
-		err = err ?: put_object();
-		exported = !err;
-		if (err)
-			complain_of(err, name);
+	if (series > max_series) {
+		complain("%s has %u series, and --max-series is %u", quoted(object.name), series,
+			 max_series);
+		return LEFT_OUT;
 	}
+	if (config->components > config->max_scan) {
+		complain("%s has %u components, and one snapshot of it holds at most %u",
+			 quoted(object.name), config->components, config->max_scan);
+		return FAILED;
+	}
+	object_select(&object, NULL);
+	err = object_scan(&object);
+	if (err) {
+		complain_of(err, object.name);
+		return FAILED;
+	}
+	if (!is_sound())
+		return LEFT_OUT;
+	put_object();
+	return DONE;
+}
+
+/* If it was not asked for by name, it may be gone, unreadable or an active set. */
+static enum outcome gather(const char *name, bool asked_for)
+{
+	int err = object_try_open(&object, name, O_RDONLY);
+	enum outcome outcome = FAILED;
+
+	if (!err && object.info.config.words)
+		outcome = gather_open();
+	else if (!asked_for && (!err || err == -ENOENT))
+		outcome = DONE;
+	else if (!asked_for && err == -EACCES)
+		outcome = UNREADABLE;
+	else if (err)
+		complain_of(err, name);
+	else
+		complain("%s is an active set, and has nothing to export", quoted(name));
 	object_close(&object);
-	return exported;
+	return outcome;
 }
 
 static bool is_repeat(char **names, size_t n)
@@ -126,13 +183,49 @@ static bool is_repeat(char **names, size_t n)
 	return false;
 }
 
+/* This and the next return false if they complained of an object that the export lacks. */
+static bool gather_named(char **names)
+{
+	bool whole = true;
+
+	for (size_t i = 0; names[i]; i++) {
+		enum outcome outcome = is_repeat(names, i) ? DONE : gather(names[i], true);
+
+		if (outcome == FAILED)
+			exit(EXIT_FAILURE);
+		whole &= outcome == DONE;
+	}
+	return whole;
+}
+
+/* One user's bad object must not take away everybody's metrics. */
+static bool gather_listed(char **names, size_t count)
+{
+	const char *first_unreadable = NULL;
+	size_t unreadable = 0;
+	bool whole = true;
+
+	for (size_t i = 0; i < count; i++) {
+		enum outcome outcome = is_repeat(names, i) ? DONE : gather(names[i], false);
+
+		if (outcome == UNREADABLE && !unreadable++)
+			first_unreadable = names[i];
+		whole &= outcome == DONE || outcome == UNREADABLE;
+	}
+	if (unreadable)
+		complain("left out %zu %s%s) that you may not read: %s", unreadable,
+			 unreadable == 1 ? "object (" : "objects (the first is ",
+			 quoted(first_unreadable), "ask for another mode, or run as another user");
+	return whole;
+}
+
 static bool gather_all(void)
 {
 	char name[SNAPMOD_NAME_SIZE];
 	uint64_t cursor = 0;
 	char **names = NULL;
-	bool whole = true;
 	size_t count = 0;
+	bool whole;
 	int err;
 
 	/* A name that is made again while we list comes twice, and must not be exported twice. */
@@ -143,8 +236,7 @@ static bool gather_all(void)
 		names[count++] = strcpy(allocate(sizeof(name), 1), name);
 	}
 	check(err == -ENOENT ? 0 : err, SNAPMOD_DEVICE);
-	for (size_t i = 0; i < count; i++)
-		whole &= is_repeat(names, i) || gather(names[i], false);
+	whole = gather_listed(names, count);
 	while (count)
 		free(names[--count]);
 	free(names);
@@ -161,56 +253,24 @@ static void put_families(FILE *file)
 	}
 }
 
-/* A collector reads only *.prom, and so never the file that is half written. */
-static void replace(const char *path)
-{
-	char *temporary = allocate(strlen(path) + sizeof(".XXXXXX"), 1);
-	mode_t mask = umask(0);
-	struct stat old;
-	FILE *file;
-	int fd;
-
-	if (lstat(path, &old))
-		old.st_mode = 0666 & ~mask;
-	else if (!S_ISREG(old.st_mode))
-		die("%s is not a plain file, and would be replaced: name another", quoted(path));
-	sprintf(temporary, "%s.XXXXXX", path);
-	fd = mkstemp(temporary);
-	file = fd < 0 ? NULL : fdopen(fd, "w");
-	if (file)
-		put_families(file);
-	if (!file || fflush(file) || ferror(file) || fchmod(fd, old.st_mode & 0777) || fsync(fd) ||
-	    fclose(file) || rename(temporary, path)) {
-		const char *cause = strerror(errno);
-
-		if (fd >= 0)
-			unlink(temporary);
-		die("cannot write %s: %s", quoted(path), cause);
-	}
-	free(temporary);
-}
-
 void command_export(struct arguments *args)
 {
-	bool whole = true;
+	bool whole;
 
+	if (args->options[MAX_SERIES])
+		max_series = parse_number("--max-series", args->options[MAX_SERIES], 1, UINT32_MAX);
 	for (int i = 0; i < FAMILIES; i++) {
 		families[i].lines = open_memstream(&families[i].text, &families[i].size);
 		if (!families[i].lines)
 			die("out of memory");
 	}
-	for (size_t i = 0; args->words[i]; i++)
-		if (!is_repeat(args->words, i) && !gather(args->words[i], true))
-			exit(EXIT_FAILURE);
-	/* One user's bad object must not take away everybody's metrics. */
-	if (!args->words[0])
-		whole = gather_all();
+	whole = args->words[0] ? gather_named(args->words) : gather_all();
 	for (int i = 0; i < FAMILIES; i++)
 		if (ferror(families[i].lines) || fclose(families[i].lines))
 			die("out of memory");
 
 	if (args->options[OUTPUT])
-		replace(args->options[OUTPUT]);
+		replace_file(args->options[OUTPUT], put_families);
 	else
 		put_families(stdout);
 	if (!whole)

@@ -27,6 +27,7 @@ static const struct {
 	[INTERVAL] = { "--interval", true },
 	[COUNT] = { "--count", true },
 	[OUTPUT] = { "--output", true },
+	[MAX_SERIES] = { "--max-series", true },
 };
 
 /* A command takes the options that its usage names. */
@@ -58,8 +59,9 @@ static const struct command {
 	  "Print the sum, minimum or maximum of each word, from one snapshot.", "net sum" },
 	{ "watch", " NAME [0,5,8-11] [--interval SECONDS] [--count N]", 1, INT_MAX, command_watch,
 	  "Show a live table with rates, and bars for a histogram.", "net --interval 0.5" },
-	{ "export", " [NAME...] [--output FILE]", 0, INT_MAX, command_export,
-	  "Write those objects, or all, as Prometheus text.", "--output snapmod.prom" },
+	{ "export", " [NAME...] [--output FILE] [--max-series N]", 0, INT_MAX, command_export,
+	  "Write those objects, or all, as Prometheus text.",
+	  "--max-series 10000 --output snapmod.prom" },
 	{ "list", " [--json]", 0, 0, command_list, "Print the objects' names.", "--json" },
 	{ "info", " NAME [--json]", 1, 1, command_info,
 	  "Print an object's shape, owner, memory and counts of help.", "net" },

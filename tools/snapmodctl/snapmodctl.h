@@ -10,7 +10,7 @@
 
 enum option {
 	WORDS, FIELDS, COUNTER, BOUNDS, LABELS, UNSIGNED, MAX_SCAN, MAX_SCANNERS, MAX_ROWS, MODE,
-	ALGORITHM, PROCESSES, FUNCTION, JSON, INTERVAL, COUNT, OUTPUT, OPTIONS
+	ALGORITHM, PROCESSES, FUNCTION, JSON, INTERVAL, COUNT, OUTPUT, MAX_SERIES, OPTIONS
 };
 
 struct arguments {
@@ -56,6 +56,9 @@ const char *function_name(uint32_t function);
 size_t parse_list(const char *text, const struct snapmod_config *config, uint32_t *indices);
 char *join_list(char **words);
 size_t count_items(const char *list);
+
+/* replace.c */
+void replace_file(const char *path, void (*put)(FILE *file));
 
 /* object.c */
 int object_try_open(struct object *object, const char *name, int flags);

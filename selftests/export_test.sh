@@ -1,0 +1,61 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0 OR MIT
+#
+# What snapmodctl's export leaves out, and who may read its file.
+
+# shellcheck source=selftests/expect.sh
+. "$(dirname "$0")/expect.sh"
+
+name=selftest-export
+folder=$(mktemp -d)
+file=$folder/a.prom
+
+snapmodctl create $name 2 --counter --words 3
+snapmodctl add $name 1 0,0,-7
+snapmodctl create $name-2 1 --bounds 1,2,3,4
+expect "snapmod_events_total{object=\"$name\",component=\"1\",word=\"2\"} -7" \
+	sh -c "snapmodctl export $name | tail -n 1"
+expect 13 sh -c "snapmodctl export $name $name-2 --max-series 7 | grep -vc '^#'"
+for names in '' "$name-2 $name"; do
+	rm -f "$file"
+	refuse "'$name-2' has 7 series, and --max-series is 6" \
+		sh -c "snapmodctl export $names --max-series 6 --output $file"
+	expect 6 grep -c "object=\"$name" "$file"
+done
+refuse "'$name' has 6 series" snapmodctl export $name --max-series 5
+refuse "bad --max-series '0'" snapmodctl export --max-series 0
+
+# Only the test guest has these users, and no objects of others.
+if command -v load-snapmod >/dev/null; then
+	ctl=$(command -v snapmodctl)
+	export_as()
+	{
+		su "$1" -c "$ctl export ${2:-} --output $file" 2>&1 && stat -c '%u:%g %a' "$file"
+	}
+
+	touch "$file"
+	chown member "$folder"
+	chown user:nogroup "$file"
+	chmod 640 "$file"
+	expect '1000:65534 640' export_as root
+
+	lead='snapmodctl: left out'
+	advice='that you may not read: ask for another mode, or run as another user'
+	chown member:snapmod "$file"
+	expect "$lead 2 objects (the first is '$name') $advice,1001:900 640" export_as member
+	snapmodctl rm $name-2
+	snapmodctl create $name-2 1 --mode 644
+	expect "$lead 1 object ('$name') $advice,1001:900 640" export_as member
+	expect 1 grep -c object= "$file"
+
+	lead="snapmodctl: '$file' is written, but lost its"
+	cause='Operation not permitted'
+	chown root:snapmod "$file"
+	expect "$lead owner: $cause,1001:900 640" export_as member $name-2
+	chown member:nogroup "$file"
+	expect "$lead group: $cause,1001:1001 640" export_as member $name-2
+	expect a.prom ls "$folder"
+fi
+
+expect '' sh -c "snapmodctl rm $name && snapmodctl rm $name-2 && rm -r $folder"
+finish
