@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0 OR MIT
 #
 # KSRC is a kernel source tree, for kselftest's own files. 'make run_tests' tests the module
-# that is loaded on this machine.
+# that is loaded on this machine. CHOSEN names the test programs to build, if not all.
 
 ifeq ($(KSRC),)
 KSRC := $(shell ../tools/scripts/kernel-tools)
@@ -15,7 +15,7 @@ CFLAGS += -O2 -g -Wall -fno-strict-aliasing $(if $(filter 1,$(WERROR)),-Werror) 
 	-I../tools/lib -I../uapi -I$(KSRC)/tools/testing/selftests
 LDLIBS += $(TOOLS)/libsnapmod.a
 LOCAL_HDRS += $(wildcard *.h ../snapmod/tests/*.h) $(TOOLS)/libsnapmod.a
-TEST_GEN_PROGS := $(basename $(wildcard *_test.c))
+TEST_GEN_PROGS := $(filter $(or $(CHOSEN),%),$(basename $(wildcard *_test.c)))
 TEST_FILES := expect.sh
 TEST_PROGS := $(wildcard *_test.sh)
 

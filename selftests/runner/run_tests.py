@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0 OR MIT
-"""Run the tests that selftests/runner/test has built, and report on them."""
+"""Build and run the tests that selftests/runner/test asks for, and report on them."""
 
 import os
 import re
@@ -8,22 +8,24 @@ import subprocess
 import sys
 import time
 from fnmatch import fnmatch
+from functools import cache
 from pathlib import Path
 from typing import Iterator
 
-import tap
+import plan
+from cases import Case, Outcome, any_failed, failure, parse
+from excuses import excuse
+from plan import Guest
 from tally import Tally
 
 ROOT = Path(os.environ["ROOT"])
 BUILD = Path(os.environ["BUILD"])
 LOGS = BUILD / "logs"
-KSRC = Path(os.environ["KSRC"])
-KERNELS = os.environ["KERNELS"].split()
+KERNELS = os.environ["KERNELS"].split() or plan.DEFAULT_KERNELS
 PATTERNS = os.environ["TESTS"].split()
+RELEASE_PATTERNS = os.environ["RELEASE_TESTS"].split()
 TIMEOUT = int(os.environ["TIMEOUT"])
 
-# No stock kernel has KUnit.
-KUNIT_KERNELS = [kernel for kernel in KERNELS if kernel in ("debug", "kcsan")]
 COMMAND_LINES = {
     # With red zones, its kmalloc() gives only the alignment that it promises.
     "6.1": "slub_debug=Z",
@@ -38,19 +40,14 @@ EXCERPT_LINES = 60
 COUNT = re.compile(r"# +\d+ \w")
 
 
-def chosen(names: set[str]) -> list[str]:
-    return sorted(name for name in names if any(fnmatch(name, glob) for glob in PATTERNS))
+def script(path: str, *arguments: str) -> str:
+    return subprocess.run([ROOT / path, *arguments], check=True, text=True,
+                          stdout=subprocess.PIPE).stdout.strip()
 
 
-def kunit_modules() -> set[str]:
-    """A suite with a source file is expected even if nothing built it."""
-    return {source.stem for source in (ROOT / "snapmod/tests").glob("*_kunit.c")}
-
-
-def selftests() -> set[str]:
-    """Likewise for a program."""
-    return ({path.stem for path in (ROOT / "selftests").glob("*_test.c")}
-            | {path.name for path in (ROOT / "selftests").glob("*_test.sh")})
+@cache
+def kernel_tools() -> Path:
+    return Path(script("tools/scripts/kernel-tools"))
 
 
 def native_tests() -> dict[str, list[str]]:
@@ -80,61 +77,80 @@ def report(test: str, text: str, started: float) -> None:
 
 
 def excerpt(lines: list[str]) -> None:
-    """Show what a test printed, without the cases that passed."""
-    kept: list[str] = []
-    pending: list[str] = []
-    for line in lines:
-        pending.append(line)
-        if match := tap.RESULT.match(line):
-            kept += pending if match[2] else []
-            pending = []
-    for line in [line for line in kept + pending if line][:EXCERPT_LINES]:
+    for line in [line for line in lines if line][:EXCERPT_LINES]:
         print(f"    | {line}", flush=True)
 
 
-def judge(lines: list[str], status: int, unload: int) -> list[tap.Case]:
-    cases = tap.parse(lines)
-    skipped = status == 4 and all(case.outcome is tap.Outcome.SKIP for case in cases)
+def explain(cases: list[Case], lines: list[str]) -> None:
+    """Show what the failed cases printed, or else how often the rare paths ran."""
+    failed = [case for case in cases if case.outcome is Outcome.FAIL]
+    for case in failed:
+        excerpt([*case.log, f"not ok {case.name}"] if case.number else lines[-EXCERPT_LINES:])
+    if not failed:
+        excerpt([line for line in lines if COUNT.match(line)])
+    excerpt([f"excused {case.detail}" for case in cases if case.outcome is Outcome.EXCUSED])
+
+
+def judge(lines: list[str], status: int, unload: int) -> list[Case]:
+    cases = parse(lines)
+    skipped = status == 4 and all(case.outcome is Outcome.SKIP for case in cases)
     if status == 128 + 9:
-        cases.append(tap.failure(f"was killed (the time limit is {TIMEOUT} s)"))
-    elif status and not skipped and not tap.any_failed(cases):
-        cases.append(tap.failure(f"ended with status {status}"))
+        cases.append(failure(f"was killed (the time limit is {TIMEOUT} s)"))
+    elif status and not skipped and not any_failed(cases):
+        cases.append(failure(f"ended with status {status}"))
     if unload:
-        cases.append(tap.failure("the modules could not be unloaded afterwards"))
+        cases.append(failure("the modules could not be unloaded afterwards"))
     return cases
 
 
-def run_guest(kind: str, kernel: str, tests: list[str], tally: Tally) -> None:
-    print(f"Running {kind} on the {kernel} kernel", flush=True)
-    script = shlex.join(["run-tests", str(TIMEOUT), *tests])
-    kernel_log = LOGS / f"{kind}-{kernel}.kernel.log"
-    kernel_log.write_text("")
-    command = [str(ROOT / "selftests/guest/run"), "-k", kernel, "-T", "-f", str(KSRC),
-               "-t", str(SPARE_SECONDS + TIMEOUT * len(tests)),
-               "-s", str(SPARE_SECONDS + TIMEOUT), "-L", str(kernel_log),
-               "-a", COMMAND_LINES.get(kernel, ""), f"KSRC=/files/{KSRC.name} {script}"]
+def build(guest: Guest) -> list[str]:
+    """Return the options with which selftests/guest/run finds what was built."""
+    print(f"Building {guest.kind} for the {guest.kernel} kernel", flush=True)
+    if guest.way:
+        return ["-b", script("selftests/release/build", guest.way, guest.kernel, *guest.tests)]
+    if guest.kind == "selftests":
+        script("tools/scripts/build-programs", "-k", guest.kernel, *guest.tests)
+    script("selftests/guest/modules", guest.kernel)
+    return ["-T"]
 
-    waiting, started = list(tests), time.monotonic()
+
+def record(guest: Guest, test: str, cases: list[Case], tally: Tally) -> str:
+    if guest.way:
+        return tally.add(f"{guest.kernel}, {guest.way}", f"released {test}", cases)
+    return tally.add(guest.kernel, test, cases)
+
+
+def run_guest(guest: Guest, options: list[str], tally: Tally) -> None:
+    print(f"Running {guest.kind} on the {guest.kernel} kernel", flush=True)
+    name, ksrc = f"{guest.kind}-{guest.kernel}", kernel_tools()
+    run_tests = shlex.join(["run-tests", str(TIMEOUT), *guest.tests])
+    kernel_log = LOGS / f"{name}.kernel.log"
+    kernel_log.write_text("")
+    command = [str(ROOT / "selftests/guest/run"), "-k", guest.kernel, *options, "-f", str(ksrc),
+               "-t", str(SPARE_SECONDS + TIMEOUT * len(guest.tests)),
+               "-s", str(SPARE_SECONDS + TIMEOUT), "-L", str(kernel_log),
+               "-a", COMMAND_LINES.get(guest.kernel, ""), f"KSRC=/files/{ksrc.name} {run_tests}"]
+    excuses = plan.read_table(ROOT / "selftests/release/excuses.conf") if guest.way else {}
+
+    waiting, started = list(guest.tests), time.monotonic()
     lines: list[str] = []
-    for line in output_of(command, LOGS / f"{kind}-{kernel}.log", tally, f"{kernel}: the guest"):
+    for line in output_of(command, LOGS / f"{name}.log", tally, f"{name}: the guest"):
         if line.startswith("@@ begin "):
             lines, started = [], time.monotonic()
         elif match := re.fullmatch(r"@@ end status=(\d+) unload=(\d+)", line):
             test = waiting.pop(0)
-            cases = judge(lines, int(match[1]), int(match[2]))
-            report(test, tally.add(kernel, test, cases), started)
-            if tap.any_failed(cases):
-                excerpt(lines)
-            else:
-                excerpt([line for line in lines if COUNT.match(line)])
+            cases = [excuse(test, case, excuses)
+                     for case in judge(lines, int(match[1]), int(match[2]))]
+            report(test, record(guest, test, cases, tally), started)
+            explain(cases, lines)
             lines = []
         else:
             lines.append(line)
-    excerpt(lines)
+    excerpt(lines[-EXCERPT_LINES:])
     # The closing lines may be all that is kept of a run, so they name the cause.
     tally.failures += re.findall(r"run: FAILED (on .*)", kernel_log.read_text(errors="replace"))
     for test in waiting:
-        tally.add(kernel, test, [tap.failure("did not run to its end")])
+        record(guest, test, [failure("did not run to its end")], tally)
 
 
 def run_native(test: str, command: list[str], tally: Tally) -> None:
@@ -157,37 +173,63 @@ def run_native(test: str, command: list[str], tally: Tally) -> None:
                 print(f"    | {line}", flush=True)
 
 
-def main() -> int:
-    tally = Tally()
-    LOGS.mkdir(parents=True, exist_ok=True)
-    suites = kunit_modules() if KUNIT_KERNELS else set()
-    programs, native = selftests(), native_tests()
-
-    for glob in PATTERNS:
-        if not any(fnmatch(name, glob) for name in suites | programs | set(native)):
+def check_patterns(patterns: list[str], names: set[str], tally: Tally) -> None:
+    for glob in patterns:
+        if not any(fnmatch(name, glob) for name in names):
             tally.fail(f"no test matches '{glob}' on these kernels; there are: "
-                       + " ".join(sorted(suites | programs | set(native))))
-    if PATTERNS == ["*"] and (not programs or (KUNIT_KERNELS and not suites)):
+                       + " ".join(sorted(names)))
+
+
+def release_guests(tally: Tally) -> list[Guest]:
+    source = script("selftests/release/source")
+    if not source:
+        print("skipped: release (the history lacks the released commit)")
+        return []
+    debug, tiered = "debug" in KERNELS, os.environ["WHOLE_MATRIX"] != "1"
+    if not debug:
+        print("skipped: the released tests that need the debug kernel")
+    every = plan.release_guests(Path(source), ["*"], debug, tiered)
+    check_patterns(RELEASE_PATTERNS, {test for guest in every for test in guest.tests}, tally)
+    return plan.release_guests(Path(source), RELEASE_PATTERNS, debug, tiered)
+
+
+def run_all(tally: Tally) -> None:
+    has_kunit = bool(set(KERNELS) & set(plan.KUNIT_KERNELS))
+    suites = plan.kunit_modules(ROOT) if has_kunit else set()
+    programs, native = plan.selftests(ROOT), native_tests()
+    check_patterns(PATTERNS, suites | programs | set(native) | {"release"}, tally)
+    if PATTERNS == ["*"] and (not programs or (has_kunit and not suites)):
         tally.fail("the KUnit suites or the selftests are missing")
 
-    if tests := chosen(suites):
-        for kernel in KUNIT_KERNELS:
-            run_guest("kunit", kernel, tests, tally)
-    if tests := chosen(programs):
-        for kernel in KERNELS:
-            run_guest("selftests", kernel, tests, tally)
-    if tests := chosen(set(native)):
+    guests = plan.todays_guests(ROOT, PATTERNS, KERNELS, tiered=not os.environ["KERNELS"])
+    if plan.chosen({"release"}, PATTERNS):
+        guests += release_guests(tally)
+    # A build that fails should do so before any long test.
+    for guest, options in [(guest, build(guest)) for guest in guests]:
+        run_guest(guest, options, tally)
+    if tests := plan.chosen(set(native), PATTERNS):
         print("Running on this machine", flush=True)
         for test in tests:
             run_native(test, native[test], tally)
 
     # In a run on some kernels only, a case may be meant for one of the others.
-    every_kernel = set(os.environ["DEFAULT_KERNELS"].split()) <= set(KERNELS)
+    every_kernel = set(plan.DEFAULT_KERNELS) <= set(KERNELS)
     for name in tally.never_ran():
         if every_kernel or not tally.passed:
             tally.fail(f"skipped in every guest: {name}")
         else:
             print(f"skipped: {name}")
+
+
+def main() -> int:
+    tally = Tally()
+    LOGS.mkdir(parents=True, exist_ok=True)
+    try:
+        run_all(tally)
+    except subprocess.CalledProcessError as error:
+        tally.fail(f"{shlex.join(map(str, error.cmd))} ended with status {error.returncode}")
+    except ValueError as error:
+        tally.fail(str(error))
 
     for reason in tally.failures:
         print(f"FAILED {reason}")

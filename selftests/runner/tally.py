@@ -3,7 +3,7 @@
 
 from collections import Counter, defaultdict
 
-from tap import Case, Outcome
+from cases import Case, Outcome
 
 
 class Tally:

@@ -3,7 +3,8 @@
 
 import sys
 
-import tap
+from cases import parse
+from excuses import excuse
 from tally import Tally
 
 SUITE = "KTAP version 1\n1..1\n    # Subtest: s\n    1..2\n"
@@ -32,6 +33,24 @@ EXPECTED: dict[str, tuple[list[str], tuple[int, int, int]]] = {
     "suite never ends": ([SUITE + "    ok 1 a\n    ok 2 b"], (0, 2, 0)),
     "parameters": ([SUITE + "        ok 1 x\n        ok 2 # SKIP\n    ok 1 a\n    ok 2 b\nok 1 s"],
                    (2, 0, 1)),
+    "chatter": (["1..1\nokay\n1000\nok 1 a"], (1, 0, 0)),
+}
+
+EXCUSES: dict[str, list[str]] = {"a.c:7": ["why"], "a.sh:1": ["why"], "a.c:9": []}
+AT_7, AT_8, AT_9 = (f"# dir/a.c:{line}:a:Expected 0 (0) == b (1)\n" for line in (7, 8, 9))
+
+# A test, what its one failed case printed, and whether that is excused.
+EXCUSED = {
+    "an excused assertion": ("a", AT_7 + "# a: Test failed\n", True),
+    "another assertion": ("a", AT_8, False),
+    "an excused assertion and another": ("a", AT_7 + AT_8, False),
+    "an excuse with no reason": ("a", AT_9, False),
+    "an excused assertion, then a crash": ("a", AT_7 + "# a: Test terminated by timeout\n", False),
+    "a failure with no assertion": ("a", "", False),
+    "an excused case of a script": ("a.sh", "", True),
+    "that case of another script": ("b.sh", "", False),
+    "an excused KUnit expectation": ("a", "# a: EXPECTATION FAILED at dir/a.c:7\n", True),
+    "a KUnit case that is cut short": ("a", "# a: ASSERTION FAILED at dir/a.c:7\n", False),
 }
 
 
@@ -40,12 +59,19 @@ def main() -> int:
     for name, (outputs, expected) in EXPECTED.items():
         tally = Tally()
         for output in outputs:
-            tally.add("guest", "test", tap.parse(output.splitlines()))
+            tally.add("guest", "test", parse(output.splitlines()))
         got = (tally.passed, tally.failed, len(tally.never_ran()))
         if got != expected:
             print(f"{name}: expected {expected}, got {got}")
             failed += 1
-    print(f"{len(EXPECTED) - failed} passed, {failed} failed")
+    for name, (test, log, excused) in EXCUSED.items():
+        tally = Tally()
+        cases = parse(f"1..1\n{log}not ok 1 a".splitlines())
+        tally.add("guest", test, [excuse(test, case, EXCUSES) for case in cases])
+        if (tally.passed, tally.failed) != (0, int(not excused)):
+            print(f"{name}: {tally.passed} passed and {tally.failed} failed")
+            failed += 1
+    print(f"{len(EXPECTED) + len(EXCUSED) - failed} passed, {failed} failed")
     return 1 if failed else 0
 
 

@@ -1,0 +1,85 @@
+# SPDX-License-Identifier: GPL-2.0 OR MIT
+"""Decide which guests to boot, and which tests each of them runs."""
+
+from dataclasses import dataclass
+from fnmatch import fnmatch
+from pathlib import Path
+
+SELFTESTS = Path(__file__).resolve().parents[1]
+DEFAULT_KERNELS = ["6.1", "6.12", "debug"]
+# No stock kernel has KUnit.
+KUNIT_KERNELS = ["debug", "kcsan"]
+WAYS = ["built", "relinked", "rebuilt", "backward", "commands"]
+RELEASE_KERNEL = "6.12"
+# It skips every case on a kernel that cannot inject faults.
+NEEDS_DEBUG = "allocation_test"
+
+Table = dict[str, list[str]]
+
+
+@dataclass(frozen=True)
+class Guest:
+    kind: str
+    kernel: str
+    tests: list[str]
+    # How selftests/release/build mixes the release in, if it does.
+    way: str = ""
+
+
+def read_table(path: Path) -> Table:
+    rows = (line.split() for line in path.read_text().splitlines())
+    return {row[0]: row[1:] for row in rows if row and not row[0].startswith("#")}
+
+
+def read_places(path: Path, tests: set[str], places: list[str]) -> Table:
+    """A slip in the table must not make a test run nowhere."""
+    table = read_table(path)
+    for test, its_places in table.items():
+        if test not in tests:
+            raise ValueError(f"{path} names {test}, which is no test")
+        if not its_places or not set(its_places) <= set(places):
+            raise ValueError(f"{path} must give {test} some of: {' '.join(places)}")
+    return table
+
+
+def chosen(names: set[str], patterns: list[str]) -> list[str]:
+    return sorted(name for name in names if any(fnmatch(name, glob) for glob in patterns))
+
+
+def kunit_modules(tree: Path) -> set[str]:
+    """A suite with a source file is expected even if nothing built it."""
+    return {source.stem for source in (tree / "snapmod/tests").glob("*_kunit.c")}
+
+
+def selftests(tree: Path) -> set[str]:
+    """Likewise for a program."""
+    return ({path.stem for path in (tree / "selftests").glob("*_test.c")}
+            | {path.name for path in (tree / "selftests").glob("*_test.sh")})
+
+
+def runs_in(place: str, tests: list[str], table: Table) -> list[str]:
+    return [test for test in tests if place in table.get(test, [place])]
+
+
+def todays_guests(tree: Path, patterns: list[str], kernels: list[str], tiered: bool) -> list[Guest]:
+    table = read_places(tree / "selftests/runner/tiers.conf", selftests(tree), DEFAULT_KERNELS)
+    suites, programs = chosen(kunit_modules(tree), patterns), chosen(selftests(tree), patterns)
+    guests = [Guest("kunit", kernel, suites) for kernel in kernels if kernel in KUNIT_KERNELS]
+    guests += [Guest("selftests", kernel, runs_in(kernel, programs, table if tiered else {}))
+               for kernel in kernels]
+    return [guest for guest in guests if guest.tests]
+
+
+def release_guests(source: Path, patterns: list[str], debug: bool, tiered: bool) -> list[Guest]:
+    table = read_places(SELFTESTS / "release/ways.conf", selftests(source), WAYS)
+    programs = chosen(selftests(source) - {NEEDS_DEBUG}, patterns)
+    guests = []
+    for way in WAYS:
+        tests = runs_in(way, programs, table if tiered else {})
+        if way == "commands":
+            tests = [test for test in tests if test.endswith(".sh")]
+        guests.append(Guest(f"release-{way}", RELEASE_KERNEL, tests, way))
+    if debug:
+        tests = chosen(kunit_modules(source) | {NEEDS_DEBUG}, patterns)
+        guests.append(Guest("release-built", "debug", tests, "built"))
+    return [guest for guest in guests if guest.tests]
