@@ -4,7 +4,7 @@
 # Take files from Debian packages without installing them. apt keeps its lists in the current
 # folder, so this needs no root, sees current versions, and works for any architecture.
 
-# debian_open ARCH [RELEASE]: use this machine's sources, or another release from their mirror.
+# debian_open ARCH [RELEASE]...: use this machine's sources, or other releases from their mirror.
 debian_open()
 {
 	command -v apt-get >/dev/null ||
@@ -17,24 +17,26 @@ debian_open()
 		     -o "APT::Sandbox::User=$(id -un)" -o Acquire::Languages=none
 		     -o Acquire::Retries=3)
 	if (($# > 1)); then
-		debian_source "$2" >apt/sources.list
+		debian_sources "${@:2}" >apt/sources.list
 		apt_options+=(-o "Dir::Etc::SourceList=$PWD/apt/sources.list"
 			      -o Dir::Etc::SourceParts=/dev/null -o APT::Default-Release=)
 	fi
 	apt-get "${apt_options[@]}" update
 }
 
-# debian_source RELEASE
-debian_source()
+# debian_sources RELEASE...
+debian_sources()
 {
-	local mirror
+	local mirror release keyring=/usr/share/keyrings/debian-archive-keyring.gpg
 
 	# Only a fetched list says which of the sources is Debian's own.
 	apt-get "${apt_options[@]}" update >&2
 	# shellcheck disable=SC2016 # apt expands it
 	mirror=$(apt-get "${apt_options[@]}" indextargets --format '$(REPO_URI)' 'Label: Debian')
 	[[ $mirror ]] || die "apt's sources must include Debian's main archive"
-	echo "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] ${mirror%%$'\n'*} $1 main"
+	for release; do
+		echo "deb [signed-by=$keyring] ${mirror%%$'\n'*} $release main"
+	done
 }
 
 debian_close()
