@@ -4,7 +4,8 @@
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
 BUILD ?= build
-override BUILD := $(abspath $(BUILD))
+# abspath would take a path with a space for two paths.
+override BUILD := $(if $(word 2,$(BUILD)),$(BUILD),$(abspath $(BUILD)))
 export BUILD
 
 MAKEFLAGS += --no-print-directory
@@ -12,6 +13,7 @@ scripts := tools/scripts
 
 .PHONY: modules tools install uninstall modules_install modules_uninstall deb
 .PHONY: demo test test-install test-all abi docs lint verify bench torture clean help
+.PHONY: plain-paths plain-cache
 
 modules: ## build the modules for the running kernel, or for KDIR=path (the default)
 	@$(scripts)/build-modules "$(KDIR)"
@@ -43,7 +45,7 @@ test: ## run the tests in guests; KERNELS=6.12 or TESTS=name picks a part
 test-install: ## test the packages, DKMS and removal, on throwaway systems; needs root
 	@selftests/install/test
 
-test-all: ## both of those, also on PREEMPT_RT, on arm64, and with clang and KCSAN
+test-all: ## both, with every test on every kernel: also RT, arm64, KCSAN and the newest
 	@KERNELS=all $(scripts)/make-each test test-install
 
 abi: ## add new interfaces to the record that 'make test' checks
@@ -73,3 +75,13 @@ help: ## show this list
 	@awk -F ':.*## ' 'NF == 2 && /^[a-z]/ { printf "  make %-18s %s\n", $$1, $$2 }' Makefile
 	@echo 'Output goes to BUILD=folder (default build). Guest kernels are cached in'
 	@echo 'SNAPMOD_CACHE=folder (default ~/.cache/snapmod).'
+
+# These hand paths to other makefiles. 'modules' does too, and checks its own.
+tools abi verify: plain-paths
+demo test test-install test-all lint bench torture: plain-cache
+
+plain-paths:
+	@$(scripts)/plain-paths
+
+plain-cache:
+	@$(scripts)/plain-paths cache

@@ -55,6 +55,7 @@ def native_tests() -> dict[str, list[str]]:
     tests = {"scripts": [sys.executable, "-B", str(ROOT / "selftests/runner/tap_test.py")]}
     tests["formats"] = [sys.executable, "-B", str(ROOT / "selftests/runner/formats_test.py")]
     tests["guests"] = [str(ROOT / "selftests/guest/test")]
+    tests["paths"] = [str(ROOT / "selftests/install/paths")]
     tests["abi"] = [str(ROOT / "selftests/abi/check")]
     tests["verify"] = ["make", "-s", "-C", str(ROOT), f"BUILD={BUILD}", "verify"]
     return tests
