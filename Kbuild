@@ -2,6 +2,8 @@
 
 subdir-ccflags-y := -I$(src) -I$(src)/include
 subdir-ccflags-y += -DSNAPMOD_VERSION='$(shell sed -n 's/^PACKAGE_VERSION=//p' $(src)/dkms.conf)'
+subdir-ccflags-y += $(shell grep -qsw vm_flags_mod $(srctree)/include/linux/mm.h && \
+	echo -DSNAPMOD_HAS_VM_FLAGS_MOD)
 # A newer compiler's warning must not stop an install, even where the kernel has CONFIG_WERROR.
 subdir-ccflags-y += $(if $(filter 1,$(WERROR)),-Werror,-Wno-error)
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /*
- * The kernel's primitives, the same on every supported version. core/ includes
- * nothing else, so that tools/shim can stand in for this file in user space.
+ * The kernel's atomic primitives, the same on every supported version. protocol/
+ * needs nothing else, so the library can put its own port in this file's place.
  */
 #ifndef SNAPMOD_COMPAT_H
 #define SNAPMOD_COMPAT_H
@@ -11,46 +11,31 @@
 #include <linux/mm.h>
 #include <linux/nospec.h>
 #include <linux/sched/signal.h>
-#include <linux/slab.h>
 #include <linux/string.h>
 #include <linux/version.h>
-#include <linux/vmalloc.h>
 #include <uapi/linux/snapmod.h>
-
-#define SNAPMOD_KERNEL_BEFORE(major, minor) (KERNEL_VERSION(major, minor, 0) > LINUX_VERSION_CODE)
 
 #if !defined(CONFIG_X86_64) && !defined(CONFIG_ARM64)
 #error "snapmod needs a 128-bit compare-and-swap, and supports only x86-64 and arm64"
 #endif
 
-#if SNAPMOD_KERNEL_BEFORE(6, 1)
+#if KERNEL_VERSION(6, 1, 0) > LINUX_VERSION_CODE
 #error "snapmod needs Linux 6.1 or later"
 #endif
 
-#if SNAPMOD_KERNEL_BEFORE(6, 3)
-static inline void snapmod_vm_flags_mod(struct vm_area_struct *vma, vm_flags_t set,
-					vm_flags_t clear)
+/* Distributions backport both of these, so neither goes by version. Kbuild looks for the first. */
+#ifndef SNAPMOD_HAS_VM_FLAGS_MOD
+static inline void vm_flags_mod(struct vm_area_struct *vma, vm_flags_t set, vm_flags_t clear)
 {
 	vma->vm_flags = (vma->vm_flags | set) & ~clear;
 }
-#else
-#define snapmod_vm_flags_mod vm_flags_mod
 #endif
 
-#if SNAPMOD_KERNEL_BEFORE(6, 5)
-#define snapmod_has_cas128() system_has_cmpxchg_double()
-#else
+#ifdef system_has_cmpxchg128
 #define snapmod_has_cas128() system_has_cmpxchg128()
+#else
+#define snapmod_has_cas128() system_has_cmpxchg_double()
 #endif
-
-/* For sizes that a user chooses: too much gets ENOMEM, where it might have woken the OOM killer. */
-#define SNAPMOD_GFP_LARGE (GFP_KERNEL_ACCOUNT | __GFP_RETRY_MAYFAIL | __GFP_NOWARN)
-
-/* Zeroed, for mapping. Unlike vmalloc_user(), this charges the caller. */
-static inline void *snapmod_pages_allocate(size_t size)
-{
-	return __vmalloc(size, SNAPMOD_GFP_LARGE | __GFP_ZERO);
-}
 
 /* Offer the CPU to others. Returns false if the caller is being killed. */
 static inline bool snapmod_yield(void)
@@ -63,7 +48,7 @@ static inline bool snapmod_yield(void)
 static __always_inline bool snapmod_cas128(struct snapmod_cell *cell, struct snapmod_cell old,
 					   struct snapmod_cell new)
 {
-#if SNAPMOD_KERNEL_BEFORE(6, 5)
+#ifndef system_has_cmpxchg128
 	return cmpxchg_double(&cell->value, &cell->tag, old.value, old.tag, new.value, new.tag);
 #else
 	union {

@@ -1,33 +1,47 @@
 # SPDX-License-Identifier: GPL-2.0 OR MIT
 #
-# Builds libsnapmod, snapmodctl and the examples in O=folder.
+# Builds libsnapmod, libsnapmod-local, snapmodctl and the examples in O=folder.
 
 O ?= ../build/tools
-include flags.mk
+include flags.mk local/local.mk
 
 VERSION := $(shell sed -n 's/^PACKAGE_VERSION=//p' $(ROOT)/dkms.conf)
-SONAME := libsnapmod.so.1
-library := $(patsubst %.c,$(O)/%.o,$(wildcard lib/*.c))
+LIBRARY := $(call sources_in,tools/lib)
+libraries := $(foreach name,libsnapmod libsnapmod-local,$(O)/$(name).a $(O)/$(name).so)
 examples := $(patsubst $(ROOT)/Documentation/%.c,$(O)/%,\
 	$(wildcard $(ROOT)/Documentation/examples/*.c))
 
 .PHONY: all
-all: $(O)/libsnapmod.a $(O)/libsnapmod.so $(O)/snapmodctl $(examples)
+all: $(libraries) $(O)/snapmodctl $(examples)
 
-$(O)/lib/%.o: lib/%.c $(HEADERS)
+# The two forms differ in how they reach thread-local variables: see lib/port/snapmod/compat.h.
+static = $(patsubst %.c,$(O)/static/%.o,$(1))
+shared = $(patsubst %.c,$(O)/shared/%.o,$(1))
+
+$(O)/static/%.o: $(ROOT)/%.c $(HEADERS)
 	@mkdir -p $(@D)
 	$(COMPILE) -fPIC -c -o $@ $<
 
-$(O)/libsnapmod.a: $(library)
+$(O)/shared/%.o: $(ROOT)/%.c $(HEADERS)
+	@mkdir -p $(@D)
+	$(COMPILE) -fPIC -DLIBSNAPMOD_SHARED -c -o $@ $<
+
+# Only the library's own files are built in both forms. The rest is off the fast paths.
+BEYOND_LIBRARY := $(call static,$(filter-out $(LIBRARY),$(LOCAL)))
+$(O)/libsnapmod.a: $(call static,$(LIBRARY))
+$(O)/libsnapmod.so.1: $(call shared,$(LIBRARY))
+$(O)/libsnapmod-local.a: $(call static,$(LOCAL))
+$(O)/libsnapmod-local.so.1: $(call shared,$(filter $(LIBRARY),$(LOCAL))) $(BEYOND_LIBRARY)
+
+$(O)/%.a:
 	$(RM) $@
 	$(AR) rcs $@ $^
 
-$(O)/$(SONAME): $(library) lib/libsnapmod.map
-	$(COMPILE) $(LDFLAGS) -shared -Wl,-soname,$(SONAME),--version-script=lib/libsnapmod.map \
-		-o $@ $(library)
+$(O)/%.so.1: lib/libsnapmod.map
+	$(COMPILE) $(LDFLAGS) -shared -Wl,-soname,$(@F),--version-script=$< -o $@ $(filter %.o,$^)
 
-$(O)/libsnapmod.so: $(O)/$(SONAME)
-	ln -sf $(SONAME) $@
+$(O)/%.so: $(O)/%.so.1
+	ln -sf $(<F) $@
 
 $(O)/snapmodctl: $(wildcard snapmodctl/*.[ch]) $(O)/libsnapmod.a $(ROOT)/dkms.conf
 	$(COMPILE) $(LDFLAGS) -DVERSION='$(VERSION)' -o $@ $(filter %.c %.a,$^)

@@ -5,9 +5,14 @@
 O ?= ../../build/verify
 # ASan finds null pointers too. The check of UBSan misfires on initial-exec TLS with gcc 12.
 SANITIZE ?= -fsanitize=address,undefined -fno-sanitize=null -fno-sanitize-recover=all
-CPPFLAGS += -Wno-missing-field-initializers
-SHIM := -Iport
-include ../../tools/flags.mk ../../tools/native/native.mk
+# Nothing is really mapped here, so a page need only keep cache lines apart.
+PORT := -Iport -DPAGE_SIZE=128UL
+include ../../tools/flags.mk ../../tools/local/local.mk
+
+# libsnapmod-local, with machine.c in place of these of its files.
+MACHINE := $(patsubst %,tools/local/%.c,cpu descriptor heap process rcu)
+MODELLED := selftests/model/machine.c $(filter-out $(MACHINE),$(LOCAL))
+wrap = $(foreach name,$(1),-Wl,--wrap=$(name))
 
 objects = $(patsubst %.c,$(O)/objects/%.o,$(addprefix selftests/model/,$(1)) $(2))
 
@@ -15,10 +20,10 @@ objects = $(patsubst %.c,$(O)/objects/%.o,$(addprefix selftests/model/,$(1)) $(2
 all: $(O)/explore $(O)/chosen $(O)/check $(O)/endurance
 
 $(O)/explore: $(call objects,explore.c trial.c subjects.c classic_subjects.c programs.c \
-	scheduler.c fiber.c memory.c checker.c history.c,$(NATIVE))
-$(O)/explore: LDFLAGS += $(NATIVE_LDFLAGS)
-$(O)/chosen: $(call objects,chosen.c memory.c,$(filter-out %/engine.c,\
-	$(filter snapmod/core/%,$(NATIVE))))
+	scheduler.c fiber.c memory.c checker.c history.c,$(MODELLED))
+$(O)/explore: LDFLAGS += $(call wrap,mmap munmap madvise libsnapmod_ioctl)
+$(O)/chosen: $(call objects,chosen.c memory.c,$(filter-out %/helping_scan.c,$(MODELLED)))
+$(O)/chosen: LDFLAGS += $(call wrap,mmap munmap madvise)
 $(O)/check: $(call objects,check.c checker.c history.c)
 $(call objects,fiber.c): override SANITIZE :=
 
@@ -26,10 +31,10 @@ $(O)/explore $(O)/chosen $(O)/check:
 	@$(COMPILE) $(SANITIZE) $(LDFLAGS) -o $@ $^
 
 # This one runs on the real memory, at full speed.
-$(O)/endurance: SHIM :=
-$(O)/endurance: endurance.c $(addprefix $(ROOT)/,$(NATIVE)) $(HEADERS)
+$(O)/endurance: PORT :=
+$(O)/endurance: endurance.c $(addprefix $(ROOT)/,$(LOCAL)) $(HEADERS)
 	@mkdir -p $(@D)
-	@$(COMPILE) $(LDFLAGS) $(NATIVE_LDFLAGS) -pthread -o $@ $(filter %.c,$^)
+	@$(COMPILE) $(LDFLAGS) -pthread -o $@ $(filter %.c,$^)
 
 $(O)/objects/%.o: $(ROOT)/%.c
 	@mkdir -p $(@D)

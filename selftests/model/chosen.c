@@ -5,21 +5,26 @@
  */
 #include <stdio.h>
 
+#include <snapmod/core/ioctl_args.h>
+#include <snapmod/core/object.h>
+
+#include "machine.h"
 #include "scheduler.h"
 
 /* The source itself, so that a test can stop a scan with its request open. */
-#include <snapmod/core/engine.c>
-#include <snapmod/core/table.h>
-#include <snapmod/lane.h>
+#include <snapmod/engines/helping_scan.c>
 
 #define SCANNED		16
 #define ROUND_LOADS	(3 * SCANNED)
 
 static const struct snapmod_selection selection = { .count = SCANNED };
 
-static struct snapmod_table table;
-#define engine	(table.engine)
-#define cells	(engine.store.user_cells)
+static struct snapmod_object *object;
+static struct snapmod_helping *h;
+#define cells	(h->store.user_cells)
+
+/* What the last call that gave help or asked for it did. */
+static struct snapmod_call last;
 
 static u32 components, cell_loads;
 static void (*interruption)(void);
@@ -46,6 +51,11 @@ int scheduler_cpu(void)
 	return 0;
 }
 
+bool scheduler_gone(int cpu)
+{
+	return false;
+}
+
 long scheduler_now(void)
 {
 	return 0;
@@ -62,7 +72,7 @@ void scheduler_note(const char *verb, const struct access *access, uint64_t valu
 
 void scheduler_step(const struct access *access, bool atomic)
 {
-	uintptr_t offset = (uintptr_t)access->address - (uintptr_t)cells;
+	uintptr_t offset = (uintptr_t)access->address - (components ? (uintptr_t)cells : 0);
 
 	if (interrupted || atomic || offset >= components * sizeof(*cells))
 		return;
@@ -73,14 +83,18 @@ void scheduler_step(const struct access *access, bool atomic)
 	interrupted = false;
 }
 
+void snapmod_trace(const char *name, const struct snapmod_call *call)
+{
+	last = *call;
+}
+
 /* With nothing in progress, no component is marked and each buffer has one holder. */
 static void tear_down(void)
 {
-	u32 slots = components ? engine.slots.helpers.first + SNAPMOD_MAX_HELPERS : 0;
 	bool held[SNAPMOD_MAX_SCANNERS + 2 + SNAPMOD_MAX_HELPERS] = {};
 
-	for (u32 id = 0; id < slots; id++) {
-		const struct snapmod_slot *slot = snapmod_slot(&engine.slots, id);
+	for (u32 id = 0; id < h->slots.helpers.first + SNAPMOD_MAX_HELPERS; id++) {
+		const struct snapmod_slot *slot = snapmod_slot(&h->slots, id);
 
 		if (slot) {
 			expect(!held[slot->held]);
@@ -88,87 +102,87 @@ static void tear_down(void)
 		}
 	}
 	for (u32 i = 0; i < components; i++)
-		expect(!snapmod_marked(&engine.store.marks, i));
-	snapmod_table_destroy(&table);
+		expect(!snapmod_marked(&h->store.marks, i));
+	components = 0;
+	snapmod_object_put(object);
+	object = NULL;
+	expect(!snapmod_memory_used());
 }
 
-/* No test here runs in a lane, but each lane has a fixed slot. */
-u32 snapmod_lanes(void)
-{
-	return 2;
-}
-
-int snapmod_lane_enter(void)
-{
-	return -EBUSY;
-}
-
-void snapmod_lane_exit(void)
-{
-}
-
-static void set_up(u32 size, u32 scanners)
+static void set_up_unshared(u32 size, u32 max_scan, u32 scanners)
 {
 	struct snapmod_shape shape = {
-		.config = { .components = size, .max_scan = SCANNED, .max_scanners = scanners },
+		.config = { .components = size, .max_scan = max_scan, .max_scanners = scanners },
 	};
 
-	tear_down();
-	table = (struct snapmod_table){};
-	components = 0;
-	if (snapmod_shape_complete(&shape) || snapmod_table_init(&table, &shape) ||
-	    snapmod_table_admit_kernel(&table))
+	if (object)
+		tear_down();
+	snapmod_memory_set_cap(LONG_MAX);
+	object = snapmod_object_create(&shape);
+	if (IS_ERR(object))
 		abort();
+	h = snapmod_helping_of(object->table);
 	components = size;
 	cell_loads = 0;
 	written = 0;
 	interruption = NULL;
 }
 
-static struct snapmod_call update(enum snapmod_op op, u32 index, u64 value)
+static void set_up(u32 size, u32 scanners)
 {
-	struct snapmod_update change = { .op = op, .value = value };
-	struct snapmod_call call = {};
-
-	expect(!snapmod_table_update(&table, &call, index, &change));
-	return call;
+	set_up_unshared(size, SCANNED, scanners);
+	if (snapmod_object_admit_kernel(object))
+		abort();
 }
 
-static int scan(struct snapmod_call *call)
+static struct snapmod_call set_as(unsigned int how, u32 index, u64 value)
 {
-	return snapmod_engine_scan(&engine, call, selection, view);
+	last = (struct snapmod_call){};
+	expect(!h->table.ops->set(&h->table, index, &value, how));
+	return last;
+}
+
+static struct snapmod_call set(u32 index, u64 value)
+{
+	return set_as(SNAPMOD_SLEEPING, index, value);
+}
+
+static int scan(unsigned int how)
+{
+	return snapmod_helping_scan(&h->table, selection, view, how);
 }
 
 static struct snapmod_slot *scanner(void)
 {
-	return snapmod_slot_fixed(&engine.slots, 0);
+	return snapmod_slot_fixed(&h->slots, 0);
 }
+
+static struct asking asking;
 
 static void a_scan_costs_by_what_it_reads(void)
 {
-	expect(!scan(&(struct snapmod_call){}));
+	expect(!scan(SNAPMOD_SLEEPING));
 	expect(cell_loads == ROUND_LOADS);
 	set_up(1 << 20, 1);
-	expect(!scan(&(struct snapmod_call){}));
+	expect(!scan(SNAPMOD_SLEEPING));
 	expect(cell_loads == ROUND_LOADS);
 }
 
 static void an_update_helps_only_those_who_read_it(void)
 {
-	u64 request = open_request(&engine, scanner(), selection);
-	struct snapmod_call call = update(SNAPMOD_OP_SET, SCANNED, 1);
-
-	snapmod_engine_help(&engine, &call, SCANNED);
-	expect(cell_loads == 2 && !call.rounds && !call.helps);
-	expect(update(SNAPMOD_OP_SET, SCANNED - 1, 7).helps == 1);
-	expect(withdraw_request(&engine, scanner(), request));
-	expect(held_buffer(&engine, scanner())[SCANNED - 1] == 7);
+	ask(h, scanner(), selection, &asking);
+	set(SCANNED, 1);
+	h->table.ops->help(&h->table, SCANNED);
+	expect(cell_loads == 2 && !last.rounds && !last.helps);
+	expect(set(SCANNED - 1, 7).helps == 1);
+	expect(stop_asking(h, &asking));
+	expect(snapmod_held_buffer(&h->slots, scanner())[SCANNED - 1] == 7);
 }
 
 static void set_first_and_last(void)
 {
-	update(SNAPMOD_OP_SET, 0, ++written);
-	update(SNAPMOD_OP_SET, SCANNED - 1, written);
+	set(0, ++written);
+	set(SCANNED - 1, written);
 }
 
 static void a_scan_that_is_always_spoiled_is_helped(void)
@@ -177,10 +191,9 @@ static void a_scan_that_is_always_spoiled_is_helped(void)
 	/* Several times, so that buffers change hands. */
 	for (int i = 0; i < 4; i++) {
 		u64 first_helper = written + SNAPMOD_QUICK_ROUNDS * ROUND_LOADS + 1;
-		struct snapmod_call call = {};
 
-		expect(!scan(&call));
-		expect(call.helped == 1 && call.max_rounds == 1);
+		expect(!scan(SNAPMOD_SLEEPING));
+		expect(last.helped == 1 && last.max_rounds == 1);
 		expect(view[0] == first_helper && view[SCANNED - 1] == first_helper - 1);
 	}
 }
@@ -190,37 +203,37 @@ static void start_the_next_scan(void)
 {
 	if (cell_loads != 2 + ROUND_LOADS)
 		return;
-	expect(!withdraw_request(&engine, scanner(), scanner()->request));
-	snapmod_cell_update(&cells[0], &(struct snapmod_update){ .value = ++written });
-	open_request(&engine, scanner(), selection);
+	expect(!stop_asking(h, &asking));
+	snapmod_cell_update(&cells[0], &(struct snapmod_update){ .value = ++written }, NULL);
+	ask(h, scanner(), selection, &asking);
 }
 
 static void a_late_helper_serves_no_newer_request(void)
 {
-	open_request(&engine, scanner(), selection);
+	ask(h, scanner(), selection, &asking);
 	interruption = start_the_next_scan;
-	expect(update(SNAPMOD_OP_SET, 1, 1).helps == 0);
+	expect(set(1, 1).helps == 0);
 	expect(written == 1);
-	expect(!withdraw_request(&engine, scanner(), scanner()->request));
+	expect(!stop_asking(h, &asking));
 }
 
 static void add_for_a_while(void)
 {
 	if (cell_loads < 20)
-		update(SNAPMOD_OP_ADD, 0, 1);
+		expect(!h->table.ops->add(&h->table, 0, &(u64){ 1 }, SNAPMOD_SLEEPING));
 }
 
 static void a_set_that_loses_to_adds_is_not_dropped(void)
 {
 	interruption = add_for_a_while;
-	update(SNAPMOD_OP_SET, 0, 1000);
+	set(0, 1000);
 	expect(cell_loads >= 20 && cells[0].value == 1000);
 }
 
 static void a_set_among_sets_tries_twice_at_most(void)
 {
 	interruption = set_first_and_last;
-	update(SNAPMOD_OP_SET, 0, 1000);
+	set(0, 1000);
 	expect(cell_loads == 3 * 2 && cells[0].value == written);
 }
 
@@ -231,63 +244,129 @@ static void scribble(void)
 
 static void a_writer_that_never_helps_holds_nobody(void)
 {
-	struct snapmod_call sleeping = {}, atomic = { .slot = scanner() };
-	struct snapmod_update add = { .op = SNAPMOD_OP_ADD, .value = 1 };
-
 	interruption = scribble;
-	expect(scan(&sleeping) == -ETIMEDOUT);
-	expect(scan(&atomic) == -ETIMEDOUT);
-	expect(atomic.max_rounds == ATOMIC_ROUNDS + 4);
-	expect(snapmod_table_update(&table, &atomic, 0, &add) == -ETIMEDOUT);
+	expect(scan(SNAPMOD_SLEEPING) == -ETIMEDOUT);
+	expect(scan(SNAPMOD_ATOMIC) == -ETIMEDOUT);
+	expect(last.max_rounds == ATOMIC_ROUNDS + 4);
+	expect(h->table.ops->add(&h->table, 0, &(u64){ 1 }, SNAPMOD_ATOMIC) == -ETIMEDOUT);
 	expect(!cells[0].value);
 }
 
 static void scan_too(void)
 {
 	written++;
-	expect(scan(&(struct snapmod_call){ .contended = true }) == -EAGAIN);
+	expect(scan(SNAPMOD_SLEEPING | SNAPMOD_CONTENDED) == -EAGAIN);
 }
 
 static void one_scanner_too_many_is_refused(void)
 {
 	interruption = scan_too;
-	expect(!scan(&(struct snapmod_call){ .contended = true }));
+	expect(!scan(SNAPMOD_SLEEPING | SNAPMOD_CONTENDED));
 	expect(written == ROUND_LOADS);
 }
 
 static void the_most_scanners_are_all_served(void)
 {
-	struct snapmod_slots *slots = &engine.slots;
+	static struct asking all[SNAPMOD_MAX_SCANNERS];
+	struct snapmod_slots *slots;
 	struct snapmod_slot *slot;
 
 	set_up(64, SNAPMOD_MAX_SCANNERS);
+	slots = &h->slots;
 	for (u32 i = 0; i < SNAPMOD_MAX_SCANNERS; i++) {
-		expect(!snapmod_slot_borrow(slots, &slots->scanners, &slot));
-		open_request(&engine, slot, selection);
+		expect(!snapmod_slot_borrow(slots, &slots->scanners, SCANNED, &slot));
+		ask(h, slot, selection, &all[i]);
 	}
-	expect(scan(&(struct snapmod_call){ .contended = true }) == -EAGAIN);
-	expect(update(SNAPMOD_OP_SET, 3, 7).helps == SNAPMOD_MAX_SCANNERS);
+	expect(scan(SNAPMOD_SLEEPING | SNAPMOD_CONTENDED) == -EAGAIN);
+	expect(set(3, 7).helps == SNAPMOD_MAX_SCANNERS);
 	for (u32 i = 0; i < SNAPMOD_MAX_SCANNERS; i++) {
 		slot = snapmod_slot(slots, i);
-		expect(withdraw_request(&engine, slot, slot->request));
-		expect(held_buffer(&engine, slot)[3] == 7);
+		expect(stop_asking(h, &all[i]));
+		expect(snapmod_held_buffer(&h->slots, slot)[3] == 7);
 	}
 }
 
 static void one_helper_too_many_still_updates(void)
 {
-	u64 request = open_request(&engine, scanner(), selection);
 	struct snapmod_slot *slot;
 
+	ask(h, scanner(), selection, &asking);
 	for (u32 i = 1; i < SNAPMOD_MAX_HELPERS; i++)
-		expect(!snapmod_slot_borrow(&engine.slots, &engine.slots.helpers, &slot));
-	expect(update(SNAPMOD_OP_SET, 0, 1).helps == 1);
-	withdraw_request(&engine, scanner(), request);
+		expect(!snapmod_slot_borrow(&h->slots, &h->slots.helpers, 1, &slot));
+	expect(set(0, 1).helps == 1);
+	stop_asking(h, &asking);
 
-	request = open_request(&engine, scanner(), selection);
-	expect(!snapmod_slot_borrow(&engine.slots, &engine.slots.helpers, &slot));
-	expect(!update(SNAPMOD_OP_SET, 0, 2).helps && cells[0].value == 2);
-	withdraw_request(&engine, scanner(), request);
+	ask(h, scanner(), selection, &asking);
+	expect(!snapmod_slot_borrow(&h->slots, &h->slots.helpers, 1, &slot));
+	expect(!set(0, 2).helps && cells[0].value == 2);
+	stop_asking(h, &asking);
+}
+
+static void set_first(void)
+{
+	set(0, ++written);
+}
+
+static void a_scan_whose_writers_cannot_help_is_to_try_again(void)
+{
+	struct snapmod_slot *slot;
+
+	for (u32 i = 0; i < SNAPMOD_MAX_HELPERS; i++)
+		expect(!snapmod_slot_borrow(&h->slots, &h->slots.helpers, 1, &slot));
+	interruption = set_first;
+	expect(scan(SNAPMOD_SLEEPING) == -EAGAIN);
+	/* That is forgotten with the request. */
+	interruption = scribble;
+	expect(scan(SNAPMOD_SLEEPING) == -ETIMEDOUT);
+}
+
+static void a_request_from_before_kernel_callers_keeps_its_small_buffer(void)
+{
+	struct snapmod_slot *slot;
+
+	set_up_unshared(64, 64, 1);
+	expect(!snapmod_slot_borrow(&h->slots, &h->slots.scanners, SCANNED, &slot));
+	ask(h, slot, selection, &asking);
+	expect(!snapmod_object_admit_kernel(object));
+	expect(!set_as(SNAPMOD_ATOMIC, 0, 1).helps && slot->unaided);
+	expect(set(0, 2).helps == 1 && stop_asking(h, &asking));
+	snapmod_slot_return(&h->slots, &h->slots.scanners, slot);
+
+	expect(!scan(SNAPMOD_SLEEPING | SNAPMOD_CONTENDED));
+	expect(snapmod_slot(&h->slots, slot->held)->room == 64);
+}
+
+#define LONG_SCAN	(16 * SNAPMOD_STRETCH_WORDS)
+
+static void withdraw_early(void)
+{
+	if (cell_loads == 10)
+		stop_asking(h, &asking);
+}
+
+static void a_late_helper_stops_within_a_stretch(void)
+{
+	set_up_unshared(LONG_SCAN, LONG_SCAN, 1);
+	expect(!snapmod_object_admit_kernel(object));
+	ask(h, snapmod_slot_fixed(&h->slots, 1), snapmod_select(NULL, 0, LONG_SCAN), &asking);
+	interruption = withdraw_early;
+	expect(set_as(SNAPMOD_ATOMIC, 0, 1).late_helps == 1);
+	/* The set's own two, and a tag and a value for each component. */
+	expect(cell_loads == 2 + 2 * SNAPMOD_STRETCH_WORDS);
+}
+
+/* As if the struct had grown from two words to three. */
+static void an_ioctl_takes_a_struct_at_its_first_size(void)
+{
+	u64 old_program[3] = { 1, 2, 3 }, grown[3] = { 7, 7, 7 };
+	struct snapmod_io io = { old_program, 2 * sizeof(u64) };
+
+	expect(!snapmod_copy_in(io, grown, sizeof(grown), io.size));
+	expect(grown[0] == 1 && grown[1] == 2 && !grown[2]);
+	grown[1] = 5;
+	expect(!snapmod_copy_out(io, grown, sizeof(grown), io.size));
+	expect(old_program[1] == 5 && old_program[2] == 3);
+	expect(snapmod_copy_in(io, grown, sizeof(grown), io.size + 1) == -EINVAL);
 }
 
 #define TEST(name) { #name, name }
@@ -306,6 +385,10 @@ static const struct {
 	TEST(one_scanner_too_many_is_refused),
 	TEST(the_most_scanners_are_all_served),
 	TEST(one_helper_too_many_still_updates),
+	TEST(a_scan_whose_writers_cannot_help_is_to_try_again),
+	TEST(a_request_from_before_kernel_callers_keeps_its_small_buffer),
+	TEST(a_late_helper_stops_within_a_stretch),
+	TEST(an_ioctl_takes_a_struct_at_its_first_size),
 };
 
 int main(void)
@@ -314,7 +397,7 @@ int main(void)
 		set_up(64, 1);
 		failed = false;
 		tests[i].run();
-		set_up(1, 1);
+		tear_down();
 		printf("%s %s\n", failed ? "FAILED" : "ok", tests[i].name);
 	}
 	return 0;

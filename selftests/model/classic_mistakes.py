@@ -5,7 +5,7 @@ from variant import ROUNDS, TORN, Variant, variant
 
 
 def printed(name: str, file: str, old: str, new: str, run: str, fault: str = TORN) -> Variant:
-    return variant(name, f"snapmod/classic/{file}", old, new, run, fault)
+    return variant(name, f"classic/{file}", old, new, run, fault)
 
 
 CLASSIC_MISTAKES = [

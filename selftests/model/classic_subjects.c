@@ -12,11 +12,11 @@ static bool within(uint64_t address, const struct wide *registers, u32 count)
 static char label(const struct snapmod_table *table, const struct access *access,
 		  struct cost *cost)
 {
-	const struct classic *c = table->state;
+	const struct classic *c = classic_of(table);
 	const char *function = access->function;
 
 	if (!strcmp(function, "wide_read") && strstr(access->text, "wanted")) {
-		if (within(access->value, c->announcements, c->config.function ? c->m : c->n)) {
+		if (within(access->value, c->announcements, table->config.function ? c->m : c->n)) {
 			cost->announcements++;
 			return 'a';
 		}
@@ -109,7 +109,7 @@ static const char *reads_only_flags(const struct cost *cost, const struct facts 
 /* Before its value, a register has only a handshake bit for each process, and the toggle. */
 static const char *has_no_counter(const struct snapmod_table *table)
 {
-	const struct classic *c = table->state;
+	const struct classic *c = classic_of(table);
 
 	for (u32 j = 0; j < c->m; j++) {
 		const u64 *words = wide_initial(&c->components[j]);
@@ -122,22 +122,22 @@ static const char *has_no_counter(const struct snapmod_table *table)
 
 static const char *n_squared_helping_registers(const struct snapmod_table *table)
 {
-	const struct classic *c = table->state;
+	const struct classic *c = classic_of(table);
 
 	return c->helping_registers == c->n * c->n ? NULL : "not n squared helping registers";
 }
 
 static const char *n_helping_registers(const struct snapmod_table *table)
 {
-	const struct classic *c = table->state;
+	const struct classic *c = classic_of(table);
 
 	return c->helping_registers == c->n ? NULL : "not n helping registers";
 }
 
-/* Its ticket, its entry twice, the overflow; and one for the table's own set. */
+/* Its ticket, its entry twice, the overflow; and one each for the table's set and the handle's. */
 static const char *takes_constant_time(const struct cost *cost, const struct facts *facts)
 {
-	return facts->member && cost->steps > 5 ? "a join or a leave took more than 5 steps" : NULL;
+	return facts->member && cost->steps > 6 ? "a join or a leave took more than 6 steps" : NULL;
 }
 
 /* The wide register by itself. A scan of one component is one read. */
@@ -154,7 +154,7 @@ static int registers_init(struct classic *c)
 	return c->components ? 0 : -ENOMEM;
 }
 
-static int registers_update(struct process *p, u32 index, struct snapmod_update *update)
+static int registers_update(struct process *p, u32 index, struct classic_update *update)
 {
 	*wide_draft(p, &container_of(p->object, struct registers, c)->pool) = update->value;
 	wide_write(p, &p->object->components[index]);
@@ -175,7 +175,10 @@ static const struct construction wide_registers = {
 
 static __attribute__((__constructor__)) void offer_wide_registers(void)
 {
-	native_algorithm = &wide_registers.algorithm;
+	static const struct snapmod_algorithm * const list[] = { &wide_registers.algorithm, NULL };
+	static struct snapmod_provider provider = { .algorithms = list };
+
+	snapmod_algorithms_add(&provider);
 }
 
 #define SEES(extra)	.events = 1 << HELPED | 1 << STOPPED | 1 << DELAYED | (extra)

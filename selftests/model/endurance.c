@@ -1,16 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
  * Two real threads make ten million calls on each of the papers' constructions.
- * Every view must be whole, and the heap must not grow.
+ * Every view must be whole, and memory must not grow.
  */
 #include <err.h>
-#include <malloc.h>
 #include <pthread.h>
 #include <stdio.h>
 
+#include <snapmod.h>
 #include <snapmod/classic/classic.h>
-
-#include "native.h"
 
 #define THREADS		2
 #define CALLS		10000000
@@ -21,20 +19,7 @@ static __thread u32 cpu;
 static struct snapmod *object;
 static pthread_barrier_t barrier;
 static long faults;
-
-u32 native_cpu(void)
-{
-	return cpu;
-}
-
-bool native_gone(u32 other)
-{
-	return false;
-}
-
-void native_returned(const struct snapmod_call *call)
-{
-}
+static bool is_set;
 
 /* Two calls. A thread's own component is as it left it, and the other's never goes back. */
 static bool take_turn(u64 turn, u64 *other)
@@ -57,17 +42,9 @@ static bool take_turn_as_member(u64 turn, u64 *unused)
 	       !snapmod_members(object, &members, 1) && (members >> cpu & 1) == turn % 2;
 }
 
-static size_t heap(void)
-{
-	struct mallinfo2 info = mallinfo2();
-
-	return info.uordblks + info.hblkhd;
-}
-
-/* Thread 0 returns how much the heap grew after the first few turns. */
+/* Thread 0 returns how much memory grew after the first few turns. */
 static void *work(void *number)
 {
-	bool is_set = !native_table(object)->config.words;
 	size_t early = 0;
 	u64 other = 0;
 
@@ -77,12 +54,12 @@ static void *work(void *number)
 			__atomic_fetch_add(&faults, 1, __ATOMIC_RELAXED);
 		if (turn == 10) {
 			pthread_barrier_wait(&barrier);
-			early = heap();
+			early = snapmod_memory_used();
 			pthread_barrier_wait(&barrier);
 		}
 	}
 	pthread_barrier_wait(&barrier);
-	return (void *)(MAX(heap(), early) - early);
+	return (void *)(MAX(snapmod_memory_used(), early) - early);
 }
 
 int main(void)
@@ -101,6 +78,7 @@ int main(void)
 		strcpy(config.algorithm, info->name);
 		object = snapmod_create(NULL, &config, 0);
 		faults = 0;
+		is_set = info->features & SNAPMOD_FEAT_ACTIVE_SET;
 		if (!object || pthread_create(&thread, NULL, work, (void *)1))
 			errx(1, "cannot start on %s", info->name);
 		growth = (size_t)work(NULL);

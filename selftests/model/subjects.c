@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+#include <snapmod/engines/helping.h>
+
 #include "subjects.h"
+#include "system.h"
 
 /* An add to only the first of two words is given as pairs, split over two of them. */
 static struct snapmod_operand operand_of(const struct operation *op, struct snapmod_pair *pairs)
@@ -14,64 +17,120 @@ static struct snapmod_operand operand_of(const struct operation *op, struct snap
 	return (struct snapmod_operand){ .pairs = pairs, .count = 2 };
 }
 
-static int update_in_library(struct snapmod *s, struct operation *op, struct snapmod_update *update)
-{
-	struct snapmod_operand operand = update->operand;
-	u32 index = op->arguments.at[0];
+/* One update, in the terms that all three routes share. */
+struct change {
+	enum call call;
+	u32 index;
+	struct snapmod_operand operand;
+	u64 expected;
+	u64 *old;	/* NULL unless it returns the old value */
+};
 
-	if (op->call == SET)
-		return snapmod_set_words(s, index, operand.words, operand.count);
-	if (op->call == CMPXCHG)
-		return snapmod_cmpxchg(s, index, update->expected, *operand.words, &update->old);
-	if (update->wants_old)
-		return snapmod_add(s, index, *operand.words, &update->old);
-	if (operand.pairs)
-		return snapmod_add_pairs(s, index, operand.pairs, operand.count);
-	return snapmod_add_words(s, index, (const int64_t *)operand.words, operand.count);
+static int update_in_library(struct snapmod *s, const struct change *c)
+{
+	const u64 *words = c->operand.words;
+
+	if (c->call == SET)
+		return snapmod_set_words(s, c->index, words, c->operand.count);
+	if (c->call == CMPXCHG)
+		return snapmod_cmpxchg(s, c->index, c->expected, *words, c->old);
+	if (c->old)
+		return snapmod_add(s, c->index, *words, c->old);
+	if (c->operand.pairs)
+		return snapmod_add_pairs(s, c->index, c->operand.pairs, c->operand.count);
+	return snapmod_add_words(s, c->index, (const int64_t *)words, c->operand.count);
 }
 
-static int update(struct snapmod *s, enum route path, struct snapmod_call *call,
-		  struct operation *op)
+static int update_by_ioctl(struct snapmod *s, const struct change *c)
 {
-	static const enum snapmod_op ops[] = {
-		[SET] = SNAPMOD_OP_SET, [ADD] = SNAPMOD_OP_ADD, [CMPXCHG] = SNAPMOD_OP_CMPXCHG,
-	};
-	struct snapmod_table *table = native_table(s);
-	struct snapmod_pair pairs[2];
-	struct snapmod_update update = {
-		.op = ops[op->call],
-		.wants_old = op->call != SET && table->config.kind == SNAPMOD_KIND_REGISTER,
-		.expected = op->arguments.at[1],
-		.operand = operand_of(op, pairs),
-	};
-	int err;
+	struct snapmod_update_args one = { .index = c->index, .expected = c->expected };
+	struct snapmod_words_args array = { .index = c->index, .count = c->operand.count };
+	int err, fd = snapmod_fd(s);
 
-	if (op->call == CMPXCHG)
-		update.operand = (struct snapmod_operand){ &op->arguments.at[2], NULL, 1 };
-	err = path == LIBRARY ? update_in_library(s, op, &update) :
-				snapmod_table_update(table, call, op->arguments.at[0], &update);
-	if (update.wants_old)
-		words_append(&op->results, update.old);
+	if (c->operand.pairs) {
+		array.address = (uintptr_t)c->operand.pairs;
+		return libsnapmod_ioctl(fd, SNAPMOD_IOC_ADD_PAIRS, &array);
+	}
+	if (!c->old) {
+		array.address = (uintptr_t)c->operand.words;
+		return libsnapmod_ioctl(fd, c->call == SET ? SNAPMOD_IOC_SET_WORDS :
+							     SNAPMOD_IOC_ADD_WORDS, &array);
+	}
+	one.value = *c->operand.words;
+	err = libsnapmod_ioctl(fd, c->call == ADD ? SNAPMOD_IOC_ADD : SNAPMOD_IOC_CMPXCHG, &one);
+	*c->old = one.old;
 	return err;
 }
 
-static int scan(struct snapmod *s, enum route path, struct snapmod_call *call, struct operation *op)
+/* What an exported function does once it has checked its arguments. */
+static int update_in_kernel(struct snapmod *s, const struct change *c)
 {
-	u32 indices[HISTORY_WORDS];
-	struct snapmod_selection sel = { .indices = indices, .count = op->arguments.count };
-	u64 *view = op->results.at;
+	struct snapmod_table *table = table_of(s);
+	const struct snapmod_ops *ops = table->ops;
+	const u64 *words = c->operand.words;
+
+	if (c->call == SET)
+		return ops->set(table, c->index, words, SNAPMOD_ATOMIC);
+	if (c->call == CMPXCHG)
+		return ops->compare_and_set(table, c->index, c->expected, *words, c->old,
+					    SNAPMOD_ATOMIC);
+	if (c->old)
+		return ops->fetch_add(table, c->index, *words, c->old, SNAPMOD_ATOMIC);
+	if (c->operand.pairs)
+		return ops->add_pairs(table, c->index, c->operand.pairs, c->operand.count,
+				      SNAPMOD_ATOMIC);
+	return ops->add(table, c->index, words, SNAPMOD_ATOMIC);
+}
+
+static int update(struct snapmod *s, enum route path, struct operation *op)
+{
+	static int (* const routes[])(struct snapmod *s, const struct change *c) = {
+		[LIBRARY] = update_in_library, [IOCTL] = update_by_ioctl,
+		[KERNEL] = update_in_kernel,
+	};
+	struct snapmod_pair pairs[2];
+	struct change change = { op->call, op->arguments.at[0], operand_of(op, pairs) };
+	u64 old = 0;
 	int err;
 
-	for (u32 i = 0; i < sel.count; i++)
-		indices[i] = op->arguments.at[i];
-	if (op->call == SUM) {
-		err = snapmod_reduce(s, indices, sel.count, SNAPMOD_FN_SUM, view, 1);
-		op->results.count = 1;
-		return err;
+	if (op->call != SET && table_of(s)->config.kind == SNAPMOD_KIND_REGISTER)
+		change.old = &old;
+	if (op->call == CMPXCHG) {
+		change.expected = op->arguments.at[1];
+		change.operand = (struct snapmod_operand){ &op->arguments.at[2], NULL, 1 };
 	}
-	err = path == LIBRARY ? snapmod_scan_words(s, indices, sel.count, view, HISTORY_WORDS) :
-				snapmod_table_scan(native_table(s), call, sel, view);
-	op->results.count = sel.count * native_table(s)->config.words;
+	err = routes[path](s, &change);
+	if (change.old)
+		words_append(&op->results, old);
+	return err;
+}
+
+static int scan(struct snapmod *s, enum route path, struct operation *op, bool contended)
+{
+	u32 indices[HISTORY_WORDS], count = op->arguments.count;
+	struct snapmod_table *table = table_of(s);
+	u64 *view = op->results.at;
+	struct snapmod_scan_args args = {
+		.indices = (uintptr_t)indices,
+		.values = (uintptr_t)view,
+		.count = count,
+		.length = HISTORY_WORDS,
+		.flags = contended ? SNAPMOD_SCAN_CONTENDED : 0,
+	};
+	int err;
+
+	for (u32 i = 0; i < count; i++)
+		indices[i] = op->arguments.at[i];
+	if (op->call == SUM)
+		err = snapmod_reduce(s, indices, count, SNAPMOD_FN_SUM, view, 1);
+	else if (path == LIBRARY)
+		err = snapmod_scan_words(s, indices, count, view, HISTORY_WORDS);
+	else if (path == IOCTL)
+		err = libsnapmod_ioctl(snapmod_fd(s), SNAPMOD_IOC_SCAN, &args);
+	else
+		err = table->ops->scan(table, snapmod_select(indices, 0, count), view,
+				       contended ? SNAPMOD_CONTENDED : SNAPMOD_ATOMIC);
+	op->results.count = op->call == SUM ? 1 : count * table->config.words;
 	return err;
 }
 
@@ -102,23 +161,15 @@ void drop_prepared_scans(void)
 
 int on_components(struct snapmod *s, enum route path, struct operation *op, char letter)
 {
-	struct snapmod_call call = { .contended = letter == 'r' };
-	int err = path == KERNEL ? snapmod_table_begin(native_table(s), &call) : 0;
-
 	if (letter == 'p')
 		return scan_prepared(s, op);
-	err = err ?: (op->call >= SCAN ? scan : update)(s, path, &call, op);
-	if (path == KERNEL)
-		snapmod_table_end(native_table(s));
-	if (path != LIBRARY)
-		native_returned(&call);
-	return err;
+	return op->call >= SCAN ? scan(s, path, op, letter == 'r') : update(s, path, op);
 }
 
 /* Where there is room, each member is in a word of its own, so that a get takes several steps. */
 int on_members(struct snapmod *s, enum route path, struct operation *op, char letter)
 {
-	u32 stride = native_table(s)->config.components > 64 ? 65 : 1;
+	u32 stride = table_of(s)->config.components > 64 ? 65 : 1;
 	u64 bitmap[MAX_PROCESSES] = {};
 	int err;
 
@@ -141,22 +192,36 @@ u32 two_n_plus_one(const struct facts *facts)
 	return 2 * facts->writers + 1;
 }
 
+#define RESERVE ((1UL << SNAPMOD_RESERVE_SLOTS) - 1)
+
+/* Then every slot that a call borrows gives its memory back, under any late helper. */
+static void take_the_reserve(struct snapmod_table *table)
+{
+	struct snapmod_slots *slots = &snapmod_helping_of(table)->slots;
+
+	*slots->scanners.borrowed.bits = RESERVE;
+	*slots->helpers.borrowed.bits = RESERVE;
+}
+
 static const char *engine_untidy(const struct snapmod_table *table)
 {
-	const struct snapmod_engine *engine = &table->engine;
-	const struct snapmod_slots *slots = &engine->slots;
+	const struct snapmod_helping *h = snapmod_helping_of((struct snapmod_table *)table);
+	const struct snapmod_slots *slots = &h->slots;
+	unsigned long taken = *slots->scanners.borrowed.bits;
 	bool held[256] = {};
 
 	for (u32 i = 0; i < table->config.components; i++)
-		if (snapmod_marked(&engine->store.marks, i))
+		if (snapmod_marked(&h->store.marks, i))
 			return "a mark was left";
-	if (*engine->store.marks.gate || engine->bitmap_taken)
+	if (*h->store.marks.gate || h->bitmap_taken)
 		return "the gate was left open, or the bitmap taken";
-	if (*engine->scanning.bits || *slots->scanners.borrowed.bits ||
-	    *slots->helpers.borrowed.bits)
+	if (*slots->scanning.bits || (taken && taken != RESERVE) ||
+	    *slots->helpers.borrowed.bits != taken)
 		return "a slot was left in use";
-	for (u32 id = 0; id < snapmod_slots_scanning(slots) + MAX_PROCESSES; id++) {
-		const struct snapmod_slot *slot = slots->table[id];
+	if (taken && !h->has_kernel_callers && slots->lent)
+		return "a slot kept its memory";
+	for (u32 id = 0; id < slots->helpers.first + 2 * MAX_PROCESSES; id++) {
+		const struct snapmod_slot *slot = slots->all[id];
 
 		if (slot && held[slot->held])
 			return "a buffer has two holders";
@@ -180,6 +245,7 @@ const struct subject engine_subjects[] = {
 		.bound = n_plus_one,
 	}, {
 		.name = "record",
+		.prepare = take_the_reserve,
 		ENGINE(.kind = SNAPMOD_KIND_RECORD, .words = 2),
 		.calls = "sqr",
 		.bound = n_plus_one,

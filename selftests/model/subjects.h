@@ -4,7 +4,7 @@
 #define VERIFY_SUBJECTS_H
 
 #include "history.h"
-#include "native.h"
+#include "machine.h"
 #include "scheduler.h"
 
 /* How a process reaches the object. */
@@ -48,6 +48,8 @@ struct subject {
 	/* Each returns what is wrong, or NULL: with a finished call; with no call in progress. */
 	const char *(*show)(const struct cost *cost, const struct facts *facts);
 	const char *(*untidy)(const struct snapmod_table *table);
+	/* May be NULL. Changes a new object before a run. */
+	void (*prepare)(struct snapmod_table *table);
 	/* Its updates help only their readers; and with views that have the update. */
 	bool local, up_to_date;
 	/* Its updates end with no full barrier, so on weak memory they keep no bound on rounds. */

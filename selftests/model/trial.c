@@ -2,8 +2,10 @@
 #include <ctype.h>
 #include <err.h>
 
+#include <tools/local/files.h>
+
 #include "checker.h"
-#include "handle.h"
+#include "private.h"
 #include "trial.h"
 
 #define METRONOME_CALLS	24
@@ -14,7 +16,7 @@ static const struct subject *subject;
 static const struct program *program;
 static struct snapmod_config config;
 static struct cast cast;
-static bool weak, only_sets;
+static bool weak, only_sets, has_kernel_callers;
 static u32 writers;
 
 static struct snapmod *object;
@@ -27,34 +29,27 @@ static struct history history = { .operations = operations };
 static bool entered[MAX_PROCESSES];	/* the kernel, in its current call */
 static const char *fault;
 
-u32 native_cpu(void)
+typeof(libsnapmod_ioctl) __real_libsnapmod_ioctl;
+
+int __wrap_libsnapmod_ioctl(int fd, unsigned long cmd, void *args)
 {
-	return scheduler_cpu();
+	entered[scheduler_process()] = true;
+	return __real_libsnapmod_ioctl(fd, cmd, args);
 }
 
-void native_returned(const struct snapmod_call *call)
+void snapmod_trace(const char *name, const struct snapmod_call *call)
 {
 	const struct operation *op = current_op[scheduler_process()];
 	struct snapmod_call *cost;
 
 	if (!op)
 		return;
-	entered[op->thread] = true;
 	cost = &costs[op - operations].call;
 	cost->helped += call->helped;
 	cost->helps += call->helps;
 	cost->late_helps += call->late_helps;
 	cost->rounds += call->rounds;
 	cost->max_rounds = MAX(cost->max_rounds, call->max_rounds);
-}
-
-/* The kernel has seen all the stores of a thread that has exited. */
-bool native_gone(u32 cpu)
-{
-	if (!scheduler_gone(cpu))
-		return false;
-	memory_drain(cpu);
-	return true;
 }
 
 /* Each CPU has its own copy of the library's thread-local state. */
@@ -72,7 +67,7 @@ static char label(const struct access *access)
 	struct cost *cost = &costs[op - operations];
 
 	cost->steps++;
-	return subject->label ? subject->label(native_table(object), access, cost) : 0;
+	return subject->label ? subject->label(table_of(object), access, cost) : 0;
 }
 
 /* Values are such that no two sums are equal. */
@@ -108,7 +103,7 @@ static void make_call(int process, enum route path, const char *text)
 	scheduler_call_begins();
 	refused[history.count] = false;
 	*memory_costs() = (struct memory_costs){};
-	entered[process] = false;
+	entered[process] = path == KERNEL;
 	costs[history.count] = (struct cost){};
 	op = &operations[history.count++];
 	*op = (struct operation){ .thread = process, .start = scheduler_now(), .end = UNFINISHED };
@@ -188,6 +183,7 @@ bool trial_prepare(const struct subject *on, const struct program *what, bool we
 		return false;
 	only_sets = *subject->calls == 's' && !*subject->config.algorithm;
 	writers = 0;
+	has_kernel_callers = false;
 	for (int i = 0; i < MAX_PROCESSES && program->processes[i]; i++) {
 		const char *text = program->processes[i];
 
@@ -196,11 +192,11 @@ bool trial_prepare(const struct subject *on, const struct program *what, bool we
 			return false;
 		cast.roles[i] = text[1] == '!' ? HANDLER : text[1] == '*' ? METRONOME : THREAD;
 		cast.processes++;
+		has_kernel_callers |= *text == 'K';
 		writers += !!strpbrk(text, UPDATES);
 		only_sets &= !strpbrk(text, "ac");
 	}
-	native_cpus = cast.processes;
-	native_counts_memory = false;
+	nr_cpu_ids = cast.processes;
 	config = subject->config;
 	config.components = program->components ?: config.components;
 	if (*config.algorithm && config.words)
@@ -298,7 +294,7 @@ static const char *judge(struct outcome outcome, struct totals *totals)
 		    !up_to_date(&operations[i]))
 			return "a helper's view lacks its own update";
 	if (!fault && !outcome.stopped && subject->untidy)
-		return subject->untidy(native_table(object));
+		return subject->untidy(table_of(object));
 	return fault;
 }
 
@@ -309,8 +305,11 @@ const char *trial_run(struct totals *totals)
 	memset(current_op, 0, sizeof(current_op));
 	memory_reset(false);
 	object = snapmod_create(NULL, &config, 0);
-	if (!object || snapmod_table_admit_kernel(native_table(object)))
+	if (!object || (has_kernel_callers &&
+			snapmod_object_admit_kernel(local_handle(snapmod_fd(object))->object)))
 		err(1, "cannot make an object of %s", subject_name(subject));
+	if (subject->prepare)
+		subject->prepare(table_of(object));
 	libsnapmod_writer = (struct libsnapmod_writer){ .token = NO_TOKEN };
 	for (int cpu = 0; cpu < cast.processes; cpu++)
 		threads[cpu] = libsnapmod_writer;
@@ -327,6 +326,7 @@ const char *trial_run(struct totals *totals)
 	totals->events[STOPPED] += __builtin_popcount(outcome.stopped);
 	totals->events[DELAYED] += memory_delays();
 	fault = judge(outcome, totals);
+	machine_reset();
 	drop_prepared_scans();
 	snapmod_close(object);
 	return fault;

@@ -29,4 +29,5 @@ class Variant:
 
 
 def variant(name: str, file: str, old: str, new: str, run: str, fault: str) -> Variant:
-    return Variant(name, file if "/" in file else f"snapmod/core/{file}", old, new, (run,), fault)
+    path = file if file.startswith("tools/") else f"snapmod/{file}"
+    return Variant(name, path, old, new, (run,), fault)

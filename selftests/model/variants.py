@@ -24,16 +24,17 @@ NOTICED_BY = {
     "smp_store_release in snapmod_row_add": "counter weak quick_rounds",
     "smp_store_release in snapmod_row_add (2)": "counter weak quick_rounds",
     "smp_store_release in snapmod_row_recover": "counter weak short_heir",
-    "test_and_clear_bit in withdraw_request": "register weak two_readers_and_no_quiet",
-    "smp_mb in open_request": "register weak no_quiet_moment",
-    "smp_store_release in open_request": "register weak busy_neighbour",
+    "test_and_clear_bit in stop_asking": "register weak two_readers_and_no_quiet",
+    "smp_mb in snapmod_request_open": "register weak no_quiet_moment",
+    "smp_store_release in snapmod_request_open": "register weak busy_neighbour",
 }
 UNNOTICED = {
-    "cmpxchg in snapmod_table_allocate_row": PLAIN_STORES,
-    "test_and_set_bit in open_request": LOADS,
-    "cmpxchg in serve": PLAIN_STORES,
-    "xchg in withdraw_request": LOADS,
-    "smp_store_release in slot_allocate": PLAIN_STORES,
+    "smp_mb in snapmod_owners_claim": LOADS,
+    "cmpxchg in snapmod_row_allocate": PLAIN_STORES,
+    "test_and_set_bit in ask": LOADS,
+    "cmpxchg in snapmod_request_serve": PLAIN_STORES,
+    "xchg in snapmod_request_withdraw": LOADS,
+    "smp_store_release in make_slot": PLAIN_STORES,
     "test_and_set_bit in snapmod_active_join": LOADS,
     "test_and_clear_bit in snapmod_active_leave": PLAIN_STORES,
 }
@@ -42,7 +43,7 @@ UNNOTICED = {
 def barriers(root: Path, subjects: list[str]) -> Iterator[Variant]:
     """One variant for each barrier in the core, with that one left out."""
     pattern = re.compile(r"^\w[^\n(;]*\b(\w+)\(|\b(" + "|".join(BARRIERS) + r")\(", re.M)
-    for path in sorted((root / "snapmod/core").glob("*.[ch]")):
+    for path in sorted(root.glob("snapmod/[pe]*/*.[ch]")):
         code = re.sub(r"/\*.*?\*/", lambda m: " " * len(m[0]), path.read_text(), flags=re.S)
         function, names = "", []
         for match in pattern.finditer(code):

@@ -100,7 +100,7 @@ static void scan(struct process *p)
 	bounded_scan(p, snapshot_of(p->object), p->values);
 }
 
-static int update(struct process *p, u32 i, struct snapmod_update *change)
+static int update(struct process *p, u32 i, struct classic_update *change)
 {
 	bounded_update(p, snapshot_of(p->object), i, &change->value);
 	return 0;

@@ -53,7 +53,7 @@ static void scan(struct process *p)
 	}
 }
 
-static int update(struct process *p, u32 k, struct snapmod_update *change)
+static int update(struct process *p, u32 k, struct classic_update *change)
 {
 	struct object *o = container_of(p->object, struct object, c);
 	u32 i = p->id, j, n = o->c.n;

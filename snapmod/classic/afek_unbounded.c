@@ -40,7 +40,7 @@ static void scan(struct process *p)
 	}
 }
 
-static int update(struct process *p, u32 i, struct snapmod_update *change)
+static int update(struct process *p, u32 i, struct classic_update *change)
 {
 	struct object *o = container_of(p->object, struct object, c);
 	u64 *words;

@@ -7,7 +7,7 @@
  * entry is neither a winner nor a loser. A plain scan, which the paper does not
  * have, scans V: it can see an update before an Fscan does.
  */
-#include <snapmod/core/numbers.h>
+#include <snapmod/protocol/numbers.h>
 
 #include "afek_bounded.h"
 
@@ -83,13 +83,14 @@ static struct timestamp next(struct timestamp v, struct timestamp u)
 /* Sets @flag's answer to F of @values. */
 static void apply_f(struct classic *c, const u64 *values, struct flag *flag)
 {
+	const struct snapmod_config *config = &c->table.config;
 	u64 ans;
 
-	if (c->callbacks.function)
-		ans = c->callbacks.function(c->callbacks.context, values, c->m);
+	if (c->table.callbacks.function)
+		ans = c->table.callbacks.function(c->table.callbacks.context, values, c->m);
 	else
-		flag->overflowed = !!snapmod_reduce_view(&c->config, c->config.function, values,
-							 c->m, &ans);
+		flag->overflowed = !!snapmod_reduce_view(config, config->function, values, c->m,
+							 &ans);
 	flag->ans = ans;
 }
 
@@ -109,7 +110,7 @@ static void classify(struct flag *flag, const struct sums *views, u32 m, u32 i, 
 	}
 }
 
-static int update(struct process *p, u32 i, struct snapmod_update *change)
+static int update(struct process *p, u32 i, struct classic_update *change)
 {
 	struct object *o = object_of(p);
 	struct writer *own = &o->writers[i];
@@ -224,9 +225,8 @@ const struct construction amram = {
 			.max_components = MOST_WRITERS,
 			.max_processes = CLASSIC_MAX_PROCESSES,
 		},
-		.ops = &classic_ops,
+		CLASSIC_ENGINE(struct object),
 	},
-	.size = sizeof(struct object),
 	.init = init,
 	.update = update,
 	.scan = scan,

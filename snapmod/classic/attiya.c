@@ -83,7 +83,7 @@ static void embedded_scan(struct process *p)
 	}
 }
 
-static int update(struct process *p, u32 i, struct snapmod_update *change)
+static int update(struct process *p, u32 i, struct classic_update *change)
 {
 	struct object *o = object_of(p);
 	struct wide *r_i = &o->c.components[i];

@@ -77,51 +77,53 @@ u64 attiya_get_set(struct attiya_set *set)
 	return result | register_read(set->overflow);
 }
 
-static int create(const struct snapmod_algorithm *algorithm, const struct snapmod_config *config,
-		  const struct snapmod_callbacks *callbacks, void **state)
-{
-	struct attiya_set *set = kvzalloc(sizeof(*set), SNAPMOD_GFP_LARGE);
+/* The set as an object. @members keeps each one's joins and leaves in turn. */
+struct set_table {
+	struct snapmod_table table;
+	struct attiya_set set;
+	unsigned long members;
+};
 
-	if (!set)
-		return -ENOMEM;
-	attiya_set_init(set, config->components);
-	*state = set;
+static struct set_table *set_table_of(struct snapmod_table *table)
+{
+	return container_of(table, struct set_table, table);
+}
+
+static int join(struct snapmod_table *table, u32 member)
+{
+	if (test_and_set_bit(member, &set_table_of(table)->members))
+		return -EBUSY;
+	attiya_join(&set_table_of(table)->set, member);
 	return 0;
 }
 
-static void destroy(void *state)
+static void leave(struct snapmod_table *table, u32 member)
 {
-	kvfree(state);
+	attiya_leave(&set_table_of(table)->set, member);
+	test_and_clear_bit(member, &set_table_of(table)->members);
 }
 
-static u64 bytes(const void *state)
+static void members(struct snapmod_table *table, u64 *bitmap)
 {
-	return sizeof(struct attiya_set);
+	*bitmap = attiya_get_set(&set_table_of(table)->set);
 }
 
-static void join(void *state, u32 member)
-{
-	attiya_join(state, member);
-}
-
-static void leave(void *state, u32 member)
-{
-	attiya_leave(state, member);
-}
-
-static void members(void *state, u64 *bitmap)
-{
-	*bitmap = attiya_get_set(state);
-}
-
-static const struct snapmod_algorithm_ops ops = {
-	.create = create,
-	.destroy = destroy,
-	.bytes = bytes,
+static const struct snapmod_ops ops = {
 	.join = join,
 	.leave = leave,
 	.members = members,
 };
+
+static int init(struct snapmod_table *table)
+{
+	table->ops = &ops;
+	attiya_set_init(&set_table_of(table)->set, table->config.components);
+	return 0;
+}
+
+static void destroy(struct snapmod_table *table)
+{
+}
 
 const struct snapmod_algorithm attiya_active_set = {
 	.info = {
@@ -129,5 +131,8 @@ const struct snapmod_algorithm attiya_active_set = {
 		.features = SNAPMOD_FEAT_ACTIVE_SET,
 		.max_components = CLASSIC_MAX_PROCESSES,
 	},
-	.ops = &ops,
+	.sleeps = true,
+	.size = sizeof(struct set_table),
+	.init = init,
+	.destroy = destroy,
 };

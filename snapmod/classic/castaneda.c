@@ -113,7 +113,7 @@ static void scan(struct process *p)
 	}
 }
 
-static int update(struct process *p, u32 k, struct snapmod_update *change)
+static int update(struct process *p, u32 k, struct classic_update *change)
 {
 	return rmw_update(p, p->id, k, change, scan);
 }
@@ -144,9 +144,8 @@ const struct construction castaneda_unbounded = {
 			.max_components = CLASSIC_MAX_COMPONENTS,
 			.max_processes = MOST_PROCESSES,
 		},
-		.ops = &classic_ops,
+		CLASSIC_ENGINE(struct rmw_snapshot),
 	},
-	.size = sizeof(struct rmw_snapshot),
 	.init = init,
 	.join = join,
 	.update = update,

@@ -31,7 +31,7 @@ int rmw_init(struct classic *c, u32 count);
 /* Into p->values. Returns whether they are as they were. */
 bool rmw_collect(struct process *p);
 /* Lines 01 to 06 of each figure, with T[@i] and H[@i], and @scan for line 03. */
-int rmw_update(struct process *p, u32 i, u32 k, struct snapmod_update *change,
+int rmw_update(struct process *p, u32 i, u32 k, struct classic_update *change,
 	       void (*scan)(struct process *p));
 
 #endif

@@ -6,9 +6,9 @@ static u64 read_component(struct rmw_snapshot *o, u32 k)
 {
 	u64 value;
 
-	if (!o->c.callbacks.read)
+	if (!o->c.table.callbacks.read)
 		return register_read(o->mem[k]);
-	value = o->c.callbacks.read(o->c.callbacks.context, k);
+	value = o->c.table.callbacks.read(o->c.table.callbacks.context, k);
 	/* Pairs with the writes before and after line 04: reads of MEM and T are in order. */
 	smp_rmb();
 	return value;
@@ -28,19 +28,19 @@ bool rmw_collect(struct process *p)
 	return same;
 }
 
-static void apply(struct rmw_snapshot *o, u32 k, struct snapmod_update *change)
+static void apply(struct rmw_snapshot *o, u32 k, struct classic_update *change)
 {
-	if (change->op == SNAPMOD_OP_APPLY)
+	if (change->op == CLASSIC_APPLY)
 		change->apply(change->argument);
-	else if (change->op == SNAPMOD_OP_SET)
+	else if (change->op == CLASSIC_SET)
 		change->old = xchg(&o->mem[k], change->value);
-	else if (change->op == SNAPMOD_OP_ADD)
+	else if (change->op == CLASSIC_ADD)
 		change->old = atomic64_fetch_add(change->value, (atomic64_t *)&o->mem[k]);
 	else
 		change->old = cmpxchg(&o->mem[k], change->expected, change->value);
 }
 
-int rmw_update(struct process *p, u32 i, u32 k, struct snapmod_update *change,
+int rmw_update(struct process *p, u32 i, u32 k, struct classic_update *change,
 	       void (*scan)(struct process *p))
 {
 	struct rmw_snapshot *o = rmw_of(p);

@@ -27,7 +27,7 @@ static void collect(struct process *p)
 	rmw_collect(p);
 }
 
-static int update(struct process *p, u32 k, struct snapmod_update *change)
+static int update(struct process *p, u32 k, struct classic_update *change)
 {
 	return rmw_update(p, 0, k, change, collect);
 }

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Objects and their processes. */
-#include <snapmod/lane.h>
-
 #include "classic.h"
 
 struct block {
@@ -15,13 +13,12 @@ struct block {
 void *classic_allocate(struct classic *c, size_t count, size_t size)
 {
 	size_t bytes = roundup(ALIGNMENT + count * size, 64);
-	struct block *block = kvzalloc(bytes, SNAPMOD_GFP_LARGE);
+	struct block *block = __snapmod_allocate(&c->table, bytes);
 
 	if (!block)
 		return NULL;
 	/* Nobody follows the list before the object is destroyed. */
 	block->next = (struct block *)xchg((u64 *)&c->blocks, (u64)block);
-	atomic64_fetch_add(bytes, (atomic64_t *)&c->bytes);
 	return (void *)roundup((unsigned long)block->memory, ALIGNMENT);
 }
 
@@ -56,59 +53,10 @@ static int process_join(struct classic *c, u32 id)
 	return 0;
 }
 
-static int classic_create(const struct snapmod_algorithm *algorithm,
-			  const struct snapmod_config *config,
-			  const struct snapmod_callbacks *callbacks, void **state)
-{
-	const struct construction *construction =
-		container_of(algorithm, struct construction, algorithm);
-	struct classic *c = kvzalloc(construction->size, SNAPMOD_GFP_LARGE);
-	int err;
-	u32 id;
-
-	if (!c)
-		return -ENOMEM;
-	*state = c;
-	c->construction = construction;
-	c->config = *config;
-	c->callbacks = *callbacks;
-	c->m = config->components;
-	c->n = config->processes;
-	c->bytes = construction->size;
-	c->processes = classic_allocate(c, c->n, sizeof(*c->processes));
-	if (!c->processes)
-		return -ENOMEM;
-	err = classic_set_init(c, &c->joined, c->n) ?: classic_set_init(c, &c->borrowed, c->n) ?:
-	      classic_set_init(c, &c->updating, c->m) ?: construction->init(c);
-	for (id = 0; !err && !construction->join && id < c->n; id++)
-		err = process_join(c, id);
-	return err;
-}
-
-static void classic_destroy(void *state)
-{
-	struct classic *c = state;
-
-	while (c->blocks) {
-		struct block *block = c->blocks;
-
-		c->blocks = block->next;
-		kvfree(block);
-	}
-	kvfree(c);
-}
-
-static u64 classic_bytes(const void *state)
-{
-	const struct classic *c = state;
-
-	return READ_ONCE(c->bytes);
-}
-
 /* Each CPU tries a process of its own first, to keep that one's memory in its cache. */
 static int borrow(struct classic *c, struct snapmod_call *call, struct process **p)
 {
-	int id = snapmod_any_cpu() % c->n;
+	int id = raw_smp_processor_id() % c->n;
 
 	if (!snapmod_active_join(&c->borrowed, id))
 		id = snapmod_active_join_any(&c->borrowed);
@@ -126,22 +74,25 @@ static int borrow(struct classic *c, struct snapmod_call *call, struct process *
 
 static void give_back(struct process *p)
 {
+	__snapmod_count_call(&p->object->table, p->call);
 	snapmod_active_leave(&p->object->borrowed, p->id);
 }
 
-static int classic_update(void *state, struct snapmod_call *call, u32 index,
-			  struct snapmod_update *update)
+static int run_update(struct snapmod_table *table, u32 index, struct classic_update *update)
 {
-	struct classic *c = state;
-	u32 features = c->construction->algorithm.info.features;
+	u32 features = table->algorithm->info.features;
 	bool exclusive = features & (SNAPMOD_FEAT_SINGLE_WRITER | SNAPMOD_FEAT_SOLO_UPDATER);
 	u32 claim = features & SNAPMOD_FEAT_SOLO_UPDATER ? 0 : index;
+	struct classic *c = classic_of(table);
+	struct snapmod_call call = {};
 	struct process *p;
 	int err;
 
+	if (!snapmod_may_sleep())
+		return -EOPNOTSUPP;
 	if (exclusive && !snapmod_active_join(&c->updating, claim))
 		return -EBUSY;
-	err = borrow(c, call, &p);
+	err = borrow(c, &call, &p);
 	if (!err) {
 		err = c->construction->update(p, index, update);
 		give_back(p);
@@ -151,14 +102,58 @@ static int classic_update(void *state, struct snapmod_call *call, u32 index,
 	return err;
 }
 
-static int classic_scan(void *state, struct snapmod_call *call, struct snapmod_selection sel,
-			u64 *view)
+static int classic_set(struct snapmod_table *table, u32 index, const u64 *value, unsigned int how)
 {
-	struct classic *c = state;
+	return run_update(table, index, &(struct classic_update){ CLASSIC_SET, .value = *value });
+}
+
+static int classic_add(struct snapmod_table *table, u32 index, const u64 *delta, unsigned int how)
+{
+	return run_update(table, index, &(struct classic_update){ CLASSIC_ADD, .value = *delta });
+}
+
+static int classic_fetch_add(struct snapmod_table *table, u32 index, u64 delta, u64 *old,
+			     unsigned int how)
+{
+	struct classic_update update = { CLASSIC_ADD, .value = delta };
+	int err = run_update(table, index, &update);
+
+	if (!err)
+		*old = update.old;
+	return err;
+}
+
+static int classic_cmpxchg(struct snapmod_table *table, u32 index, u64 expected, u64 value,
+			   u64 *old, unsigned int how)
+{
+	struct classic_update update = { CLASSIC_CMPXCHG, .value = value, .expected = expected };
+	int err = run_update(table, index, &update);
+
+	if (!err)
+		*old = update.old;
+	return err;
+}
+
+static int classic_apply(struct snapmod_table *table, void (*operation)(void *argument),
+			 void *argument)
+{
+	struct classic_update update = { CLASSIC_APPLY, .apply = operation, .argument = argument };
+
+	return run_update(table, 0, &update);
+}
+
+static int classic_scan(struct snapmod_table *table, struct snapmod_selection sel, u64 *view,
+			unsigned int how)
+{
+	struct snapmod_call call = { .scans = 1 };
+	struct classic *c = classic_of(table);
 	struct process *p;
-	int err = borrow(c, call, &p);
+	int err;
 	u32 i;
 
+	if (!snapmod_may_sleep())
+		return -EOPNOTSUPP;
+	err = borrow(c, &call, &p);
 	if (err)
 		return err;
 	for (i = 0; i < sel.count; i++)
@@ -170,12 +165,34 @@ static int classic_scan(void *state, struct snapmod_call *call, struct snapmod_s
 	return 0;
 }
 
-static int classic_reduce(void *state, struct snapmod_call *call, u64 *result)
+static int classic_visit(struct snapmod_table *table, struct snapmod_selection sel,
+			 snapmod_visit_fn *visit, void *context)
 {
-	struct classic *c = state;
-	struct process *p;
-	int err = borrow(c, call, &p);
+	u64 *view;
+	int err;
 
+	if (!snapmod_may_sleep())
+		return -EOPNOTSUPP;
+	view = kvmalloc_array(sel.count, sizeof(*view), SNAPMOD_GFP);
+	if (!view)
+		return -ENOMEM;
+	err = classic_scan(table, sel, view, SNAPMOD_SLEEPING);
+	if (!err)
+		err = visit(context, view);
+	kvfree(view);
+	return err;
+}
+
+static int classic_function(struct snapmod_table *table, u64 *result)
+{
+	struct classic *c = classic_of(table);
+	struct snapmod_call call = {};
+	struct process *p;
+	int err;
+
+	if (!snapmod_may_sleep())
+		return -EOPNOTSUPP;
+	err = borrow(c, &call, &p);
 	if (err)
 		return err;
 	err = c->construction->reduce(p, result);
@@ -183,11 +200,55 @@ static int classic_reduce(void *state, struct snapmod_call *call, u64 *result)
 	return err;
 }
 
-const struct snapmod_algorithm_ops classic_ops = {
-	.create = classic_create,
-	.destroy = classic_destroy,
-	.bytes = classic_bytes,
-	.update = classic_update,
-	.scan = classic_scan,
-	.reduce = classic_reduce,
-};
+static void choose_ops(struct classic *c)
+{
+	struct snapmod_ops *ops = &c->ops;
+
+	c->table.ops = ops;
+	ops->scan = classic_scan;
+	ops->visit = classic_visit;
+	if (c->table.config.function)
+		ops->function = classic_function;
+	if (c->table.callbacks.read) {
+		ops->apply = classic_apply;
+		return;
+	}
+	ops->set = classic_set;
+	if (c->table.algorithm->info.features & SNAPMOD_FEAT_ADDS) {
+		ops->add = classic_add;
+		ops->fetch_add = classic_fetch_add;
+		ops->compare_and_set = classic_cmpxchg;
+	}
+}
+
+int classic_init(struct snapmod_table *table)
+{
+	struct classic *c = classic_of(table);
+	int err;
+	u32 id;
+
+	c->construction = container_of(table->algorithm, struct construction, algorithm);
+	c->m = table->config.components;
+	c->n = table->config.processes;
+	choose_ops(c);
+	c->processes = classic_allocate(c, c->n, sizeof(*c->processes));
+	if (!c->processes || classic_set_init(c, &c->joined, c->n) ||
+	    classic_set_init(c, &c->borrowed, c->n) || classic_set_init(c, &c->updating, c->m))
+		return -ENOMEM;
+	err = c->construction->init(c);
+	for (id = 0; !err && !c->construction->join && id < c->n; id++)
+		err = process_join(c, id);
+	return err;
+}
+
+void classic_destroy(struct snapmod_table *table)
+{
+	struct classic *c = classic_of(table);
+
+	while (c->blocks) {
+		struct block *block = c->blocks;
+
+		c->blocks = block->next;
+		kvfree(block);
+	}
+}

@@ -9,8 +9,7 @@
 #ifndef SNAPMOD_CLASSIC_H
 #define SNAPMOD_CLASSIC_H
 
-#include <snapmod/core/active_set.h>
-#include <snapmod/core/algorithm.h>
+#include <snapmod/core/providers.h>
 
 #include "wide.h"
 
@@ -23,6 +22,17 @@ struct component_set {
 	u32 count;
 	u32 *list;
 	bool *has;
+};
+
+enum classic_op { CLASSIC_SET, CLASSIC_ADD, CLASSIC_CMPXCHG, CLASSIC_APPLY };
+
+struct classic_update {
+	enum classic_op op;
+	u64 value;
+	u64 expected;	/* for cmpxchg */
+	u64 old;	/* out, for add and cmpxchg */
+	void (*apply)(void *argument);
+	void *argument;
 };
 
 struct process {
@@ -38,15 +48,14 @@ struct process {
 };
 
 struct classic {
+	struct snapmod_table table;
+	struct snapmod_ops ops;		/* those that its features allow */
 	const struct construction *construction;
-	struct snapmod_config config;
-	struct snapmod_callbacks callbacks;
 	u32 m, n;			/* components and processes */
 	struct process **processes;	/* NULL for one that has not joined */
 	struct snapmod_active_set joined, borrowed;
 	struct snapmod_active_set updating;	/* where updates exclude each other */
 	struct block *blocks;
-	u64 bytes;
 
 	/* The construction's init() sets these, as far as it has them. */
 	size_t local_words;
@@ -55,27 +64,29 @@ struct classic {
 };
 
 struct construction {
-	struct snapmod_algorithm algorithm;
-	size_t size;	/* of its object, which starts with a struct classic */
+	struct snapmod_algorithm algorithm;	/* whose table starts with a struct classic */
 	int (*init)(struct classic *c);
 	/* For a process that joins at its first call. */
 	int (*join)(struct process *p);
-	int (*update)(struct process *p, u32 index, struct snapmod_update *update);
+	int (*update)(struct process *p, u32 index, struct classic_update *update);
 	/* Fills in p->values, at least for p->wanted. */
 	void (*scan)(struct process *p);
 	int (*reduce)(struct process *p, u64 *result);
 };
 
-extern const struct snapmod_algorithm_ops classic_ops;
+int classic_init(struct snapmod_table *table);
+void classic_destroy(struct snapmod_table *table);
+
+#define CLASSIC_ENGINE(type) \
+	.sleeps = true, .size = sizeof(type), .init = classic_init, .destroy = classic_destroy
 
 #define CONSTRUCTION(its_name, its_features, type)					\
 	.algorithm = {									\
 		.info = { .name = its_name, .features = its_features,			\
 			  .max_components = CLASSIC_MAX_COMPONENTS,			\
 			  .max_processes = CLASSIC_MAX_PROCESSES },			\
-		.ops = &classic_ops,							\
-	},										\
-	.size = sizeof(type)
+		CLASSIC_ENGINE(type),							\
+	}
 
 /* list.c. It ends with NULL. */
 extern const struct snapmod_algorithm * const classic_algorithms[];
@@ -86,6 +97,11 @@ extern const struct construction imbs_raynal, imbs_raynal_per_component, imbs_ra
 extern const struct construction imbs_raynal_full;
 extern const struct construction castaneda_solo, castaneda, castaneda_unbounded, amram;
 extern const struct snapmod_algorithm attiya_active_set;
+
+static inline struct classic *classic_of(const struct snapmod_table *table)
+{
+	return container_of((struct snapmod_table *)table, struct classic, table);
+}
 
 /* Zeroed, and freed with the object. */
 void *classic_allocate(struct classic *c, size_t count, size_t size);

@@ -180,7 +180,7 @@ static bool try_to_help(struct process *p, u32 j, const struct reg *aa, const st
 	return false;
 }
 
-static int update(struct process *p, u32 r, struct snapmod_update *change)
+static int update(struct process *p, u32 r, struct classic_update *change)
 {
 	struct object *o = object_of(p);
 	struct snapmod_active_set set = active_set(o, r);

@@ -20,7 +20,7 @@ static void snapshot(struct process *p)
 		borrow_view(p, wide_read(p, &o->helpsnap[w]));		/* 10 */
 }
 
-static int update(struct process *p, u32 r, struct snapmod_update *change)
+static int update(struct process *p, u32 r, struct classic_update *change)
 {
 	struct object *o = container_of(p->object, struct object, c);
 

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* snapmod_classic.ko. This is the one file here that the native build leaves out. */
+/* snapmod_classic.ko. This is the one file here that libsnapmod-local leaves out. */
 #include <linux/module.h>
-#include <snapmod/algorithms.h>
 
 #include "classic.h"
 
@@ -10,18 +9,18 @@ static struct snapmod_provider provider = {
 	.algorithms = classic_algorithms,
 };
 
-static int __init classic_init(void)
+static int __init classic_load(void)
 {
 	__snapmod_add_provider(&provider);
 	return 0;
 }
-module_init(classic_init);
+module_init(classic_load);
 
-static void __exit classic_exit(void)
+static void __exit classic_unload(void)
 {
 	__snapmod_remove_provider(&provider);
 }
-module_exit(classic_exit);
+module_exit(classic_unload);
 
 MODULE_DESCRIPTION("The snapshot constructions of five papers, for snapmod");
 MODULE_VERSION(SNAPMOD_VERSION);

@@ -5,9 +5,10 @@
 #include <err.h>
 #include <pthread.h>
 #include <stdbool.h>
+#include <stdint.h>
 #include <stdio.h>
 
-#include <snapmod.h>
+#include <uapi/linux/snapmod.h>
 
 #define REGISTERS	4096
 #define MOST_SCANNED	1024
@@ -35,7 +36,12 @@ struct implementation {
 	/* These return 0 or an error. */
 	int (*update)(uint32_t index, uint64_t value);
 	int (*scan)(const struct list *list, uint64_t *view);
+	/* But for the number of components. */
+	struct snapmod_config config;
 };
+
+#define COUNTER_OF_2	.kind = SNAPMOD_KIND_COUNTER, .words = 2
+#define RECORD_OF_4	.kind = SNAPMOD_KIND_RECORD, .words = 4
 
 static inline void succeed(int err)
 {
@@ -44,10 +50,17 @@ static inline void succeed(int err)
 }
 
 /* ours.c */
-extern const struct implementation ours, ours_unprepared, our_histogram;
-extern __thread uint32_t thread_number;
+extern const struct implementation ours, ours_unprepared, our_histogram, our_counters, our_records;
+extern const struct implementation library_registers, library_counters;
 /* The same for an algorithm of snapmod_classic.ko. False after the last. */
 bool classic_implementation(uint32_t number, struct implementation *implementation);
+
+/* kernel.c. Threads that run at the same time are given different numbers. */
+extern const struct implementation kernel_registers, kernel_counters;
+void become_cpu(uint32_t number);
+
+/* seqcount.c */
+extern const struct implementation seqcount_counters, seqcount_records;
 
 /* peers.c */
 extern const struct implementation seqlock, rcu, rwlock, bare, atomics;

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* What a scan, a creation and an object's memory cost as size and writers grow tenfold. */
 #include <err.h>
-#include <malloc.h>
 #include <stdlib.h>
+
+#include <snapmod.h>
 
 #include "bench.h"
 
@@ -67,7 +68,7 @@ static void report(FILE *csv, const struct snapmod_config *config, int writers, 
 /* It stays, so that nobody takes over its row. */
 static void *add_and_stay(void *number)
 {
-	thread_number = (uintptr_t)number;
+	become_cpu((uintptr_t)number);
 	if (snapmod_add(object, 0, 1, NULL))
 		errx(1, "an add failed");
 	pthread_barrier_wait(&added);
@@ -98,8 +99,6 @@ void measure_growth(const char *folder)
 	FILE *csv = open_csv(folder, "growth.csv",
 			     "kind,components,writers,scan16_ns,scan_all_ns,create_ns,bytes");
 
-	/* Fresh pages for each object, whatever its size, as in the kernel. */
-	mallopt(M_MMAP_THRESHOLD, 4096);
 	printf("%-9s %10s %8s %12s %12s %12s %12s\n", "Growth", "components", "writers",
 	       "scan 16, ns", "scan all, ns", "create, ns", "bytes");
 	for (uint32_t size = 1000; size <= 1000000; size *= 10) {
@@ -111,6 +110,5 @@ void measure_growth(const char *folder)
 		with_writers(csv, writers);
 	snapmod_close(object);
 	close_csv(csv);
-	mallopt(M_MMAP_THRESHOLD, 32 << 20);
 	putchar('\n');
 }

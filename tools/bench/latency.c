@@ -43,12 +43,13 @@ static double top_of(int bin)
 static void *work(void *argument)
 {
 	struct worker *worker = argument;
+	uint32_t number = worker - workers;
 	uint64_t view[MOST_SCANNED];
 
-	thread_number = worker - workers;
+	become_cpu(number);
 	if (implementation->thread_begins)
 		implementation->thread_begins(worker->scans ? &list : NULL);
-	for (uint64_t i = 500 * thread_number; !__atomic_load_n(&stop, __ATOMIC_RELAXED); i++) {
+	for (uint64_t i = 500 * number; !__atomic_load_n(&stop, __ATOMIC_RELAXED); i++) {
 		double began = worker->measured ? now_ns() : 0, took;
 
 		in_call = true;

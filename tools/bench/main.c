@@ -8,7 +8,6 @@ int main(int argc, char **argv)
 	if (argc < 2 || argc > 3)
 		errx(2, "usage: bench FOLDER [WORKLOAD-PATTERN]");
 	setlinebuf(stdout);
-	/* First, while the heap has no used pages to offer. */
 	if (argc == 2)
 		measure_growth(argv[1]);
 	measure_throughput(argv[1], argv[2] ?: "*");

@@ -2,47 +2,22 @@
 /* snapmod, through its library. */
 #include <err.h>
 #include <string.h>
-#include <sys/syscall.h>
-#include <unistd.h>
+
+#include <snapmod.h>
 
 #include "bench.h"
-#include "native.h"
-
-__thread uint32_t thread_number;
 
 static struct snapmod *object;
 static __thread struct snapmod_prepared *prepared;
 
-/* These three are for the native build. */
-u32 native_cpu(void)
+static void create(const struct implementation *self, uint32_t size)
 {
-	return thread_number;
-}
+	struct snapmod_config config = self->config;
 
-bool native_gone(u32 cpu)
-{
-	return false;
-}
-
-/* Each entry to the kernel pays for a real system call. */
-void native_returned(const struct snapmod_call *call)
-{
-	syscall(SYS_getppid);
-}
-
-static void create_with(const char *algorithm, uint32_t size)
-{
-	struct snapmod_config config = { .components = size };
-
-	strcpy(config.algorithm, algorithm);
+	config.components = size;
 	object = snapmod_create(NULL, &config, 0);
 	if (!object)
 		err(1, "cannot make an object");
-}
-
-static void create(const struct implementation *self, uint32_t size)
-{
-	create_with("", size);
 }
 
 static void destroy(void)
@@ -67,6 +42,16 @@ static int set(uint32_t index, uint64_t value)
 	return snapmod_set(object, index, value);
 }
 
+static int add2(uint32_t index, uint64_t value)
+{
+	return snapmod_add_words(object, index, (int64_t[]){ 1, value }, 2);
+}
+
+static int set4(uint32_t index, uint64_t value)
+{
+	return snapmod_set_words(object, index, (uint64_t[]){ value, value, value, value }, 4);
+}
+
 static int scan_prepared(const struct list *list, uint64_t *view)
 {
 	return snapmod_scan_prepared(prepared, view, MOST_SCANNED);
@@ -83,6 +68,23 @@ const struct implementation ours = {
 
 const struct implementation ours_unprepared = {
 	"snapmod-unprepared", false, create, destroy, NULL, NULL, set, scan
+};
+
+const struct implementation our_counters = {
+	"snapmod", false, create, destroy, NULL, NULL, add2, scan, { COUNTER_OF_2 }
+};
+
+const struct implementation our_records = {
+	"snapmod", false, create, destroy, prepare, unprepare, set4, scan_prepared, { RECORD_OF_4 }
+};
+
+/* The same calls, as the peers of the exported functions. */
+const struct implementation library_registers = {
+	"library", false, create, destroy, NULL, NULL, set, scan
+};
+
+const struct implementation library_counters = {
+	"library", false, create, destroy, NULL, NULL, add2, scan, { COUNTER_OF_2 }
 };
 
 static void create_histogram(const struct implementation *self, uint32_t size)
@@ -103,11 +105,6 @@ const struct implementation our_histogram = {
 	"snapmod", false, create_histogram, destroy, NULL, NULL, observe, scan
 };
 
-static void create_classic(const struct implementation *self, uint32_t size)
-{
-	create_with(self->name, size);
-}
-
 bool classic_implementation(uint32_t number, struct implementation *implementation)
 {
 	struct snapmod_algorithm_info info;
@@ -116,8 +113,7 @@ bool classic_implementation(uint32_t number, struct implementation *implementati
 		if (info.features & SNAPMOD_FEAT_ACTIVE_SET || number--)
 			continue;
 		*implementation = ours_unprepared;
-		implementation->name = strcpy(allocate(sizeof(info.name)), info.name);
-		implementation->create = create_classic;
+		implementation->name = strcpy(implementation->config.algorithm, info.name);
 		return true;
 	}
 	return false;

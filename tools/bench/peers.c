@@ -9,7 +9,7 @@
 #include <string.h>
 #include <urcu/urcu-memb.h>
 
-#include <snapmod/core/numbers.h>
+#include <snapmod/protocol/numbers.h>
 
 #include "bench.h"
 
@@ -186,8 +186,8 @@ static void atomics_create(const struct implementation *self, uint32_t size)
 {
 	create(self, HISTOGRAM_WORDS);
 	if (!buckets.keys)
-		succeed(snapmod_buckets_init(&buckets, &(struct snapmod_config){},
-					     (const u64 *)bounds, BOUNDS));
+		buckets.keys = allocate(snapmod_keys_bytes(BOUNDS));
+	snapmod_buckets_init(&buckets, &self->config, (const u64 *)bounds, BOUNDS);
 }
 
 /* It finds its bucket by the same code as snapmod. */

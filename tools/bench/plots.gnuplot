@@ -12,7 +12,7 @@ set xtics rotate by -30 scale 0
 set terminal svg size 900,420 font "sans,12" background "white"
 
 # One implementation's rows, each with a first column that names it.
-rows(file, name) = sprintf("< awk -F, '$2 == \"%s\" && $1 !~ /^(small|histogram)|large/ \
+rows(file, name) = sprintf("< awk -F, '$2 == \"%s\" && $1 ~ /^(update|scan|crowded|stopped)/ && $1 !~ /large/ \
 	{ print $1 \" \" $3 \",\" $0 }' %s", name, file)
 
 set output "throughput.svg"

@@ -21,31 +21,48 @@
 #define MOST_RIVALS	16
 
 enum operation { UPDATE, SCAN, OPERATIONS };
-enum field { PEERS, HISTOGRAMS, CLASSICS, ALONE, FIELDS };
+
+/* The first is the one that the others are compared with. */
+struct field {
+	const struct implementation *rivals[MOST_RIVALS + 1];
+};
+
+static const struct field peers = { { &ours, &ours_unprepared, &seqlock, &rcu, &rwlock, &bare } };
+static const struct field alone = { { &ours } };
+static const struct field histograms = { { &our_histogram, &atomics } };
+static const struct field counters = { { &our_counters, &seqcount_counters } };
+static const struct field records = { { &our_records, &seqcount_records } };
+static const struct field exported_registers = { { &kernel_registers, &library_registers } };
+static const struct field exported_counters = { { &kernel_counters, &library_counters } };
+static struct field classics = { { &ours_unprepared } };
 
 static const struct workload {
 	const char *name;
-	enum field field;
+	const struct field *field;
 	int threads[OPERATIONS];
 	uint32_t size, scanned;
 	bool hot;	/* the writer hits only what is scanned */
 } workloads[] = {
-	{ "update-alone", PEERS, { 1, 0 }, REGISTERS, 16 },
-	{ "update-two", PEERS, { 2, 0 }, REGISTERS, 16 },
-	{ "scan16-quiet", PEERS, { 0, 1 }, REGISTERS, 16 },
-	{ "scan16-large", ALONE, { 0, 1 }, 1 << 20, 16 },
-	{ "scan1024-quiet", PEERS, { 0, 1 }, REGISTERS, 1024 },
-	{ "scan16-busy", PEERS, { 1, 1 }, REGISTERS, 16 },
-	{ "scan16-hot", PEERS, { 1, 1 }, REGISTERS, 16, true },
-	{ "scan1024-busy", PEERS, { 1, 1 }, REGISTERS, 1024 },
-	{ "histogram-alone", HISTOGRAMS, { 1, 0 }, REGISTERS, 1 },
-	{ "histogram-two", HISTOGRAMS, { 2, 0 }, REGISTERS, 1 },
-	{ "small-update", CLASSICS, { 1, 0 }, 64, 16 },
-	{ "small-scan16", CLASSICS, { 0, 1 }, 64, 16 },
-	{ "small-busy", CLASSICS, { 1, 1 }, 64, 16 },
+	{ "update-alone", &peers, { 1, 0 }, REGISTERS, 16 },
+	{ "update-two", &peers, { 2, 0 }, REGISTERS, 16 },
+	{ "scan16-quiet", &peers, { 0, 1 }, REGISTERS, 16 },
+	{ "scan16-large", &alone, { 0, 1 }, 1 << 20, 16 },
+	{ "scan1024-quiet", &peers, { 0, 1 }, REGISTERS, 1024 },
+	{ "scan16-busy", &peers, { 1, 1 }, REGISTERS, 16 },
+	{ "scan16-hot", &peers, { 1, 1 }, REGISTERS, 16, true },
+	{ "scan1024-busy", &peers, { 1, 1 }, REGISTERS, 1024 },
+	{ "histogram-alone", &histograms, { 1, 0 }, REGISTERS, 1 },
+	{ "histogram-two", &histograms, { 2, 0 }, REGISTERS, 1 },
+	{ "add2-alone", &counters, { 1, 0 }, REGISTERS, 1 },
+	{ "record4-alone", &records, { 1, 0 }, REGISTERS, 1 },
+	{ "record4-quiet", &records, { 0, 1 }, REGISTERS, 1 },
+	{ "kernel-set", &exported_registers, { 1, 0 }, REGISTERS, 16 },
+	{ "kernel-add2", &exported_counters, { 1, 0 }, REGISTERS, 1 },
+	{ "kernel-scan16", &exported_registers, { 0, 1 }, REGISTERS, 16 },
+	{ "small-update", &classics, { 1, 0 }, 64, 16 },
+	{ "small-scan16", &classics, { 0, 1 }, 64, 16 },
+	{ "small-busy", &classics, { 1, 1 }, 64, 16 },
 };
-
-static struct implementation rivals[FIELDS][MOST_RIVALS];
 
 static const struct workload *workload;
 static const struct implementation *implementation;
@@ -111,7 +128,7 @@ static void *work(void *argument)
 	struct worker *worker = argument;
 	double began;
 
-	thread_number = worker->number;
+	become_cpu(worker->number);
 	if (implementation->thread_begins)
 		implementation->thread_begins(worker->operation == SCAN ? &list : NULL);
 	pthread_barrier_wait(&start);
@@ -135,7 +152,7 @@ static void check_the_end(uint64_t updates)
 	if (implementation->thread_ends)
 		implementation->thread_ends();
 	right = !view[0] == !updates;
-	if (workload->field == HISTOGRAMS) {
+	if (workload->field == &histograms) {
 		for (int i = SNAPMOD_HISTOGRAM_BUCKETS; i < HISTOGRAM_WORDS; i++)
 			buckets += view[i];
 		right = view[SNAPMOD_HISTOGRAM_COUNT] == updates && buckets == updates;
@@ -160,7 +177,7 @@ static void run(double mops[OPERATIONS][REPEATS], int repeat)
 		threads[i] = start_thread(work, &workers[i], i);
 	}
 	pthread_barrier_wait(&start);
-	usleep(workload->field == CLASSICS ? RUN_US / 3 : RUN_US);
+	usleep(workload->field == &classics ? RUN_US / 3 : RUN_US);
 	__atomic_store_n(&stop.now, true, __ATOMIC_RELAXED);
 	for (int i = 0; i < count; i++) {
 		pthread_join(threads[i], NULL);
@@ -183,31 +200,34 @@ static void choose_indices(void)
 	lap_length = workload->hot ? workload->scanned : workload->size;
 	list.count = workload->scanned;
 	for (uint32_t i = 0; i < list.count; i++)
-		list.indices[i] = workload->field == HISTOGRAMS ? 0 :
+		list.indices[i] = workload->field == &histograms ? 0 :
 				  orders[0][i * (lap_length / list.count)];
 }
 
 static void measure(FILE *csv)
 {
 	static const char * const operation_names[] = { "update", "scan" };
-	const struct implementation *field = rivals[workload->field];
+	const struct implementation * const *rivals = workload->field->rivals;
 	double mops[MOST_RIVALS][OPERATIONS][REPEATS] = {};
 
 	choose_indices();
-	for (int repeat = 0; repeat < REPEATS; repeat++)
-		for (implementation = field; implementation->name; implementation++)
-			run(mops[implementation - field], repeat);
+	for (int repeat = 0; repeat < REPEATS; repeat++) {
+		for (int i = 0; rivals[i]; i++) {
+			implementation = rivals[i];
+			run(mops[i], repeat);
+		}
+	}
 
 	for (int op = 0; op < OPERATIONS; op++) {
-		for (int i = 0; workload->threads[op] && field[i].name; i++) {
+		for (int i = 0; workload->threads[op] && rivals[i]; i++) {
 			double *runs = mops[i][op], median;
 
 			sort_doubles(runs, REPEATS);
 			median = runs[REPEATS / 2];
 			printf("%-15s %-6s %-25s %9.4g %9.4g %9.4g %12.3g\n", workload->name,
-			       operation_names[op], field[i].name, median, runs[0],
+			       operation_names[op], rivals[i]->name, median, runs[0],
 			       runs[REPEATS - 1], mops[0][op][REPEATS / 2] / median);
-			fprintf(csv, "%s,%s,%s,%.6f,%.6f,%.6f\n", workload->name, field[i].name,
+			fprintf(csv, "%s,%s,%s,%.6f,%.6f,%.6f\n", workload->name, rivals[i]->name,
 				operation_names[op], median, runs[0], runs[REPEATS - 1]);
 		}
 	}
@@ -217,18 +237,13 @@ void measure_throughput(const char *folder, const char *pattern)
 {
 	FILE *csv = open_csv(folder, "bench.csv",
 			     "workload,implementation,operation,mops,least,most");
-	const struct implementation peers[] = { ours, ours_unprepared, seqlock, rcu, rwlock, bare };
+	static struct implementation found[MOST_RIVALS - 1];
 
-	memcpy(rivals[PEERS], peers, sizeof(peers));
-	rivals[HISTOGRAMS][0] = our_histogram;
-	rivals[HISTOGRAMS][1] = atomics;
-	rivals[ALONE][0] = ours;
-	rivals[CLASSICS][0] = ours_unprepared;
-	for (int i = 0; i < MOST_RIVALS - 2 && classic_implementation(i, &rivals[CLASSICS][1 + i]);)
-		i++;
+	for (int i = 0; i < MOST_RIVALS - 1 && classic_implementation(i, &found[i]); i++)
+		classics.rivals[1 + i] = &found[i];
 
 	printf("%-48s %9s %9s %9s %12s\n", "Millions a second", "median", "least", "most",
-	       "snapmod/this");
+	       "first/this");
 	for (size_t i = 0; i < sizeof(workloads) / sizeof(*workloads); i++) {
 		workload = &workloads[i];
 		if (!fnmatch(pattern, workload->name, 0))

@@ -11,7 +11,7 @@
 #define GROUP	8
 
 /* The model in selftests/model has only the plain C. */
-#ifdef SHIM_HAS_LOAD128
+#ifdef PORT_HAS_LOAD128
 #define can_copy_wide()		__builtin_cpu_supports("avx")
 #define with_avx		__attribute__((__target__("avx"), __noinline__))
 /* Intel and AMD both document an aligned VMOVDQA as atomic on any processor that has AVX. */
@@ -35,7 +35,7 @@ static __always_inline u64 add_tags(u64 sum, const u64 * const *tags)
 {
 #pragma GCC unroll 8
 	for (int i = 0; i < GROUP; i++)
-#ifdef SHIM_HAS_LOAD128
+#ifdef PORT_HAS_LOAD128
 		/* gcc does not fold an atomic load into the add. */
 		asm volatile("add %1, %0" : "+r"(sum) : "m"(*tags[i]) : "cc");
 #else
@@ -60,7 +60,7 @@ static __always_inline u64 read_half_cells(const void *cells, const u32 *offsets
 	return sum;
 }
 
-#ifdef SHIM_HAS_LOAD128
+#ifdef PORT_HAS_LOAD128
 typedef u64 two_words __attribute__((__vector_size__(16)));
 
 static __always_inline two_words read_cell(const void *cell)

@@ -2,7 +2,7 @@
 /* Mapping an object. Whatever does not work here, the ioctls do. */
 #include <sys/mman.h>
 
-#include "handle.h"
+#include "private.h"
 
 #define OWNERS_SIZE	(SNAPMOD_MAX_ROWS * sizeof(u64))
 
@@ -14,35 +14,30 @@ static bool map_regions(struct snapmod *s, const struct snapmod_info *info)
 	for (int i = 0; i <= SNAPMOD_REGION_USER_ROWS; i++) {
 		const struct snapmod_region *region = &info->regions[i];
 		bool writable = i == ours && info->flags & SNAPMOD_INFO_WRITABLE;
-		void *address;
 
 		if (!region->size)
 			continue;
-		address = mmap(NULL, region->size, PROT_READ | (writable ? PROT_WRITE : 0),
-			       MAP_SHARED, s->fd, region->offset);
-		if (address == MAP_FAILED)
+		s->mappings[i].address = libsnapmod_map_region(s->fd, region, writable);
+		if (!s->mappings[i].address)
 			return false;
-		s->mappings[i].address = address;
 		s->mappings[i].size = region->size;
 	}
 	return true;
 }
 
-static bool list_rows(struct snapmod *s, size_t row_size)
+static bool list_rows(struct snapmod *s, const struct snapmod_info *info)
 {
+	u32 lanes = s->mappings[SNAPMOD_REGION_KERNEL_ROWS].size / (size_t)info->row_size;
+	void *kernel_rows = s->mappings[SNAPMOD_REGION_KERNEL_ROWS].address;
+	void *user_rows = s->mappings[SNAPMOD_REGION_USER_ROWS].address;
 	struct snapmod_rows *rows = &s->store.rows;
-	u32 lanes = s->mappings[SNAPMOD_REGION_KERNEL_ROWS].size / row_size;
 
 	rows->used.bits = s->mappings[SNAPMOD_REGION_USED_ROWS].address;
 	rows->used.capacity = lanes + s->config.max_rows;
-	rows->table = calloc(rows->used.capacity, sizeof(*rows->table));
+	rows->table = (void *)libsnapmod_list_rows(s->fd, info, kernel_rows, user_rows);
 	if (!rows->table)
 		return false;
 	s->user_rows = &rows->table[lanes];
-	for (u32 i = 0; i < lanes; i++)
-		rows->table[i] = s->mappings[SNAPMOD_REGION_KERNEL_ROWS].address + i * row_size;
-	for (u32 i = 0; i < s->config.max_rows; i++)
-		s->user_rows[i] = s->mappings[SNAPMOD_REGION_USER_ROWS].address + i * row_size;
 	return true;
 }
 
@@ -65,16 +60,21 @@ static bool get_buckets(struct snapmod *s)
 	u32 count = s->config.words - SNAPMOD_HISTOGRAM_BUCKETS - 1;
 	u64 bounds[SNAPMOD_MAX_BOUNDS];
 
-	return !call_for_array(s, SNAPMOD_IOC_BOUNDS, bounds, SNAPMOD_MAX_BOUNDS) &&
-	       !snapmod_buckets_init(&s->buckets, &s->config, bounds, count);
+	if (call_for_array(s, SNAPMOD_IOC_BOUNDS, bounds, SNAPMOD_MAX_BOUNDS))
+		return false;
+	s->buckets.keys = malloc(snapmod_keys_bytes(count));
+	if (!s->buckets.keys)
+		return false;
+	snapmod_buckets_init(&s->buckets, &s->config, bounds, count);
+	return true;
 }
 
 void libsnapmod_map(struct snapmod *s, const struct snapmod_info *info)
 {
 	u32 kind = s->config.kind;
 
-	if (!SHIM_HAS_CAS128 || info->layout != SNAPMOD_LAYOUT_V1 || !map_regions(s, info) ||
-	    (snapmod_has_rows(&s->config) && !list_rows(s, info->row_size)))
+	if (!PORT_HAS_CAS128 || info->layout != SNAPMOD_LAYOUT_V1 || !map_regions(s, info) ||
+	    (snapmod_has_rows(&s->config) && !list_rows(s, info)))
 		return;
 	s->store.marks = snapmod_marks_at(s->mappings[SNAPMOD_REGION_MARKS].address,
 					  s->config.components);
@@ -96,9 +96,9 @@ void libsnapmod_unmap(struct snapmod *s)
 {
 	for (int i = 0; i < SNAPMOD_REGIONS; i++)
 		if (s->mappings[i].address)
-			munmap(s->mappings[i].address, s->mappings[i].size);
+			libsnapmod_unmap_region(s->mappings[i].address, s->mappings[i].size);
 	if (s->owners)
 		munmap(s->owners, OWNERS_SIZE);
-	free(s->store.rows.table);
+	libsnapmod_unlist_rows((void **)s->store.rows.table);
 	free(s->buckets.keys);
 }

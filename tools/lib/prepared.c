@@ -7,9 +7,11 @@
  * keeps its view, so that this pass need read only the tags.
  */
 #include "cells.h"
-#include "handle.h"
+#include "private.h"
 
 #define SHORT		64
+/* Keeps each on cache lines of its own. */
+#define APART		128
 
 struct snapmod_prepared {
 	/* Of the tags in the last pass. A new object's add up to 0. */
@@ -43,7 +45,7 @@ static __attribute__((__noinline__)) int scan_afresh(struct snapmod_prepared *p,
 
 	if (!p->cells || !out || length < count)
 		return snapmod_scan_words(p->s, p->sel.indices, count, out, length);
-	for (u32 passes = MAX(SHIM_PATIENCE / count, SNAPMOD_QUICK_ROUNDS); passes; passes--) {
+	for (u32 passes = MAX(PORT_PATIENCE / count, SNAPMOD_QUICK_ROUNDS); passes; passes--) {
 		if (!end_pass(p, can_read_whole_cells() ?
 				 read_whole_cells(p->cells, p->offsets, count, out) :
 				 read_half_cells(p->cells, p->offsets, count, out)))
@@ -79,30 +81,24 @@ int snapmod_scan_prepared(struct snapmod_prepared *p, uint64_t *out, size_t leng
 	return scan_afresh(p, out, length);
 }
 
-static int check(struct snapmod *s, const u32 *indices, size_t count)
-{
-	if (!s->config.words)
-		return -EOPNOTSUPP;
-	if (!indices && count)
-		return -EFAULT;
-	if (count > s->config.max_scan)
-		return -E2BIG;
-	return snapmod_selection_check(snapmod_select(indices, 0, count), s->config.components);
-}
-
 struct snapmod_prepared *snapmod_prepare(struct snapmod *s, const uint32_t *indices, size_t count)
 {
 	static const u64 nothing;
-	int err = check(s, indices, count);
 	struct snapmod_prepared *p;
+	int err = -EFAULT;
+	size_t bytes;
 
+	if (!snapmod_list_is_missing(indices, count))
+		err = snapmod_check_selection(&s->config, snapmod_select(indices, 0, count));
 	if (err) {
 		errno = -err;
 		return NULL;
 	}
-	p = snapmod_pages_allocate(PAGE_ALIGN(sizeof(*p) + 2 * count * sizeof(*indices)));
+	bytes = roundup(sizeof(*p) + 2 * count * sizeof(*indices), APART);
+	p = aligned_alloc(APART, bytes);
 	if (!p)
 		return NULL;
+	memset(p, 0, bytes);
 	for (size_t i = 0; i < count; i++) {
 		p->offsets[i] = indices[i] * sizeof(struct snapmod_cell);
 		p->offsets[count + i] = indices[i];

@@ -1,17 +1,27 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Scans and reductions: in the mapping where they can be, and otherwise by ioctl. */
-#include "handle.h"
+#include "private.h"
 
 /* The largest view that a reduction keeps on the stack. */
 #define STACK_WORDS	512
 
-static __always_inline bool scan_in_mapping(struct snapmod *s, struct snapmod_selection sel,
-					    u64 *out, size_t length)
+static inline bool round_of_any_kind(const struct snapmod_store *store,
+				     struct snapmod_selection sel, u64 *view,
+				     const struct snapmod_watch *watch)
 {
-	return likely(s->store.marks.gate && sel.count <= s->config.max_scan &&
-		      sel.count * s->store.words <= length &&
-		      !snapmod_selection_check(sel, s->config.components) &&
-		      snapmod_quick_scan(&s->store, sel, out, false));
+	if (!store->user_cells)
+		return snapmod_round_of_counters(store, sel, view, NULL);
+	if (store->buffers)
+		return snapmod_round_of_records(store, sel, view, NULL);
+	return snapmod_round_of_registers(store, sel, view, NULL);
+}
+
+/* @sel has been checked, and its view fits. */
+static __always_inline bool scan_in_mapping(struct snapmod *s, struct snapmod_selection sel,
+					    u64 *view)
+{
+	return likely(s->store.marks.gate &&
+		      snapmod_quick_scan(round_of_any_kind, &s->store, sel, view, NULL));
 }
 
 static int call_scan(struct snapmod *s, struct snapmod_selection sel, u32 flags, u32 function,
@@ -27,7 +37,7 @@ static int call_scan(struct snapmod *s, struct snapmod_selection sel, u32 flags,
 		.function = function,
 	};
 
-	return call_kernel(s->fd, SNAPMOD_IOC_SCAN, &args);
+	return libsnapmod_ioctl(s->fd, SNAPMOD_IOC_SCAN, &args);
 }
 
 /* With another algorithm it means that no process is free, and there is no way to go on. */
@@ -47,19 +57,19 @@ slow_path int libsnapmod_scan_by_ioctl(struct snapmod *s, struct snapmod_selecti
 
 		if (!lacks_help(s, err) && !(err == -ENOMEM && mapped))
 			return err;
-		/* The kernel may have run out of memory before it looked at the indices. */
-		err = snapmod_selection_check(sel, s->config.components);
-		if (err || scan_in_mapping(s, sel, out, length))
-			return err;
+		if (scan_in_mapping(s, sel, out))
+			return 0;
 	}
 }
 
 static __always_inline int scan(struct snapmod *s, struct snapmod_selection sel, u64 *out,
 				size_t length)
 {
-	if (unlikely(!out && sel.count))
-		return -EFAULT;
-	if (scan_in_mapping(s, sel, out, length))
+	int err = snapmod_check_scan(&s->config, sel, out, length);
+
+	if (unlikely(err))
+		return err;
+	if (scan_in_mapping(s, sel, out))
 		return 0;
 	return libsnapmod_scan_by_ioctl(s, sel, out, length);
 }
@@ -67,9 +77,8 @@ static __always_inline int scan(struct snapmod *s, struct snapmod_selection sel,
 int snapmod_scan_words(struct snapmod *s, const uint32_t *indices, size_t count, uint64_t *out,
 		       size_t length)
 {
-	/* A missing list must not pass for a range. */
-	if (unlikely(!indices))
-		return count ? -EFAULT : snapmod_scan_range_words(s, 0, 0, out, length);
+	if (snapmod_list_is_missing(indices, count))
+		return -EFAULT;
 	return scan(s, snapmod_select(indices, 0, count), out, length);
 }
 
@@ -81,24 +90,27 @@ int snapmod_scan_range_words(struct snapmod *s, uint32_t first, size_t count, ui
 
 int snapmod_scan(struct snapmod *s, const uint32_t *indices, size_t count, uint64_t *out)
 {
-	return s->config.words > 1 ? -EINVAL : snapmod_scan_words(s, indices, count, out, count);
+	if (snapmod_needs_length(&s->config))
+		return -EINVAL;
+	return snapmod_scan_words(s, indices, count, out, count);
 }
 
 int snapmod_scan_range(struct snapmod *s, uint32_t first, size_t count, uint64_t *out)
 {
-	return s->config.words > 1 ? -EINVAL :
-				     snapmod_scan_range_words(s, first, count, out, count);
+	if (snapmod_needs_length(&s->config))
+		return -EINVAL;
+	return snapmod_scan_range_words(s, first, count, out, count);
 }
 
 static int reduce(struct snapmod *s, struct snapmod_selection sel, u32 function, u64 *out,
 		  size_t length)
 {
-	int err = snapmod_reduction_check(&s->config, function, sel.count, length);
+	int err = snapmod_check_reduce(&s->config, sel, function, out, length);
 	u64 view[STACK_WORDS];
 
-	if (err || !out)
-		return err ?: -EFAULT;
-	if (scan_in_mapping(s, sel, view, STACK_WORDS))
+	if (err)
+		return err;
+	if (sel.count * s->config.words <= STACK_WORDS && scan_in_mapping(s, sel, view))
 		return snapmod_reduce_view(&s->config, function, view, sel.count, out);
 	do {
 		err = call_scan(s, sel, 0, function, out, length);
@@ -109,7 +121,7 @@ static int reduce(struct snapmod *s, struct snapmod_selection sel, u32 function,
 int snapmod_reduce(struct snapmod *s, const uint32_t *indices, size_t count, uint32_t function,
 		   uint64_t *out, size_t length)
 {
-	if (!indices && count)
+	if (snapmod_list_is_missing(indices, count))
 		return -EFAULT;
 	return reduce(s, snapmod_select(indices, 0, count), function, out, length);
 }
@@ -123,15 +135,18 @@ int snapmod_reduce_range(struct snapmod *s, uint32_t first, size_t count, uint32
 static int fold(struct snapmod *s, struct snapmod_selection sel, snapmod_fold_fn *function,
 		void *state)
 {
-	size_t length = MIN(sel.count, s->config.max_scan) * s->config.words;
-	int err, saved = errno;
-	u64 small[STACK_WORDS];
-	u64 *view = length <= STACK_WORDS ? small : malloc(length * sizeof(*view));
+	int err = snapmod_check_fold(&s->config, sel, function), saved = errno;
+	size_t length = sel.count * s->config.words;
+	u64 small[STACK_WORDS], *view = small;
 
+	if (err)
+		return err;
+	if (length > STACK_WORDS)
+		view = malloc(length * sizeof(*view));
 	errno = saved;
 	if (!view)
 		return -ENOMEM;
-	err = function ? scan(s, sel, view, length) : -EFAULT;
+	err = scan(s, sel, view, length);
 	if (!err)
 		snapmod_fold_view(s->config.words, sel, view, function, state);
 	if (view != small)
@@ -142,7 +157,7 @@ static int fold(struct snapmod *s, struct snapmod_selection sel, snapmod_fold_fn
 int snapmod_fold(struct snapmod *s, const uint32_t *indices, size_t count,
 		 snapmod_fold_fn *function, void *state)
 {
-	if (!indices && count)
+	if (snapmod_list_is_missing(indices, count))
 		return -EFAULT;
 	return fold(s, snapmod_select(indices, 0, count), function, state);
 }

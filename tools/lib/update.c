@@ -3,13 +3,13 @@
  * Updates: in the mapping where they can be, and otherwise by ioctl. That is also
  * how a bad index, a read-only handle or the wrong kind gets its error.
  */
-#include "handle.h"
+#include "private.h"
 
 static slow_path int value_by_ioctl(struct snapmod *s, unsigned long cmd, u32 index, u64 value,
 				    u64 expected, u64 *old)
 {
 	struct snapmod_update_args args = { .index = index, .value = value, .expected = expected };
-	int err = call_kernel(s->fd, cmd, &args);
+	int err = libsnapmod_ioctl(s->fd, cmd, &args);
 
 	if (!err && old)
 		*old = args.old;
@@ -25,7 +25,7 @@ static slow_path int array_by_ioctl(struct snapmod *s, unsigned long cmd, u32 in
 		.count = narrow(count),
 	};
 
-	return call_kernel(s->fd, cmd, &args);
+	return libsnapmod_ioctl(s->fd, cmd, &args);
 }
 
 /* The update stands whatever comes of this, so it has no error to report. */
@@ -46,11 +46,8 @@ static __always_inline int update_register(struct snapmod *s, u32 index, enum sn
 {
 	struct snapmod_update change = { .op = op, .value = value, .expected = expected };
 	const u32 *gate = s->store.marks.gate;
-	int changed;
+	int changed = snapmod_cell_update(&s->store.user_cells[index], &change, NULL);
 
-	do {
-		changed = snapmod_cell_update(&s->store.user_cells[index], &change);
-	} while (unlikely(changed < 0));
 	if (old)
 		*old = change.old;
 	return changed ? help_if_marked(s, gate, index) : 0;
@@ -100,15 +97,24 @@ static __always_inline int add_to_row(struct snapmod *s, struct snapmod_row *row
 	return help_if_marked(s, gate, index);
 }
 
-static __always_inline int add_to_counter(struct snapmod *s, unsigned long cmd, u32 index,
-					  struct snapmod_operand operand, const void *array)
+static __always_inline struct snapmod_row *own_row(struct snapmod *s)
 {
+	struct snapmod_row *row = hinted_row(s);
+
+	return likely(row) ? row : any_row(s);
+}
+
+static __always_inline int add_words(struct snapmod *s, u32 index, const int64_t *deltas,
+				     size_t count)
+{
+	struct snapmod_operand operand = { .words = (const u64 *)deltas, .count = count };
 	struct snapmod_row *row = NULL;
 
-	if (likely(index < s->counters && array && !snapmod_operand_check(operand, s->store.words)))
-		row = hinted_row(s) ?: any_row(s);
-	return likely(row) ? add_to_row(s, row, index, operand) :
-			     array_by_ioctl(s, cmd, index, array, operand.count);
+	if (likely(index < s->counters && snapmod_words_fit(&s->config, deltas, count)))
+		row = own_row(s);
+	if (unlikely(!row))
+		return array_by_ioctl(s, SNAPMOD_IOC_ADD_WORDS, index, deltas, count);
+	return add_to_row(s, row, index, operand);
 }
 
 int snapmod_set(struct snapmod *s, uint32_t index, uint64_t value)
@@ -120,13 +126,11 @@ int snapmod_set(struct snapmod *s, uint32_t index, uint64_t value)
 
 int snapmod_add(struct snapmod *s, uint32_t index, int64_t delta, uint64_t *old)
 {
-	struct snapmod_operand operand = { .words = (u64 *)&delta, .count = 1 };
-
 	if (index < s->registers)
 		return update_register(s, index, SNAPMOD_OP_ADD, delta, 0, old);
 	if (old)
 		return value_by_ioctl(s, SNAPMOD_IOC_ADD, index, delta, 0, old);
-	return add_to_counter(s, SNAPMOD_IOC_ADD_WORDS, index, operand, &delta);
+	return add_words(s, index, &delta, 1);
 }
 
 int snapmod_cmpxchg(struct snapmod *s, uint32_t index, uint64_t expected, uint64_t value,
@@ -139,26 +143,29 @@ int snapmod_cmpxchg(struct snapmod *s, uint32_t index, uint64_t expected, uint64
 
 int snapmod_set_words(struct snapmod *s, uint32_t index, const uint64_t *words, size_t count)
 {
-	if (index < s->registers && words && count == 1)
+	if (index < s->registers && snapmod_words_fit(&s->config, words, count))
 		return snapmod_set(s, index, *words);
 	return array_by_ioctl(s, SNAPMOD_IOC_SET_WORDS, index, words, count);
 }
 
 int snapmod_add_words(struct snapmod *s, uint32_t index, const int64_t *deltas, size_t count)
 {
-	struct snapmod_operand operand = { .words = (const u64 *)deltas, .count = count };
-
-	if (index < s->registers && deltas && count == 1)
+	if (index < s->registers && snapmod_words_fit(&s->config, deltas, count))
 		return snapmod_add(s, index, *deltas, NULL);
-	return add_to_counter(s, SNAPMOD_IOC_ADD_WORDS, index, operand, deltas);
+	return add_words(s, index, deltas, count);
 }
 
 int snapmod_add_pairs(struct snapmod *s, uint32_t index, const struct snapmod_pair *pairs,
 		      size_t count)
 {
 	struct snapmod_operand operand = { .pairs = pairs, .count = count };
+	struct snapmod_row *row = NULL;
 
-	return add_to_counter(s, SNAPMOD_IOC_ADD_PAIRS, index, operand, pairs);
+	if (likely(!snapmod_check_pairs(&s->config, s->counters, &index, pairs, count)))
+		row = own_row(s);
+	if (unlikely(!row))
+		return array_by_ioctl(s, SNAPMOD_IOC_ADD_PAIRS, index, pairs, count);
+	return add_to_row(s, row, index, operand);
 }
 
 static __always_inline int observe_in(struct snapmod *s, struct snapmod_row *row, u32 index,

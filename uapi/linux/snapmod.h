@@ -280,7 +280,8 @@ struct snapmod_info {
  * that is empty or repeated. EDOM: bounds out of order. E2BIG: a size over its limit.
  * ENAMETOOLONG: the name or a field name is. EEXIST: the name is taken. EPERM: it
  * has the kernel's prefix. EDQUOT: the user has too many. ENOPKG: no loaded module has
- * the algorithm. EOPNOTSUPP: it does not take such a kind, processes or function. ENOMEM.
+ * the algorithm. EOPNOTSUPP: it does not take such a kind, processes or function.
+ * ENOMEM: the machine, the caller's cgroup or the module's max_memory has no room.
  */
 struct snapmod_create_args {
 	char name[SNAPMOD_NAME_SIZE];
@@ -385,8 +386,9 @@ struct snapmod_words_args {
  * @reserved: zero
  *
  * E2BIG: @count is over max_scan. ERANGE: no such component. EAGAIN: the scan
- * needs help and max_scanners others have asked. ETIMEDOUT: a writer is changing
- * the mapping without helping. ENODATA: the minimum or maximum of nothing. ENOMEM.
+ * needs help, and max_scanners others have asked or the writers have no memory to give
+ * it. ETIMEDOUT: a writer is changing the mapping without helping. ENODATA: the
+ * minimum or maximum of nothing. ENOMEM.
  */
 struct snapmod_scan_args {
 	__aligned_u64 indices;
@@ -407,13 +409,29 @@ struct snapmod_scan_args {
  * A join gets EBUSY if @index is a member already. A leave gets ENOENT unless
  * this open file joined as @index. Closing the file ends its memberships.
  *
- * A claim has @index zero. It returns the number, within their region, of the user
- * row that is the calling thread's until it exits; or ENOSPC. It undoes any
- * unfinished add in that row.
+ * A claim has @index zero, and is a keyed claim with the key zero.
  */
 struct snapmod_index_args {
 	__u32 index;
 	__u32 flags;
+};
+
+/**
+ * struct snapmod_claim_args - claim a row of a counter under a key
+ * @key: any number. Pieces of code that may interrupt each other in one thread, and
+ *	know nothing of each other, keep apart by using different ones.
+ * @flags: zero
+ * @reserved: zero
+ *
+ * It returns the number, within their region, of the user row that belongs to the
+ * calling thread and @key, until the thread exits or runs another program. It undoes
+ * any unfinished add in that row. ENOSPC: every row has an owner. EPERM: the caller
+ * is a child of vfork(). ENOMEM.
+ */
+struct snapmod_claim_args {
+	__aligned_u64 key;
+	__u32 flags;
+	__u32 reserved;
 };
 
 /**
@@ -468,5 +486,6 @@ struct snapmod_text_args {
 #define SNAPMOD_IOC_FIELD	_IOWR(SNAPMOD_IOC_MAGIC, 0x1f, struct snapmod_text_args)
 #define SNAPMOD_IOC_LABEL	_IOWR(SNAPMOD_IOC_MAGIC, 0x20, struct snapmod_text_args)
 #define SNAPMOD_IOC_SET_LABEL	_IOW(SNAPMOD_IOC_MAGIC, 0x21, struct snapmod_text_args)
+#define SNAPMOD_IOC_CLAIM_KEYED_ROW _IOW(SNAPMOD_IOC_MAGIC, 0x22, struct snapmod_claim_args)
 
 #endif /* _UAPI_LINUX_SNAPMOD_H */

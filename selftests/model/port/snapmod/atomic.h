@@ -6,7 +6,7 @@
 #include "../../memory.h"
 
 /* So that small programs get as far as asking for help. */
-#define SHIM_PATIENCE 0
+#define PORT_PATIENCE 0
 
 #define ACCESS_TO(x, text) \
 	(&(const struct access){ (void *)&(x), sizeof(x), __func__, __LINE__, text })

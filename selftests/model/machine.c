@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+#include <sys/mman.h>
+
+#include <snapmod/engines/lane.h>
+#include <tools/local/files.h>
+
+#include "machine.h"
+#include "scheduler.h"
+
+/* The source itself, for its count of readers. */
+#include <tools/local/rcu.c>
+
+u32 nr_cpu_ids = 1;
+
+struct snapmod_table *table_of(const struct snapmod *s)
+{
+	return local_handle(snapmod_fd(s))->table;
+}
+
+void machine_reset(void)
+{
+	memset(snapmod_depth, 0, sizeof(snapmod_depth));
+	own_readers = 0;
+	local_rcu_forget_readers();
+	run_callbacks();
+}
+
+/* By malloc(), so that ASan watches it. */
+void *local_allocate(size_t size, bool zeroed)
+{
+	void *memory;
+
+	if (posix_memalign(&memory, 64, size))
+		return NULL;
+	return memset(memory, zeroed ? 0 : 0xa5, size);
+}
+
+/* Most slots of a table are never made, and a sanitizer's free() is slow even for NULL. */
+void local_free(const void *memory)
+{
+	if (memory)
+		free((void *)memory);
+}
+
+/* Nothing that holds a lock takes a step, so none is needed. */
+void local_lock(void)
+{
+}
+
+void local_unlock(void)
+{
+}
+
+struct snapmod_thread snapmod_thread_get(void)
+{
+	return (struct snapmod_thread){ scheduler_cpu() };
+}
+
+/* The kernel has seen all the stores of a thread that has exited. */
+bool snapmod_thread_is_gone(struct snapmod_thread thread)
+{
+	if (!scheduler_gone(thread.id))
+		return false;
+	memory_drain(thread.id);
+	return true;
+}
+
+bool snapmod_in_vfork_child(void)
+{
+	return false;
+}
+
+/* There is one object at a time, and system calls would take much of a run's time. */
+int local_descriptor_new(void)
+{
+	return 0;
+}
+
+int local_descriptor_dup(int fd)
+{
+	return -EMFILE;
+}
+
+void local_descriptor_close(int fd)
+{
+}
+
+u64 local_descriptor_identity(int fd)
+{
+	return 1;
+}
+
+void *__wrap_mmap(void *address, size_t size, int protection, int flags, int fd, off_t offset)
+{
+	return calloc(1, size) ?: MAP_FAILED;
+}
+
+int __wrap_munmap(void *address, size_t size)
+{
+	free(address);
+	return 0;
+}
+
+int __wrap_madvise(void *address, size_t size, int advice)
+{
+	return 0;
+}

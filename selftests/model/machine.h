@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/* What libsnapmod-local runs on here, in place of a real process. */
+#ifndef VERIFY_MACHINE_H
+#define VERIFY_MACHINE_H
+
+#include <snapmod.h>
+#include <snapmod/engines/call.h>
+
+struct snapmod_table *table_of(const struct snapmod *s);
+/* After a run, in which a process may have stopped for ever in a lane or under RCU. */
+void machine_reset(void);
+
+#endif

@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* The algorithms by name: those built in, and those that other modules offer. */
+#include "algorithms.h"
+
+static DEFINE_MUTEX(providers_lock);
+static LIST_HEAD(providers);
+
+void snapmod_algorithms_add(struct snapmod_provider *provider)
+{
+	mutex_lock(&providers_lock);
+	list_add_tail(&provider->node, &providers);
+	mutex_unlock(&providers_lock);
+}
+
+void snapmod_algorithms_remove(struct snapmod_provider *provider)
+{
+	mutex_lock(&providers_lock);
+	list_del(&provider->node);
+	mutex_unlock(&providers_lock);
+}
+
+/* The one called @name or, with none, the one after @skip others. */
+static const struct snapmod_algorithm *find(const char *name, u32 skip, struct module **owner)
+{
+	const struct snapmod_algorithm * const *algorithm;
+	struct snapmod_provider *provider;
+
+	lockdep_assert_held(&providers_lock);
+	list_for_each_entry(provider, &providers, node) {
+		*owner = provider->owner;
+		for (algorithm = provider->algorithms; *algorithm; algorithm++)
+			if (name ? !strncmp(name, (*algorithm)->info.name, SNAPMOD_ALGORITHM_SIZE) :
+				   !skip--)
+				return *algorithm;
+	}
+	return NULL;
+}
+
+/* Returns NULL if there is none such. Otherwise the caller has pinned *@owner, if any. */
+const struct snapmod_algorithm *snapmod_algorithm_get(const struct snapmod_config *config,
+						      struct module **owner)
+{
+	const struct snapmod_algorithm *algorithm;
+	const char *name = config->algorithm;
+
+	*owner = NULL;
+	if (!*name || !strncmp(name, SNAPMOD_DEFAULT_ALGORITHM, SNAPMOD_ALGORITHM_SIZE))
+		return config->kind == SNAPMOD_KIND_ACTIVE_SET ? &snapmod_bitmap_set :
+								 &snapmod_helping;
+	mutex_lock(&providers_lock);
+	algorithm = find(name, 0, owner);
+	if (!algorithm || !try_module_get(*owner)) {
+		algorithm = NULL;
+		*owner = NULL;
+	}
+	mutex_unlock(&providers_lock);
+	return algorithm;
+}
+
+int snapmod_algorithm_describe(u32 number, struct snapmod_algorithm_info *info)
+{
+	const struct snapmod_algorithm *algorithm;
+	struct module *owner;
+
+	if (!number) {
+		*info = snapmod_helping.info;
+		return 0;
+	}
+	mutex_lock(&providers_lock);
+	algorithm = find(NULL, number - 1, &owner);
+	if (algorithm)
+		*info = algorithm->info;
+	mutex_unlock(&providers_lock);
+	return algorithm ? 0 : -ENOENT;
+}

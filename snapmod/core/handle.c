@@ -1,0 +1,140 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Handles, and what ioctls and kernel code do with one apart from updates and scans. */
+#include "checks.h"
+#include "handle.h"
+#include "names.h"
+
+/* Takes over the reference to @object, even if it fails. Passes an ERR_PTR() on. */
+struct snapmod_handle *snapmod_handle_new(struct snapmod_object *object, bool writable)
+{
+	struct snapmod_active_set joined = {};
+	struct snapmod_handle *handle;
+
+	if (IS_ERR(object))
+		return ERR_CAST(object);
+	if (object->table->ops->join)
+		joined.capacity = object->table->config.components;
+	handle = kvzalloc(sizeof(*handle) + snapmod_active_bytes(&joined), SNAPMOD_GFP);
+	if (!handle) {
+		snapmod_object_unpin(object);
+		return ERR_PTR(-ENOMEM);
+	}
+	joined.bits = (unsigned long *)(handle + 1);
+	handle->joined = joined;
+	handle->table = object->table;
+	handle->object = object;
+	handle->writable = writable;
+	handle->pins = object->callbacks.owner;
+	return handle;
+}
+
+void snapmod_handle_put(struct snapmod_handle *handle)
+{
+	struct snapmod_active_cursor cursor = {};
+	u32 member;
+
+	while (snapmod_active_next(&handle->joined, &cursor, &member))
+		handle->table->ops->leave(handle->table, member);
+	if (handle->published)
+		snapmod_name_withdraw(handle->object);
+	if (handle->pins)
+		snapmod_object_unpin(handle->object);
+	else
+		snapmod_object_put(handle->object);
+	kvfree(handle);
+}
+
+void snapmod_handle_info(struct snapmod_handle *handle, struct snapmod_info *info)
+{
+	snapmod_object_info(handle->object, info);
+	snapmod_name_info(handle->object, info);
+	if (handle->writable)
+		info->flags |= SNAPMOD_INFO_WRITABLE;
+}
+
+int snapmod_handle_field(struct snapmod_handle *handle, u32 word, char *name)
+{
+	u32 words = handle->table->config.words;
+
+	if (word >= words)
+		return -ERANGE;
+	snapmod_legend_field(&handle->object->legend, array_index_nospec(word, words), name);
+	return 0;
+}
+
+int snapmod_handle_label(struct snapmod_handle *handle, u32 index, char *label)
+{
+	int err = snapmod_check_index(&handle->table->config, &index);
+
+	if (err)
+		return err;
+	snapmod_legend_label(&handle->object->legend, index, label);
+	return 0;
+}
+
+int snapmod_handle_set_label(struct snapmod_handle *handle, u32 index, const char *label)
+{
+	int err = handle->writable ? snapmod_check_index(&handle->table->config, &index) : -EBADF;
+
+	if (err)
+		return err;
+	return snapmod_legend_set_label(&handle->object->legend, index, label);
+}
+
+int snapmod_handle_bounds(struct snapmod_handle *handle, u64 *bounds, size_t length)
+{
+	const struct snapmod_buckets *buckets = &handle->table->buckets;
+
+	if (!buckets->count)
+		return -EOPNOTSUPP;
+	if (length < buckets->count)
+		return -EMSGSIZE;
+	if (!bounds)
+		return -EFAULT;
+	snapmod_buckets_bounds(buckets, bounds);
+	return 0;
+}
+
+static int check_member(const struct snapmod_handle *handle, u32 *member)
+{
+	if (!handle->table->ops->join)
+		return -EOPNOTSUPP;
+	return handle->writable ? snapmod_check_index(&handle->table->config, member) : -EBADF;
+}
+
+int snapmod_handle_join(struct snapmod_handle *handle, u32 member)
+{
+	int err = check_member(handle, &member);
+
+	if (err)
+		return err;
+	err = handle->table->ops->join(handle->table, member);
+	if (err)
+		return err;
+	snapmod_active_join(&handle->joined, member);
+	return 0;
+}
+
+int snapmod_handle_leave(struct snapmod_handle *handle, u32 member)
+{
+	int err = check_member(handle, &member);
+
+	if (err)
+		return err;
+	if (!snapmod_active_leave(&handle->joined, member))
+		return -ENOENT;
+	handle->table->ops->leave(handle->table, member);
+	return 0;
+}
+
+int snapmod_handle_members(struct snapmod_handle *handle, u64 *bitmap, size_t length)
+{
+	if (!handle->table->ops->members)
+		return -EOPNOTSUPP;
+	if (length < snapmod_active_words(&handle->joined))
+		return -EMSGSIZE;
+	if (!bitmap)
+		return -EFAULT;
+	handle->table->ops->members(handle->table, bitmap);
+	return 0;
+}

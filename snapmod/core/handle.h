@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+#ifndef SNAPMOD_CORE_HANDLE_H
+#define SNAPMOD_CORE_HANDLE_H
+
+#include "object.h"
+
+/* What an open file or a kernel caller holds. */
+struct snapmod_handle {
+	struct snapmod_table *table;		/* the object's, one load nearer */
+	struct snapmod_object *object;
+	struct snapmod_active_set joined;	/* the memberships that it owns */
+	bool pins;				/* the owner of the object's callbacks */
+	bool writable;
+	bool published;				/* the object's name ends with it */
+};
+
+struct snapmod_handle *snapmod_handle_new(struct snapmod_object *object, bool writable);
+void snapmod_handle_put(struct snapmod_handle *handle);
+
+void snapmod_handle_info(struct snapmod_handle *handle, struct snapmod_info *info);
+int snapmod_handle_field(struct snapmod_handle *handle, u32 word, char *name);
+int snapmod_handle_label(struct snapmod_handle *handle, u32 index, char *label);
+int snapmod_handle_set_label(struct snapmod_handle *handle, u32 index, const char *label);
+int snapmod_handle_bounds(struct snapmod_handle *handle, u64 *bounds, size_t length);
+
+int snapmod_handle_join(struct snapmod_handle *handle, u32 member);
+int snapmod_handle_leave(struct snapmod_handle *handle, u32 member);
+int snapmod_handle_members(struct snapmod_handle *handle, u64 *bitmap, size_t length);
+
+#endif

@@ -1,0 +1,405 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/*
+ * The ioctls on an object.
+ *
+ * barrier_nospec() does nothing on arm64, so each number from user space that
+ * will be an index is also bounded against speculation, in the kernel's copy.
+ */
+#include "checks.h"
+#include "ioctl.h"
+#include "ioctl_args.h"
+
+/* Arrays of up to so many words need no allocation. */
+#define STACK_WORDS	32
+
+/* The kernel's copy of an array. */
+struct array {
+	void *at;
+	size_t bytes;
+	u64 small[STACK_WORDS + STACK_WORDS / 2];
+};
+
+/* array_put() follows if this succeeds. */
+static int array_get(struct array *array, size_t bytes)
+{
+	array->bytes = bytes;
+	array->at = bytes <= sizeof(array->small) ? array->small : snapmod_loan(bytes);
+	return array->at ? 0 : -ENOMEM;
+}
+
+static void array_put(struct array *array)
+{
+	if (array->at != array->small)
+		snapmod_repay(array->at, array->bytes);
+}
+
+/* array_get(), and fill it from user space. */
+static int array_copy_in(struct array *array, u64 address, size_t bytes)
+{
+	if (array_get(array, bytes))
+		return -ENOMEM;
+	if (!copy_from_user(array->at, u64_to_user_ptr(address), bytes))
+		return 0;
+	array_put(array);
+	return -EFAULT;
+}
+
+static int ioctl_info(struct snapmod_handle *handle, struct snapmod_io io)
+{
+	struct snapmod_info info;
+
+	snapmod_handle_info(handle, &info);
+	return snapmod_copy_out(io, &info, sizeof(info), LEAST_INFO);
+}
+
+typedef int update_fn(struct snapmod_table *table, struct snapmod_update_args *args, u64 *old);
+
+static int set(struct snapmod_table *table, struct snapmod_update_args *args, u64 *old)
+{
+	u64 value = args->value;
+	int err = snapmod_check_words(&table->config, table->ops->set, &args->index, &value, 1);
+
+	if (err)
+		return err;
+	return table->ops->set(table, args->index, &value, SNAPMOD_SLEEPING);
+}
+
+static int observe(struct snapmod_table *table, struct snapmod_update_args *args, u64 *old)
+{
+	int err = snapmod_check_update(&table->config, table->ops->observe, &args->index);
+
+	if (err)
+		return err;
+	return table->ops->observe(table, args->index, args->value, SNAPMOD_SLEEPING);
+}
+
+static int fetch_add(struct snapmod_table *table, struct snapmod_update_args *args, u64 *old)
+{
+	int err = snapmod_check_update(&table->config, table->ops->fetch_add, &args->index);
+
+	if (err)
+		return err;
+	return table->ops->fetch_add(table, args->index, args->value, old, SNAPMOD_SLEEPING);
+}
+
+static int compare_and_set(struct snapmod_table *table, struct snapmod_update_args *args, u64 *old)
+{
+	int err = snapmod_check_update(&table->config, table->ops->compare_and_set, &args->index);
+
+	if (err)
+		return err;
+	return table->ops->compare_and_set(table, args->index, args->expected, args->value, old,
+					   SNAPMOD_SLEEPING);
+}
+
+static int ioctl_update(struct snapmod_handle *handle, struct snapmod_io io, update_fn *update)
+{
+	bool returns_old = update == fetch_add || update == compare_and_set;
+	struct snapmod_update_args __user *user_args = io.user;
+	struct snapmod_update_args args;
+	u64 old = 0;
+	int err;
+
+	err = snapmod_copy_in(io, &args, sizeof(args), LEAST_UPDATE_ARGS);
+	if (err)
+		return err;
+	if (args.flags || (args.expected && update != compare_and_set))
+		return -EINVAL;
+	/* Find out now, while nothing has changed, if the result cannot be stored. */
+	if (returns_old && put_user(args.old, &user_args->old))
+		return -EFAULT;
+	if (!handle->writable)
+		return -EBADF;
+
+	err = update(handle->table, &args, &old);
+	if (err || !returns_old)
+		return err;
+	return put_user(old, &user_args->old);
+}
+
+typedef int array_update_fn(struct snapmod_table *table, u32 index, void *array, u32 count);
+
+static int set_words(struct snapmod_table *table, u32 index, void *words, u32 count)
+{
+	int err = snapmod_check_words(&table->config, table->ops->set, &index, words, count);
+
+	if (err)
+		return err;
+	return table->ops->set(table, index, words, SNAPMOD_SLEEPING);
+}
+
+static int add_words(struct snapmod_table *table, u32 index, void *deltas, u32 count)
+{
+	int err = snapmod_check_words(&table->config, table->ops->add, &index, deltas, count);
+
+	if (err)
+		return err;
+	return table->ops->add(table, index, deltas, SNAPMOD_SLEEPING);
+}
+
+static int add_pairs(struct snapmod_table *table, u32 index, void *array, u32 count)
+{
+	const struct snapmod_config *config = &table->config;
+	struct snapmod_pair *pairs = array;
+	int err = snapmod_check_pairs(config, table->ops->add_pairs, &index, pairs, count);
+	u32 i;
+
+	if (err)
+		return err;
+	count = array_index_nospec(count, config->words + 1);
+	for (i = 0; i < count; i++)
+		pairs[i].word = array_index_nospec(pairs[i].word, config->words);
+	return table->ops->add_pairs(table, index, pairs, count, SNAPMOD_SLEEPING);
+}
+
+static int ioctl_update_array(struct snapmod_handle *handle, struct snapmod_io io,
+			      array_update_fn *update, size_t element_size)
+{
+	struct snapmod_words_args args;
+	struct array array;
+	int err;
+
+	err = snapmod_copy_in(io, &args, sizeof(args), LEAST_WORDS_ARGS);
+	if (err)
+		return err;
+	if (args.flags || args.reserved || args.count > SNAPMOD_MAX_WORDS)
+		return -EINVAL;
+	err = array_copy_in(&array, args.address, args.count * element_size);
+	if (err)
+		return err;
+	err = handle->writable ? update(handle->table, args.index, array.at, args.count) : -EBADF;
+	array_put(&array);
+	return err;
+}
+
+/* For a selection that has passed its check. @indices is its list, if it has one. */
+static struct snapmod_selection bound_selection(const struct snapmod_config *config,
+						struct snapmod_selection sel, u32 *indices)
+{
+	u32 i;
+
+	if (!sel.indices) {
+		sel.count = array_index_nospec(sel.count, config->components + 1);
+		sel.first = array_index_nospec(sel.first, config->components - sel.count + 1);
+		return sel;
+	}
+	for (i = 0; i < sel.count; i++)
+		indices[i] = array_index_nospec(indices[i], config->components);
+	return sel;
+}
+
+/* @view has room for the scan and for its result, and @indices for its list. */
+static int scan_through(struct snapmod_table *table, const struct snapmod_scan_args *args,
+			u64 *view, u32 *indices)
+{
+	struct snapmod_selection sel = snapmod_select(NULL, args->first, args->count);
+	const struct snapmod_config *config = &table->config;
+	unsigned int how = SNAPMOD_SLEEPING;
+	int err;
+
+	if (!(args->flags & SNAPMOD_SCAN_RANGE)) {
+		if (copy_from_user(indices, u64_to_user_ptr(args->indices),
+				   sel.count * sizeof(*indices)))
+			return -EFAULT;
+		sel.indices = indices;
+	}
+	if (args->function)
+		err = snapmod_check_reduced(config, sel, args->function);
+	else
+		err = snapmod_check_indices(config, sel);
+	if (err)
+		return err;
+	if (args->function && config->function)
+		return table->ops->function(table, view);
+
+	if (args->flags & SNAPMOD_SCAN_CONTENDED)
+		how |= SNAPMOD_CONTENDED;
+	err = table->ops->scan(table, bound_selection(config, sel, indices), view, how);
+	if (err || !args->function)
+		return err;
+	return snapmod_reduce_view(config, args->function, view, sel.count, view);
+}
+
+static int check_scan(const struct snapmod_config *config, const struct snapmod_scan_args *args)
+{
+	int err;
+
+	if (args->flags & ~(SNAPMOD_SCAN_RANGE | SNAPMOD_SCAN_CONTENDED) || args->reserved ||
+	    (args->flags & SNAPMOD_SCAN_RANGE ? args->indices : args->first))
+		return -EINVAL;
+	if (!args->function)
+		return snapmod_check_view(config, args->count, args->length);
+	err = snapmod_check_count(config, args->count);
+	if (err)
+		return err;
+	return snapmod_check_function(config, args->function, args->count, args->length);
+}
+
+static int ioctl_scan(struct snapmod_table *table, struct snapmod_io io)
+{
+	const struct snapmod_config *config = &table->config;
+	size_t view_bytes, list_bytes, result_bytes;
+	struct snapmod_scan_args args;
+	struct array array;
+	int err;
+
+	err = snapmod_copy_in(io, &args, sizeof(args), LEAST_SCAN_ARGS);
+	if (!err)
+		err = check_scan(config, &args);
+	if (err)
+		return err;
+	args.count = array_index_nospec(args.count, config->max_scan + 1);
+	view_bytes = max(args.count, 1U) * config->words * sizeof(u64);
+	list_bytes = args.flags & SNAPMOD_SCAN_RANGE ? 0 : args.count * sizeof(u32);
+	result_bytes = (args.function ? 1 : args.count) * config->words * sizeof(u64);
+	if (array_get(&array, view_bytes + list_bytes))
+		return -ENOMEM;
+
+	err = scan_through(table, &args, array.at, array.at + view_bytes);
+	if ((!err || err == -EOVERFLOW) &&
+	    copy_to_user(u64_to_user_ptr(args.values), array.at, result_bytes))
+		err = -EFAULT;
+	array_put(&array);
+	return err;
+}
+
+static int help(struct snapmod_handle *handle, u32 index)
+{
+	struct snapmod_table *table = handle->table;
+	int err;
+
+	if (!handle->writable)
+		return -EBADF;
+	err = snapmod_check_update(&table->config, table->ops->scan, &index);
+	if (!err && table->ops->help)
+		table->ops->help(table, index);
+	return err;
+}
+
+static int claim_row(struct snapmod_handle *handle, u64 key)
+{
+	if (!handle->table->ops->claim_row)
+		return -EOPNOTSUPP;
+	if (!handle->writable)
+		return -EBADF;
+	return handle->table->ops->claim_row(handle->table, key);
+}
+
+static int claim_unkeyed_row(struct snapmod_handle *handle, u32 must_be_zero)
+{
+	return must_be_zero ? -EINVAL : claim_row(handle, 0);
+}
+
+static int ioctl_claim_keyed_row(struct snapmod_handle *handle, struct snapmod_io io)
+{
+	struct snapmod_claim_args args;
+	int err = snapmod_copy_in(io, &args, sizeof(args), LEAST_CLAIM_ARGS);
+
+	if (err)
+		return err;
+	return args.flags || args.reserved ? -EINVAL : claim_row(handle, args.key);
+}
+
+static int ioctl_on_index(struct snapmod_handle *handle, struct snapmod_io io,
+			  int (*act)(struct snapmod_handle *handle, u32 index))
+{
+	struct snapmod_index_args args;
+	int err = snapmod_copy_in(io, &args, sizeof(args), LEAST_INDEX_ARGS);
+
+	if (err)
+		return err;
+	return args.flags ? -EINVAL : act(handle, args.index);
+}
+
+/* @get fills in @words words, if there is room for them. */
+static int ioctl_get_array(struct snapmod_handle *handle, struct snapmod_io io, size_t words,
+			   int (*get)(struct snapmod_handle *handle, u64 *array, size_t length))
+{
+	struct snapmod_array_args args;
+	u64 *array;
+	int err;
+
+	err = snapmod_copy_in(io, &args, sizeof(args), LEAST_ARRAY_ARGS);
+	if (err)
+		return err;
+	if (args.flags)
+		return -EINVAL;
+
+	array = snapmod_loan(words * sizeof(*array));
+	if (!array)
+		return -ENOMEM;
+	err = get(handle, array, args.length);
+	if (!err && copy_to_user(u64_to_user_ptr(args.address), array, words * sizeof(*array)))
+		err = -EFAULT;
+	snapmod_repay(array, words * sizeof(*array));
+	return err;
+}
+
+/* With no @get, this sets a label. */
+static int ioctl_text(struct snapmod_handle *handle, struct snapmod_io io,
+		      int (*get)(struct snapmod_handle *handle, u32 index, char *text))
+{
+	struct snapmod_text_args args;
+	int err = snapmod_copy_in(io, &args, sizeof(args), LEAST_TEXT_ARGS);
+
+	if (err)
+		return err;
+	if (args.flags)
+		return -EINVAL;
+	if (!get)
+		return snapmod_handle_set_label(handle, args.index, args.text);
+	err = get(handle, args.index, args.text);
+	if (err)
+		return err;
+	return snapmod_copy_out(io, &args, sizeof(args), LEAST_TEXT_ARGS);
+}
+
+int snapmod_object_ioctl(struct snapmod_handle *handle, unsigned int cmd, unsigned long arg)
+{
+	struct snapmod_io io = snapmod_io(cmd, arg);
+
+	switch (SNAPMOD_CALL(cmd)) {
+	case SNAPMOD_CALL(SNAPMOD_IOC_INFO):
+		return ioctl_info(handle, io);
+	case SNAPMOD_CALL(SNAPMOD_IOC_SET):
+		return ioctl_update(handle, io, set);
+	case SNAPMOD_CALL(SNAPMOD_IOC_ADD):
+		return ioctl_update(handle, io, fetch_add);
+	case SNAPMOD_CALL(SNAPMOD_IOC_CMPXCHG):
+		return ioctl_update(handle, io, compare_and_set);
+	case SNAPMOD_CALL(SNAPMOD_IOC_OBSERVE):
+		return ioctl_update(handle, io, observe);
+	case SNAPMOD_CALL(SNAPMOD_IOC_SET_WORDS):
+		return ioctl_update_array(handle, io, set_words, sizeof(u64));
+	case SNAPMOD_CALL(SNAPMOD_IOC_ADD_WORDS):
+		return ioctl_update_array(handle, io, add_words, sizeof(u64));
+	case SNAPMOD_CALL(SNAPMOD_IOC_ADD_PAIRS):
+		return ioctl_update_array(handle, io, add_pairs, sizeof(struct snapmod_pair));
+	case SNAPMOD_CALL(SNAPMOD_IOC_SCAN):
+		return ioctl_scan(handle->table, io);
+	case SNAPMOD_CALL(SNAPMOD_IOC_HELP):
+		return ioctl_on_index(handle, io, help);
+	case SNAPMOD_CALL(SNAPMOD_IOC_CLAIM_ROW):
+		return ioctl_on_index(handle, io, claim_unkeyed_row);
+	case SNAPMOD_CALL(SNAPMOD_IOC_CLAIM_KEYED_ROW):
+		return ioctl_claim_keyed_row(handle, io);
+	case SNAPMOD_CALL(SNAPMOD_IOC_JOIN):
+		return ioctl_on_index(handle, io, snapmod_handle_join);
+	case SNAPMOD_CALL(SNAPMOD_IOC_LEAVE):
+		return ioctl_on_index(handle, io, snapmod_handle_leave);
+	case SNAPMOD_CALL(SNAPMOD_IOC_MEMBERS):
+		return ioctl_get_array(handle, io, snapmod_active_words(&handle->joined),
+				       snapmod_handle_members);
+	case SNAPMOD_CALL(SNAPMOD_IOC_BOUNDS):
+		return ioctl_get_array(handle, io, handle->table->buckets.count,
+				       snapmod_handle_bounds);
+	case SNAPMOD_CALL(SNAPMOD_IOC_FIELD):
+		return ioctl_text(handle, io, snapmod_handle_field);
+	case SNAPMOD_CALL(SNAPMOD_IOC_LABEL):
+		return ioctl_text(handle, io, snapmod_handle_label);
+	case SNAPMOD_CALL(SNAPMOD_IOC_SET_LABEL):
+		return ioctl_text(handle, io, NULL);
+	default:
+		return -ENOTTY;
+	}
+}

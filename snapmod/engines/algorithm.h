@@ -1,0 +1,72 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/*
+ * What core/ asks of an algorithm. Its engine is the code behind these calls.
+ *
+ * Creation gives a table the operations of its algorithm and kind, so no call
+ * asks about either again. Every argument has been through core/checks.h.
+ */
+#ifndef SNAPMOD_ENGINES_ALGORITHM_H
+#define SNAPMOD_ENGINES_ALGORITHM_H
+
+#include <snapmod/protocol/selection.h>
+
+struct snapmod_table;
+
+/* How a call is made. */
+#define SNAPMOD_ATOMIC		0x0U	/* by kernel code, in any context */
+#define SNAPMOD_SLEEPING	0x1U	/* by ioctl: it can allocate, be preempted and be killed */
+#define SNAPMOD_CONTENDED	0x2U	/* a scan whose caller has tried the quick rounds itself */
+
+typedef int snapmod_visit_fn(void *context, const u64 *view);
+
+/* NULL for one that does not suit the kind. */
+struct snapmod_ops {
+	/* The first two take a whole component's words. */
+	int (*set)(struct snapmod_table *table, u32 index, const u64 *words, unsigned int how);
+	int (*add)(struct snapmod_table *table, u32 index, const u64 *deltas, unsigned int how);
+	int (*add_pairs)(struct snapmod_table *table, u32 index, const struct snapmod_pair *pairs,
+			 u32 count, unsigned int how);
+	int (*observe)(struct snapmod_table *table, u32 index, u64 value, unsigned int how);
+	int (*fetch_add)(struct snapmod_table *table, u32 index, u64 delta, u64 *old,
+			 unsigned int how);
+	int (*compare_and_set)(struct snapmod_table *table, u32 index, u64 expected, u64 value,
+			       u64 *old, unsigned int how);
+	int (*apply)(struct snapmod_table *table, void (*operation)(void *argument),
+		     void *argument);
+
+	int (*scan)(struct snapmod_table *table, struct snapmod_selection sel, u64 *view,
+		    unsigned int how);
+	/* For kernel code that has no room for a view: scan, and show it to @visit. */
+	int (*visit)(struct snapmod_table *table, struct snapmod_selection sel,
+		     snapmod_visit_fn *visit, void *context);
+	/* The object's own function of all its components. */
+	int (*function)(struct snapmod_table *table, u64 *result);
+
+	/* For those who update in the mapping. These may sleep. */
+	void (*help)(struct snapmod_table *table, u32 index);
+	int (*claim_row)(struct snapmod_table *table, u64 key);
+
+	/* Of an active set. Only a member leaves. */
+	int (*join)(struct snapmod_table *table, u32 member);
+	void (*leave)(struct snapmod_table *table, u32 member);
+	void (*members)(struct snapmod_table *table, u64 *bitmap);
+};
+
+struct snapmod_algorithm {
+	struct snapmod_algorithm_info info;
+	bool sleeps;	/* even in calls by kernel code */
+	size_t size;	/* of its table, which starts with a struct snapmod_table */
+
+	/* Sets the table's operations. destroy() also takes a table that is zero or half made. */
+	int (*init)(struct snapmod_table *table);
+	void (*destroy)(struct snapmod_table *table);
+	/* May be NULL. Allocate all that atomic calls will need; callers exclude each other. */
+	int (*admit_kernel)(struct snapmod_table *table);
+	/* May be NULL. Add what only the engine knows. */
+	void (*describe)(struct snapmod_table *table, struct snapmod_info *info);
+};
+
+/* The default algorithm: for components, and for active sets. */
+extern const struct snapmod_algorithm snapmod_helping, snapmod_bitmap_set;
+
+#endif

@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/* The helping engine, which is the default algorithm. helping_scan.c says how it works. */
+#ifndef SNAPMOD_ENGINES_HELPING_H
+#define SNAPMOD_ENGINES_HELPING_H
+
+#include <snapmod/protocol/store.h>
+
+#include "owners.h"
+#include "slot.h"
+
+/* The buffer that a lane fills for its next set of a record. */
+struct snapmod_spare {
+	u64 buffer;
+} ____cacheline_aligned;
+
+struct snapmod_helping {
+	struct snapmod_table table;
+	struct snapmod_store store;
+	snapmod_round_fn *round;
+	struct snapmod_spare *spares;
+	bool has_kernel_callers;
+	struct snapmod_slots slots;
+
+	/* Scanners and claims write these, so they keep off the lines that every call reads. */
+	unsigned long bitmap_taken ____cacheline_aligned;
+	struct snapmod_owners owners;
+};
+
+static inline struct snapmod_helping *snapmod_helping_of(struct snapmod_table *table)
+{
+	return container_of(table, struct snapmod_helping, table);
+}
+
+/* helping_update.c, by kind. */
+extern const struct snapmod_ops snapmod_helping_ops[];
+
+/* helping_scan.c */
+int snapmod_helping_scan(struct snapmod_table *table, struct snapmod_selection sel, u64 *view,
+			 unsigned int how);
+int snapmod_helping_visit(struct snapmod_table *table, struct snapmod_selection sel,
+			  snapmod_visit_fn *visit, void *context);
+void snapmod_helping_help(struct snapmod_helping *h, int lane, u32 index);
+
+#endif

@@ -1,0 +1,308 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/*
+ * Wait-free partial snapshots, after the LL/SC construction in Imbs and Raynal,
+ * "Help when needed, but no more: efficient read/write partial snapshot".
+ *
+ * A scan that finds no clean round announces its components, joins the active
+ * set, marks them, and last of all opens a request. From then on, a writer that
+ * spoils a round sees the mark, and does not write again until the request is
+ * closed: it runs rounds itself and hands over a clean one, which is newer than
+ * its own update. Each of n writers thus spoils at most one round of the scanner
+ * or of any helper, who both finish within n + 1. An add to a counter changes its
+ * sequence number twice, which makes that 2n + 1.
+ */
+#include "call.h"
+#include "helping.h"
+#include "lane.h"
+#include "request.h"
+
+/*
+ * Caps on rounds, for writers that never help, beyond two for each lane and
+ * each row. The second is lower because its caller holds the CPU.
+ */
+#define SLEEPING_ROUNDS		4096
+#define ATOMIC_ROUNDS		256
+
+static u32 round_cap(const struct snapmod_helping *h, bool may_sleep)
+{
+	if (!READ_ONCE(h->table.untrusted))
+		return ~0U;
+	return (may_sleep ? SLEEPING_ROUNDS : ATOMIC_ROUNDS) +
+	       2 * (snapmod_lanes() + h->store.rows.used.capacity);
+}
+
+/*
+ * Run rounds for @request, as its scanner or as a helper. Returns 0 with a snapshot
+ * in @view, -ESTALE once the request has closed, or why it gave up.
+ */
+static int run_rounds(struct snapmod_helping *h, struct snapmod_call *call,
+		      const struct snapmod_request *request, u64 *view, bool may_sleep)
+{
+	struct snapmod_watch watch = snapmod_watch(h->store.words, may_sleep);
+	struct snapmod_selection sel = snapmod_announced(request);
+	u32 rounds, cap = round_cap(h, may_sleep);
+
+	watch.request = &request->scanner->request;
+	watch.open = request->word;
+	for (rounds = 1; snapmod_request_is_open(request); rounds++) {
+		if (rounds > cap)
+			return -ETIMEDOUT;
+		snapmod_count_round(call, rounds);
+		if (h->round(&h->store, sel, view, &watch))
+			return 0;
+		if (may_sleep && !snapmod_yield())
+			return -EINTR;
+		/*
+		 * Pairs with the CAS in snapmod_request_serve(): if this round met
+		 * a writer's second change, we see that the request has closed.
+		 */
+		smp_rmb();
+	}
+	return -ESTALE;
+}
+
+/* Whoever closes a request takes it off. */
+static void add_to_gate(struct snapmod_helping *h, int delta)
+{
+	atomic_add(delta, (atomic_t *)h->store.marks.gate);
+}
+
+static void serve(struct snapmod_helping *h, struct snapmod_call *call,
+		  const struct snapmod_request *request, struct snapmod_slot *helper,
+		  bool may_sleep)
+{
+	int err;
+
+	/*
+	 * Pairs with the CAS in snapmod_cell_update(): a writer that spoils our
+	 * rounds sees the request that we saw. And with itself in another helper:
+	 * two adds to counters cannot each be missing from the other's view.
+	 */
+	smp_mb();
+	err = run_rounds(h, call, request, snapmod_held_buffer(&h->slots, helper), may_sleep);
+	if (!err && snapmod_request_serve(request, helper)) {
+		add_to_gate(h, -1);
+		call->helps++;
+	} else if (!err || err == -ESTALE) {
+		call->late_helps++;
+	} else {
+		call->gave_up++;
+	}
+}
+
+static bool includes(const struct snapmod_request *request, u32 index)
+{
+	struct snapmod_selection sel = snapmod_announced(request);
+	u32 i;
+
+	for (i = 0; i < sel.count; i++)
+		if (snapmod_selected(sel, i) == index)
+			return true;
+	return false;
+}
+
+static void help_in_lane(struct snapmod_helping *h, struct snapmod_call *call, int lane,
+			 struct snapmod_slot *scanner, u32 index)
+{
+	struct snapmod_request request;
+
+	rcu_read_lock();
+	if (snapmod_request_find(scanner, &request) && includes(&request, index)) {
+		/* One from before the first kernel handle has too small a buffer to trade. */
+		if (request.announcement->room < h->table.config.max_scan)
+			WRITE_ONCE(scanner->unaided, true);
+		else
+			serve(h, call, &request, snapmod_slot_fixed(&h->slots, lane), false);
+	}
+	rcu_read_unlock();
+}
+
+static void help_from_pool(struct snapmod_helping *h, struct snapmod_call *call,
+			   struct snapmod_slot *scanner, u32 index)
+{
+	struct snapmod_slots *slots = &h->slots;
+	struct snapmod_request request;
+	struct snapmod_slot *helper;
+	bool owed;
+
+	rcu_read_lock();
+	owed = snapmod_request_find(scanner, &request) && includes(&request, index);
+	if (owed)
+		snapmod_announcement_get(request.announcement);
+	rcu_read_unlock();
+	if (!owed)
+		return;
+
+	/* The update stands even if there is no slot to help with. */
+	if (snapmod_slot_borrow(slots, &slots->helpers, request.announcement->room, &helper)) {
+		WRITE_ONCE(scanner->unaided, true);
+	} else {
+		serve(h, call, &request, helper, true);
+		snapmod_slot_return(slots, &slots->helpers, helper);
+	}
+	snapmod_announcement_put(request.announcement);
+}
+
+/* Serve every open request that includes @index, which the caller has just changed. */
+void snapmod_helping_help(struct snapmod_helping *h, int lane, u32 index)
+{
+	struct snapmod_active_cursor cursor = {};
+	struct snapmod_call call = {};
+	u32 id;
+
+	while (snapmod_active_next(&h->slots.scanning, &cursor, &id)) {
+		struct snapmod_slot *scanner = snapmod_slot(&h->slots, id);
+
+		if (lane != SNAPMOD_NO_LANE) {
+			help_in_lane(h, &call, lane, scanner, index);
+			continue;
+		}
+		help_from_pool(h, &call, scanner, index);
+		if (!snapmod_yield())
+			break;
+	}
+	snapmod_count_call(&h->table, &call);
+}
+
+/* A scan with its request open. */
+struct asking {
+	struct snapmod_request request;
+	bool owns_bitmap;
+};
+
+static void ask(struct snapmod_helping *h, struct snapmod_slot *slot, struct snapmod_selection sel,
+		struct asking *asking)
+{
+	WRITE_ONCE(slot->unaided, false);
+	asking->request = snapmod_announce(&h->slots, slot, sel);
+	asking->owns_bitmap = !test_and_set_bit(0, &h->bitmap_taken);
+	snapmod_mark(&h->store.marks, sel, asking->owns_bitmap, true);
+	add_to_gate(h, 1);
+	/* Last, or a helper could spin on a component whose writers see no mark yet. */
+	snapmod_request_open(&asking->request);
+}
+
+/* Returns as snapmod_request_withdraw() does. */
+static bool stop_asking(struct snapmod_helping *h, const struct asking *asking)
+{
+	bool served = snapmod_request_withdraw(&h->slots, &asking->request);
+
+	if (!served)
+		add_to_gate(h, -1);
+	snapmod_mark(&h->store.marks, snapmod_announced(&asking->request), asking->owns_bitmap,
+		     false);
+	if (asking->owns_bitmap)
+		test_and_clear_bit(0, &h->bitmap_taken);
+	return served;
+}
+
+static int scan_in_slot(struct snapmod_helping *h, struct snapmod_call *call,
+			struct snapmod_slot *slot, struct snapmod_selection sel, u64 *view,
+			bool may_sleep)
+{
+	struct asking asking;
+	int err;
+
+	ask(h, slot, sel, &asking);
+	call->requests++;
+	err = run_rounds(h, call, &asking.request, view, may_sleep);
+	if (!stop_asking(h, &asking) || !err)
+		return err;
+	memcpy(view, snapmod_held_buffer(&h->slots, slot),
+	       sel.count * h->store.words * sizeof(*view));
+	call->helped++;
+	return 0;
+}
+
+static int scan_from_pool(struct snapmod_helping *h, struct snapmod_call *call,
+			  struct snapmod_selection sel, u64 *view)
+{
+	/* A fixed slot can trade only for a buffer as large as its own. */
+	u32 room = READ_ONCE(h->has_kernel_callers) ? h->table.config.max_scan : sel.count;
+	struct snapmod_slots *slots = &h->slots;
+	struct snapmod_slot *slot;
+	int err;
+
+	err = snapmod_slot_borrow(slots, &slots->scanners, room, &slot);
+	if (err)
+		return err;
+	err = scan_in_slot(h, call, slot, sel, view, true);
+	/* Nobody broke the protocol, so the caller is to go on trying. */
+	if (err == -ETIMEDOUT && READ_ONCE(slot->unaided))
+		err = -EAGAIN;
+	snapmod_slot_return(slots, &slots->scanners, slot);
+	return err;
+}
+
+static noinline int scan_with_help(struct snapmod_helping *h, int lane,
+				   struct snapmod_selection sel, u64 *view, u32 rounds_so_far)
+{
+	struct snapmod_call call = { .rounds = rounds_so_far };
+	int err;
+
+	if (lane == SNAPMOD_NO_LANE)
+		err = scan_from_pool(h, &call, sel, view);
+	else
+		err = scan_in_slot(h, &call, snapmod_slot_fixed(&h->slots, lane), sel, view, false);
+	call.scans = !err;
+	snapmod_count_call(&h->table, &call);
+	return err;
+}
+
+static __always_inline int finish_scan(struct snapmod_helping *h, int lane,
+				       struct snapmod_selection sel, u64 *view, u32 quick_rounds)
+{
+	if (unlikely(!quick_rounds))
+		return scan_with_help(h, lane, sel, view, SNAPMOD_QUICK_ROUNDS);
+	snapmod_count_quick_scan(&h->table, quick_rounds);
+	return 0;
+}
+
+static noinline int scan_sleeping(struct snapmod_helping *h, struct snapmod_selection sel,
+				  u64 *view, unsigned int how)
+{
+	struct snapmod_watch watch = snapmod_watch(h->store.words, true);
+
+	if (how & SNAPMOD_CONTENDED)
+		return scan_with_help(h, SNAPMOD_NO_LANE, sel, view, 0);
+	return finish_scan(h, SNAPMOD_NO_LANE, sel, view,
+			   snapmod_quick_scan(h->round, &h->store, sel, view, &watch));
+}
+
+int snapmod_helping_scan(struct snapmod_table *table, struct snapmod_selection sel, u64 *view,
+			 unsigned int how)
+{
+	struct snapmod_helping *h = snapmod_helping_of(table);
+	int lane, err;
+
+	if (how & SNAPMOD_SLEEPING)
+		return scan_sleeping(h, sel, view, how);
+	lane = snapmod_lane_enter();
+	if (unlikely(lane < 0))
+		return lane;
+	if (unlikely(how & SNAPMOD_CONTENDED))
+		err = scan_with_help(h, lane, sel, view, 0);
+	else
+		err = finish_scan(h, lane, sel, view,
+				  snapmod_quick_scan(h->round, &h->store, sel, view, NULL));
+	snapmod_lane_exit();
+	return err;
+}
+
+int snapmod_helping_visit(struct snapmod_table *table, struct snapmod_selection sel,
+			  snapmod_visit_fn *visit, void *context)
+{
+	struct snapmod_helping *h = snapmod_helping_of(table);
+	int err, lane = snapmod_lane_enter();
+	u64 *view;
+
+	if (lane < 0)
+		return lane;
+	view = snapmod_slot_fixed(&h->slots, lane)->scratch;
+	err = finish_scan(h, lane, sel, view,
+			  snapmod_quick_scan(h->round, &h->store, sel, view, NULL));
+	if (!err)
+		err = visit(context, view);
+	snapmod_lane_exit();
+	return err;
+}

@@ -1,0 +1,183 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/*
+ * The helping engine's updates, and each kind's operations.
+ *
+ * An atomic call runs wholly in a lane. Any other enters one only to change a
+ * record or a counter, for the lane's spare buffer or its row, and then helps
+ * with preemption on. So no number of writers can run out of either.
+ */
+#include "helping.h"
+#include "rows.h"
+
+static noinline int help_and_end(struct snapmod_helping *h, int lane, u32 index, unsigned int how)
+{
+	if (how & SNAPMOD_SLEEPING) {
+		snapmod_call_end(lane);
+		lane = SNAPMOD_NO_LANE;
+	}
+	if (snapmod_marked(&h->store.marks, index))
+		snapmod_helping_help(h, lane, index);
+	snapmod_call_end(lane);
+	return 0;
+}
+
+/* Help if that is owed, and leave @lane. @changed is as snapmod_cell_update() returns. */
+static __always_inline int end_update(struct snapmod_helping *h, int lane, u32 index, int changed,
+				      unsigned int how)
+{
+	if (likely(changed > 0) && unlikely(snapmod_gate_is_open(h->store.marks.gate)))
+		return help_and_end(h, lane, index, how);
+	snapmod_call_end(lane);
+	return min(changed, 0);
+}
+
+static int register_set(struct snapmod_table *table, u32 index, const u64 *value, unsigned int how)
+{
+	struct snapmod_update update = { .op = SNAPMOD_OP_SET, .value = *value };
+	struct snapmod_helping *h = snapmod_helping_of(table);
+	int changed, lane = snapmod_call_begin(how);
+
+	if (unlikely(lane < 0))
+		return lane;
+	changed = snapmod_cell_update(&h->store.user_cells[index], &update, &table->untrusted);
+	return end_update(h, lane, index, changed, how);
+}
+
+static int register_fetch_add(struct snapmod_table *table, u32 index, u64 delta, u64 *old,
+			      unsigned int how)
+{
+	struct snapmod_update update = { .op = SNAPMOD_OP_ADD, .value = delta };
+	struct snapmod_helping *h = snapmod_helping_of(table);
+	int changed, lane = snapmod_call_begin(how);
+
+	if (unlikely(lane < 0))
+		return lane;
+	changed = snapmod_cell_update(&h->store.user_cells[index], &update, &table->untrusted);
+	if (changed >= 0)
+		*old = update.old;
+	return end_update(h, lane, index, changed, how);
+}
+
+static int register_add(struct snapmod_table *table, u32 index, const u64 *delta, unsigned int how)
+{
+	u64 old;
+
+	return register_fetch_add(table, index, *delta, &old, how);
+}
+
+static int register_cmpxchg(struct snapmod_table *table, u32 index, u64 expected, u64 value,
+			    u64 *old, unsigned int how)
+{
+	struct snapmod_update update = { SNAPMOD_OP_CMPXCHG, value, .expected = expected };
+	struct snapmod_helping *h = snapmod_helping_of(table);
+	int changed, lane = snapmod_call_begin(how);
+
+	if (unlikely(lane < 0))
+		return lane;
+	changed = snapmod_cell_update(&h->store.user_cells[index], &update, &table->untrusted);
+	if (changed >= 0)
+		*old = update.old;
+	return end_update(h, lane, index, changed, how);
+}
+
+static int record_set(struct snapmod_table *table, u32 index, const u64 *words, unsigned int how)
+{
+	struct snapmod_helping *h = snapmod_helping_of(table);
+	int changed, lane = snapmod_lane_enter();
+	struct snapmod_update update;
+
+	if (unlikely(lane < 0))
+		return lane;
+	update = snapmod_record_fill(h->store.buffers, h->store.words, h->spares[lane].buffer,
+				     words);
+	changed = snapmod_cell_update(&h->store.user_cells[index], &update, NULL);
+	if (changed > 0)
+		h->spares[lane].buffer = update.old;
+	return end_update(h, lane, index, changed, how);
+}
+
+static int counter_add(struct snapmod_table *table, u32 index, const u64 *deltas, unsigned int how)
+{
+	struct snapmod_helping *h = snapmod_helping_of(table);
+	struct snapmod_operand operand = { .words = deltas, .count = h->store.words };
+	int lane = snapmod_row_enter(table, &h->store.rows.used, how);
+
+	if (unlikely(lane < 0))
+		return lane;
+	snapmod_row_add(h->store.rows.table[lane], h->store.words, index, operand);
+	return end_update(h, lane, index, 1, how);
+}
+
+static int counter_add_pairs(struct snapmod_table *table, u32 index,
+			     const struct snapmod_pair *pairs, u32 count, unsigned int how)
+{
+	struct snapmod_operand operand = { .pairs = pairs, .count = count };
+	struct snapmod_helping *h = snapmod_helping_of(table);
+	int lane = snapmod_row_enter(table, &h->store.rows.used, how);
+
+	if (unlikely(lane < 0))
+		return lane;
+	snapmod_row_add(h->store.rows.table[lane], h->store.words, index, operand);
+	return end_update(h, lane, index, 1, how);
+}
+
+static int histogram_observe(struct snapmod_table *table, u32 index, u64 value, unsigned int how)
+{
+	struct snapmod_pair pairs[SNAPMOD_OBSERVATION_PAIRS];
+	struct snapmod_operand operand = { .pairs = pairs, .count = ARRAY_SIZE(pairs) };
+	struct snapmod_helping *h = snapmod_helping_of(table);
+	int lane = snapmod_row_enter(table, &h->store.rows.used, how);
+
+	if (unlikely(lane < 0))
+		return lane;
+	snapmod_observation(&table->buckets, value, pairs);
+	snapmod_row_add(h->store.rows.table[lane], h->store.words, index, operand);
+	return end_update(h, lane, index, 1, how);
+}
+
+static void help(struct snapmod_table *table, u32 index)
+{
+	snapmod_helping_help(snapmod_helping_of(table), SNAPMOD_NO_LANE, index);
+}
+
+static int claim_row(struct snapmod_table *table, u64 key)
+{
+	struct snapmod_helping *h = snapmod_helping_of(table);
+	int user_row = snapmod_owners_claim(&h->owners, key);
+	u32 row = snapmod_lanes() + user_row;
+
+	if (user_row < 0)
+		return user_row;
+	if (snapmod_row_allocate(table, row))
+		return -ENOMEM;
+	snapmod_row_recover(h->store.rows.table[row], table->config.components, h->store.words);
+	snapmod_active_join(&h->store.rows.used, row);
+	return user_row;
+}
+
+#define SCANS .scan = snapmod_helping_scan, .visit = snapmod_helping_visit, .help = help
+
+const struct snapmod_ops snapmod_helping_ops[] = {
+	[SNAPMOD_KIND_REGISTER] = {
+		.set = register_set,
+		.add = register_add,
+		.fetch_add = register_fetch_add,
+		.compare_and_set = register_cmpxchg,
+		SCANS,
+	},
+	[SNAPMOD_KIND_RECORD] = {
+		.set = record_set,
+		SCANS,
+	},
+	[SNAPMOD_KIND_COUNTER] = {
+		.add = counter_add,
+		.add_pairs = counter_add_pairs,
+		.claim_row = claim_row,
+		SCANS,
+	},
+	[SNAPMOD_KIND_HISTOGRAM] = {
+		.observe = histogram_observe,
+		.claim_row = claim_row,
+		SCANS,
+	},
+};

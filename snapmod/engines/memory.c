@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+#include "memory.h"
+
+static atomic_long_t cap, used;
+
+unsigned long snapmod_memory_cap(void)
+{
+	return atomic_long_read(&cap);
+}
+
+void snapmod_memory_set_cap(unsigned long bytes)
+{
+	atomic_long_set(&cap, bytes);
+}
+
+unsigned long snapmod_memory_used(void)
+{
+	return atomic_long_read(&used);
+}
+
+bool snapmod_memory_fits(void)
+{
+	return snapmod_memory_used() <= snapmod_memory_cap();
+}
+
+static int take(size_t bytes, unsigned long grace)
+{
+	unsigned long limit = snapmod_memory_cap(), most = size_add(limit, grace);
+
+	/* Look first, so that a request that is far too large never stands in another's way. */
+	if (snapmod_memory_used() + bytes <= most) {
+		if ((unsigned long)atomic_long_add_return(bytes, &used) <= most)
+			return 0;
+		atomic_long_sub(bytes, &used);
+	}
+	pr_warn_ratelimited("snapmod: refused %zu bytes: objects hold %lu, and max_memory is %lu\n",
+			    bytes, snapmod_memory_used(), limit);
+	return -ENOMEM;
+}
+
+int snapmod_charge(struct snapmod_account *account, size_t bytes)
+{
+	if (take(bytes, 0))
+		return -ENOMEM;
+	atomic_long_add(bytes, &account->bytes);
+	return 0;
+}
+
+void snapmod_uncharge(struct snapmod_account *account, size_t bytes)
+{
+	atomic_long_sub(bytes, &account->bytes);
+	atomic_long_sub(bytes, &used);
+}
+
+void snapmod_account_close(struct snapmod_account *account)
+{
+	snapmod_uncharge(account, atomic_long_read(&account->bytes));
+}
+
+void *snapmod_allocate(struct snapmod_account *account, size_t bytes)
+{
+	void *memory;
+
+	bytes = kmalloc_size_roundup(bytes);
+	if (snapmod_charge(account, bytes))
+		return NULL;
+	memory = kvzalloc(bytes, SNAPMOD_GFP);
+	if (!memory)
+		snapmod_uncharge(account, bytes);
+	return memory;
+}
+
+void snapmod_free(struct snapmod_account *account, void *memory, size_t bytes)
+{
+	kvfree(memory);
+	snapmod_uncharge(account, kmalloc_size_roundup(bytes));
+}
+
+void *snapmod_allocate_pages(struct snapmod_account *account, size_t bytes)
+{
+	void *memory;
+
+	if (snapmod_charge(account, bytes))
+		return NULL;
+	memory = snapmod_vzalloc(bytes);
+	if (!memory)
+		snapmod_uncharge(account, bytes);
+	return memory;
+}
+
+void *snapmod_loan(size_t bytes)
+{
+	void *memory;
+
+	if (take(kmalloc_size_roundup(bytes), snapmod_memory_cap() / 8))
+		return NULL;
+	memory = kvmalloc(bytes, SNAPMOD_GFP);
+	if (!memory)
+		atomic_long_sub(kmalloc_size_roundup(bytes), &used);
+	return memory;
+}
+
+void snapmod_repay(void *memory, size_t bytes)
+{
+	kvfree(memory);
+	atomic_long_sub(kmalloc_size_roundup(bytes), &used);
+}

@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+#ifndef SNAPMOD_ENGINES_OWNERS_H
+#define SNAPMOD_ENGINES_OWNERS_H
+
+#include "memory.h"
+
+/* A thread may hold several copies of the library, and each claims under a key of its own. */
+struct snapmod_owner {
+	struct snapmod_thread thread;
+	u64 key;
+};
+
+/* Who last claimed each user row. Rows are handed out lowest first. */
+struct snapmod_owners {
+	spinlock_t lock;	/* for @of_row and @claimed */
+	struct snapmod_owner *of_row;
+	u32 claimed;		/* how many rows have had an owner */
+	u32 rows;
+};
+
+int snapmod_owners_init(struct snapmod_owners *owners, struct snapmod_account *account, u32 rows);
+void snapmod_owners_destroy(struct snapmod_owners *owners);
+int snapmod_owners_claim(struct snapmod_owners *owners, u64 key);
+
+#endif

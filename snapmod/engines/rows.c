@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+#include "rows.h"
+
+/* Places the last regions, and allocates the table's block. */
+int snapmod_rows_init(struct snapmod_table *table, struct snapmod_active_set *used,
+		      size_t row_bytes)
+{
+	struct snapmod_area *bits, *user_rows;
+
+	table->row_size = PAGE_ALIGN(row_bytes);
+	used->capacity = snapmod_row_count(table);
+	bits = snapmod_table_place(table, SNAPMOD_REGION_USED_ROWS, snapmod_active_bytes(used));
+	snapmod_table_place(table, SNAPMOD_REGION_KERNEL_ROWS, snapmod_lanes() * table->row_size);
+	user_rows = snapmod_table_place(table, SNAPMOD_REGION_USER_ROWS,
+					table->config.max_rows * table->row_size);
+	user_rows->writable = true;
+
+	table->rows = snapmod_allocate(&table->account, used->capacity * sizeof(*table->rows));
+	if (!table->rows || snapmod_table_allocate_block(table))
+		return -ENOMEM;
+	used->bits = bits->memory;
+	return 0;
+}
+
+void snapmod_rows_destroy(struct snapmod_table *table)
+{
+	u32 row;
+
+	for (row = 0; table->rows && row < snapmod_row_count(table); row++)
+		kvfree(table->rows[row]);
+	kvfree(table->rows);
+}
+
+/* Make sure that a row exists. May sleep. */
+int snapmod_row_allocate(struct snapmod_table *table, u32 row)
+{
+	void *memory;
+
+	if (READ_ONCE(table->rows[row]))
+		return 0;
+	memory = snapmod_allocate_pages(&table->account, table->row_size);
+	if (!memory)
+		return -ENOMEM;
+	/* Pairs with the address dependency in whoever loads it: the row is zeroed by then. */
+	if (cmpxchg(&table->rows[row], NULL, memory)) {
+		kvfree(memory);
+		snapmod_uncharge(&table->account, table->row_size);
+	}
+	return 0;
+}
+
+int snapmod_rows_admit_kernel(struct snapmod_table *table)
+{
+	u32 lane;
+
+	for (lane = 0; table->rows && lane < snapmod_lanes(); lane++)
+		if (snapmod_row_allocate(table, lane))
+			return -ENOMEM;
+	return 0;
+}
+
+void snapmod_rows_describe(const struct snapmod_table *table,
+			   const struct snapmod_active_set *used, struct snapmod_info *info)
+{
+	struct snapmod_active_cursor cursor = {};
+	u32 row;
+
+	for (row = 0; row < used->capacity; row++)
+		info->rows += !!READ_ONCE(table->rows[row]);
+	while (snapmod_active_next(used, &cursor, &row))
+		info->used_rows++;
+}
+
+/* The caller may move while it allocates, but each turn gives one more lane its row. */
+int snapmod_row_enter_new(struct snapmod_table *table, struct snapmod_active_set *used, int lane,
+			  unsigned int how)
+{
+	while (!READ_ONCE(table->rows[lane])) {
+		snapmod_lane_exit();
+		if (WARN_ON_ONCE(!(how & SNAPMOD_SLEEPING)) || snapmod_row_allocate(table, lane))
+			return -ENOMEM;
+		lane = snapmod_lane_enter();
+		if (lane < 0)
+			return lane;
+	}
+	snapmod_active_join(used, lane);
+	return lane;
+}

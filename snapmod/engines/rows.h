@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/* The memory of a counter's rows: one for each lane, and then the users'. */
+#ifndef SNAPMOD_ENGINES_ROWS_H
+#define SNAPMOD_ENGINES_ROWS_H
+
+#include "lane.h"
+#include "table.h"
+
+static inline u32 snapmod_row_count(const struct snapmod_table *table)
+{
+	return snapmod_lanes() + table->config.max_rows;
+}
+
+int snapmod_rows_init(struct snapmod_table *table, struct snapmod_active_set *used,
+		      size_t row_bytes);
+void snapmod_rows_destroy(struct snapmod_table *table);
+int snapmod_row_allocate(struct snapmod_table *table, u32 row);
+int snapmod_rows_admit_kernel(struct snapmod_table *table);
+void snapmod_rows_describe(const struct snapmod_table *table,
+			   const struct snapmod_active_set *used, struct snapmod_info *info);
+int snapmod_row_enter_new(struct snapmod_table *table, struct snapmod_active_set *used, int lane,
+			  unsigned int how);
+
+/* As snapmod_lane_enter(), for a lane whose row exists and is in @used. It can be -ENOMEM. */
+static __always_inline int snapmod_row_enter(struct snapmod_table *table,
+					     struct snapmod_active_set *used, unsigned int how)
+{
+	int lane = snapmod_lane_enter();
+
+	if (unlikely(lane < 0) || likely(snapmod_active_has(used, lane)))
+		return lane;
+	return snapmod_row_enter_new(table, used, lane, how);
+}
+
+#endif

@@ -1,0 +1,225 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+#include "slot.h"
+
+static u32 slot_count(const struct snapmod_slots *slots)
+{
+	return slots->helpers.first + SNAPMOD_MAX_HELPERS;
+}
+
+static bool is_fixed(const struct snapmod_slots *slots, u32 id)
+{
+	return id >= slots->scanners.borrowed.capacity && id < slots->helpers.first;
+}
+
+static size_t view_bytes(const struct snapmod_slots *slots, u32 room)
+{
+	return (size_t)room * slots->table->config.words * sizeof(u64);
+}
+
+static size_t slot_bytes(const struct snapmod_slots *slots, u32 id)
+{
+	u32 scratch = is_fixed(slots, id) ? slots->table->config.max_scan : 0;
+
+	return sizeof(struct snapmod_slot) + view_bytes(slots, scratch);
+}
+
+static size_t announcement_bytes(u32 room)
+{
+	return sizeof(struct snapmod_announcement) + room * sizeof(u32);
+}
+
+/* Of the buffer that has the number of @home. */
+static void drop_buffer(struct snapmod_slots *slots, struct snapmod_slot *home)
+{
+	if (!home->buffer)
+		return;
+	snapmod_repay(home->buffer, view_bytes(slots, home->room));
+	atomic_long_sub(view_bytes(slots, home->room), &slots->lent);
+	home->buffer = NULL;
+	home->room = 0;
+}
+
+static int grow_buffer(struct snapmod_slots *slots, struct snapmod_slot *home, u32 room)
+{
+	if (home->room >= room)
+		return 0;
+	drop_buffer(slots, home);
+	home->buffer = snapmod_loan(view_bytes(slots, room));
+	if (!home->buffer)
+		return -ENOMEM;
+	home->room = room;
+	atomic_long_add(view_bytes(slots, room), &slots->lent);
+	return 0;
+}
+
+void snapmod_announcement_put(struct snapmod_announcement *announcement)
+{
+	if (atomic_long_dec_and_test(&announcement->holders))
+		snapmod_repay(announcement, announcement_bytes(announcement->room));
+}
+
+static void put_after_grace(struct rcu_head *rcu)
+{
+	snapmod_announcement_put(container_of(rcu, struct snapmod_announcement, rcu));
+}
+
+static void drop_announcement(struct snapmod_slots *slots, struct snapmod_slot *slot)
+{
+	struct snapmod_announcement *announcement = snapmod_own_announcement(slot);
+
+	if (!announcement)
+		return;
+	RCU_INIT_POINTER(slot->announcement, NULL);
+	atomic_long_sub(announcement_bytes(announcement->room), &slots->lent);
+	call_rcu(&announcement->rcu, put_after_grace);
+}
+
+static int grow_announcement(struct snapmod_slots *slots, struct snapmod_slot *slot, u32 room)
+{
+	struct snapmod_announcement *announcement = snapmod_own_announcement(slot);
+
+	if (announcement && announcement->room >= room)
+		return 0;
+	drop_announcement(slots, slot);
+	announcement = snapmod_loan(announcement_bytes(room));
+	if (!announcement)
+		return -ENOMEM;
+	/* A late helper may read any entry, so each is a valid index from the start. */
+	memset(announcement, 0, announcement_bytes(room));
+	atomic_long_set(&announcement->holders, 1);
+	announcement->room = room;
+	atomic_long_add(announcement_bytes(room), &slots->lent);
+	rcu_assign_pointer(slot->announcement, announcement);
+	return 0;
+}
+
+/* The caller has the only claim to @id. */
+static struct snapmod_slot *make_slot(struct snapmod_slots *slots, u32 id)
+{
+	struct snapmod_slot *slot = snapmod_slot(slots, id);
+
+	if (slot)
+		return slot;
+	slot = snapmod_allocate(&slots->table->account, slot_bytes(slots, id));
+	if (!slot)
+		return NULL;
+	slot->id = id;
+	slot->held = id;
+	/* Pairs with snapmod_slot(): nobody sees the slot half made. */
+	smp_store_release(&slots->all[id], slot);
+	return slot;
+}
+
+static int give_room(struct snapmod_slots *slots, struct snapmod_slot *slot, u32 room)
+{
+	room = max(room, 1U);
+	if (slot->id < slots->helpers.first) {
+		if (grow_announcement(slots, slot, room))
+			return -ENOMEM;
+		room = snapmod_own_announcement(slot)->room;
+	}
+	return grow_buffer(slots, snapmod_slot(slots, slot->held), room);
+}
+
+/* @slots starts zeroed, and needs snapmod_slots_destroy() even if this fails. */
+int snapmod_slots_init(struct snapmod_slots *slots, struct snapmod_table *table, u32 fixed)
+{
+	u32 scanners = table->config.max_scanners;
+
+	slots->table = table;
+	slots->helpers.first = scanners + fixed;
+	if (slot_count(slots) > SNAPMOD_MAX_SLOTS)
+		return -E2BIG;
+	slots->all = snapmod_allocate(&table->account, slot_count(slots) * sizeof(*slots->all));
+	if (!slots->all ||
+	    snapmod_table_allocate_set(table, &slots->scanners.borrowed, scanners) ||
+	    snapmod_table_allocate_set(table, &slots->helpers.borrowed, SNAPMOD_MAX_HELPERS))
+		return -ENOMEM;
+	return snapmod_table_allocate_set(table, &slots->scanning, slots->helpers.first);
+}
+
+/* Not again once it has succeeded. After a failure, the next call does the rest. */
+int snapmod_slots_admit_kernel(struct snapmod_slots *slots)
+{
+	u32 id;
+
+	for (id = slots->scanners.borrowed.capacity; is_fixed(slots, id); id++) {
+		struct snapmod_slot *slot = make_slot(slots, id);
+
+		if (!slot || give_room(slots, slot, slots->table->config.max_scan))
+			return -ENOMEM;
+	}
+	return 0;
+}
+
+void snapmod_slots_destroy(struct snapmod_slots *slots)
+{
+	u32 id;
+
+	for (id = 0; slots->all && id < slot_count(slots); id++) {
+		struct snapmod_slot *slot = slots->all[id];
+
+		if (!slot)
+			continue;
+		drop_buffer(slots, slot);
+		/* No helper is left, so there is no grace period to wait for. */
+		if (snapmod_own_announcement(slot))
+			snapmod_announcement_put(snapmod_own_announcement(slot));
+		kvfree(slot);
+	}
+	kvfree(slots->all);
+	kvfree(slots->scanners.borrowed.bits);
+	kvfree(slots->helpers.borrowed.bits);
+	kvfree(slots->scanning.bits);
+}
+
+void snapmod_slots_describe(const struct snapmod_slots *slots, struct snapmod_info *info)
+{
+	u64 lent = atomic_long_read(&slots->lent);
+	u32 id;
+
+	info->memory += lent;
+	info->slot_memory = lent + slot_count(slots) * sizeof(*slots->all);
+	for (id = 0; id < slot_count(slots); id++) {
+		if (READ_ONCE(slots->all[id])) {
+			info->slot_memory += slot_bytes(slots, id);
+			info->slots++;
+		}
+	}
+}
+
+int snapmod_slot_borrow(struct snapmod_slots *slots, struct snapmod_pool *pool, u32 room,
+			struct snapmod_slot **slot)
+{
+	int n = snapmod_active_join_any(&pool->borrowed);
+
+	if (n < 0)
+		return n;
+	*slot = make_slot(slots, pool->first + n);
+	if (!*slot) {
+		snapmod_active_leave(&pool->borrowed, n);
+		return -ENOMEM;
+	}
+	if (give_room(slots, *slot, room)) {
+		snapmod_slot_return(slots, pool, *slot);
+		return -ENOMEM;
+	}
+	return 0;
+}
+
+void snapmod_slot_return(struct snapmod_slots *slots, struct snapmod_pool *pool,
+			 struct snapmod_slot *slot)
+{
+	struct snapmod_announcement *announcement = snapmod_own_announcement(slot);
+	struct snapmod_slot *home = snapmod_slot(slots, slot->held);
+	u32 n = slot->id - pool->first, kept = 0;
+
+	/* Past the cap, memory is only for calls in progress. */
+	if (n < SNAPMOD_RESERVE_SLOTS && snapmod_memory_fits())
+		kept = SNAPMOD_RESERVE_WORDS / slots->table->config.words;
+	if (home->room > kept)
+		drop_buffer(slots, home);
+	if (announcement && announcement->room > kept)
+		drop_announcement(slots, slot);
+	snapmod_active_leave(&pool->borrowed, n);
+}

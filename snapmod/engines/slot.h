@@ -1,0 +1,110 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/*
+ * Slots: the papers' processes. A slot runs one operation at a time.
+ *
+ * Kernel code uses its lane's fixed slot. An ioctl borrows one from a pool.
+ *
+ * Each slot brings one buffer, which has the slot's number and holds a view.
+ * Helping trades buffers, so a slot may hold another's. Only its holder touches a
+ * buffer, and so may free it or make it larger. A slot that scans also has an
+ * announcement, the list of what it reads. Helpers find that under RCU.
+ *
+ * The room of either is how many components fit. A helper brings a buffer with
+ * the announcement's room, and gets one with at least as much. Fixed slots cannot
+ * allocate, so theirs always have room for max_scan.
+ */
+#ifndef SNAPMOD_ENGINES_SLOT_H
+#define SNAPMOD_ENGINES_SLOT_H
+
+#include "table.h"
+
+/* How many calls from user space can help at once. */
+#define SNAPMOD_MAX_HELPERS	1024
+#define SNAPMOD_MAX_SLOTS	0x10000
+
+/* Between calls, only the first few slots of a pool keep their memory, and only if it is small. */
+#define SNAPMOD_RESERVE_SLOTS	4
+#define SNAPMOD_RESERVE_WORDS	4096
+
+struct snapmod_announcement {
+	struct rcu_head rcu;
+	atomic_long_t holders;	/* its slot, and the helpers that have left RCU to sleep */
+	u32 room;
+	u32 count;
+	u32 indices[];
+};
+
+struct snapmod_slot {
+	u64 request;		/* see request.h */
+	struct snapmod_announcement __rcu *announcement;
+	bool unaided;		/* somebody who owed the request help had no means to give it */
+	u32 id;
+	u32 held;		/* the buffer that is this slot's to write, outside a request */
+
+	/* These two belong to whoever holds the buffer with this slot's number. */
+	u32 room;
+	u64 *buffer;
+
+	u64 scratch[];		/* in a fixed slot, for a view that its caller only looks at */
+};
+
+/* Slots that are borrowed for one call, and made on first use. */
+struct snapmod_pool {
+	struct snapmod_active_set borrowed;
+	u32 first;
+};
+
+/* Numbered in this order: the scanners' pool, the fixed slots, the helpers' pool. */
+struct snapmod_slots {
+	struct snapmod_slot **all;
+	struct snapmod_table *table;
+	struct snapmod_pool scanners;
+	struct snapmod_pool helpers;
+	struct snapmod_active_set scanning;	/* those that may have a request open */
+	atomic_long_t lent ____cacheline_aligned;	/* bytes, in buffers and announcements */
+};
+
+int snapmod_slots_init(struct snapmod_slots *slots, struct snapmod_table *table, u32 fixed);
+int snapmod_slots_admit_kernel(struct snapmod_slots *slots);
+void snapmod_slots_destroy(struct snapmod_slots *slots);
+void snapmod_slots_describe(const struct snapmod_slots *slots, struct snapmod_info *info);
+
+/* These may sleep to allocate, but never for another borrower. They give -EAGAIN or -ENOMEM. */
+int snapmod_slot_borrow(struct snapmod_slots *slots, struct snapmod_pool *pool, u32 room,
+			struct snapmod_slot **slot);
+void snapmod_slot_return(struct snapmod_slots *slots, struct snapmod_pool *pool,
+			 struct snapmod_slot *slot);
+
+void snapmod_announcement_put(struct snapmod_announcement *announcement);
+
+/* Under the RCU lock that it was found with, during which its slot's hold lasts. */
+static inline void snapmod_announcement_get(struct snapmod_announcement *announcement)
+{
+	atomic_long_add(1, &announcement->holders);
+}
+
+/* For the slot's own user. */
+static inline struct snapmod_announcement *snapmod_own_announcement(struct snapmod_slot *slot)
+{
+	return rcu_dereference_protected(slot->announcement, true);
+}
+
+/* NULL if the slot was never used. */
+static inline struct snapmod_slot *snapmod_slot(const struct snapmod_slots *slots, u32 id)
+{
+	/* Pairs with the release in make_slot(). */
+	return smp_load_acquire(&slots->all[id]);
+}
+
+static inline struct snapmod_slot *snapmod_slot_fixed(const struct snapmod_slots *slots, u32 n)
+{
+	return snapmod_slot(slots, slots->scanners.borrowed.capacity + n);
+}
+
+static inline u64 *snapmod_held_buffer(const struct snapmod_slots *slots,
+				       const struct snapmod_slot *slot)
+{
+	return snapmod_slot(slots, slot->held)->buffer;
+}
+
+#endif

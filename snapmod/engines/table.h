@@ -1,0 +1,60 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/* A table: the part of an object that its engine works on. This is what all engines share. */
+#ifndef SNAPMOD_ENGINES_TABLE_H
+#define SNAPMOD_ENGINES_TABLE_H
+
+#include <snapmod/protocol/active_set.h>
+#include <snapmod/protocol/numbers.h>
+
+#include "algorithm.h"
+#include "memory.h"
+
+/* The memory behind a region of the mapping. */
+struct snapmod_area {
+	struct snapmod_region region;
+	void *memory;	/* NULL for rows, which are allocated one by one */
+	bool writable;
+};
+
+struct snapmod_table {
+	const struct snapmod_ops *ops;
+	struct snapmod_stats __percpu *stats;
+	struct snapmod_buckets buckets;		/* of a histogram */
+	struct snapmod_config config;
+	bool untrusted;				/* user space may write it, so loops have caps */
+
+	const struct snapmod_algorithm *algorithm;
+	struct snapmod_callbacks callbacks;
+	const char *name;			/* for tracing */
+
+	u32 layout;
+	struct snapmod_area areas[SNAPMOD_REGIONS];
+	void *block;				/* holds all the areas but the rows */
+	void **rows;				/* the lanes', then the users'; or NULL */
+	size_t row_size;
+
+	struct snapmod_account account;
+};
+
+/* Below this size, a slab with red zones may not align an engine's table to a cache line. */
+static_assert(sizeof(struct snapmod_table) >= 256);
+
+struct snapmod_area *snapmod_table_place(struct snapmod_table *table, u32 region, size_t bytes);
+int snapmod_table_allocate_block(struct snapmod_table *table);
+void *snapmod_table_address(const struct snapmod_table *table, u64 offset);
+
+static inline bool snapmod_is_in_rows(const struct snapmod_table *table, u64 offset)
+{
+	return table->rows && offset >= table->areas[SNAPMOD_REGION_KERNEL_ROWS].region.offset;
+}
+
+/* The caller frees the bits. */
+static inline int snapmod_table_allocate_set(struct snapmod_table *table,
+					     struct snapmod_active_set *set, u32 capacity)
+{
+	set->capacity = capacity;
+	set->bits = snapmod_allocate(&table->account, snapmod_active_bytes(set));
+	return set->bits ? 0 : -ENOMEM;
+}
+
+#endif

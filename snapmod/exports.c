@@ -1,0 +1,452 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/*
+ * All that <linux/snapmod.h> declares. An update or a scan checks its arguments,
+ * and goes straight to the operation that its object got when it was made.
+ */
+#include <linux/snapmod.h>
+
+#include "core/algorithms.h"
+#include "core/checks.h"
+#include "core/handle.h"
+#include "core/names.h"
+
+/* The public name of a handle. */
+struct snapmod {
+	struct snapmod_handle handle;
+};
+
+/* Treats @object as snapmod_handle_new() does. */
+static struct snapmod *kernel_handle(struct snapmod_object *object)
+{
+	struct snapmod_handle *handle = snapmod_handle_new(object, true);
+	int err;
+
+	if (IS_ERR(handle))
+		return ERR_CAST(handle);
+	err = snapmod_object_admit_kernel(object);
+	if (err) {
+		snapmod_handle_put(handle);
+		return ERR_PTR(err);
+	}
+	return container_of(handle, struct snapmod, handle);
+}
+
+static struct snapmod *create(const struct snapmod_config *config, struct snapmod_shape *shape)
+{
+	if (!config || (shape->bound_count && !shape->bounds))
+		return ERR_PTR(-EFAULT);
+	shape->config = *config;
+	shape->by_kernel = true;
+	return kernel_handle(snapmod_object_create(shape));
+}
+
+struct snapmod *snapmod_create(const struct snapmod_config *config)
+{
+	return create(config, &(struct snapmod_shape){});
+}
+EXPORT_SYMBOL_GPL(snapmod_create);
+
+struct snapmod *snapmod_create_fields(const struct snapmod_config *config, const char *fields)
+{
+	return create(config, &(struct snapmod_shape){ .fields = fields });
+}
+EXPORT_SYMBOL_GPL(snapmod_create_fields);
+
+struct snapmod *snapmod_create_histogram(const struct snapmod_config *config, const s64 *bounds,
+					 size_t count)
+{
+	struct snapmod_shape shape = { .bounds = (const u64 *)bounds, .bound_count = count };
+	struct snapmod_config histogram;
+
+	if (!config)
+		return ERR_PTR(-EFAULT);
+	histogram = *config;
+	if (!histogram.kind)
+		histogram.kind = SNAPMOD_KIND_HISTOGRAM;
+	return create(&histogram, &shape);
+}
+EXPORT_SYMBOL_GPL(snapmod_create_histogram);
+
+struct snapmod *snapmod_create_with(const struct snapmod_config *config,
+				    const struct snapmod_callbacks *callbacks)
+{
+	struct snapmod *s;
+
+	if (!callbacks)
+		return ERR_PTR(-EFAULT);
+	s = create(config, &(struct snapmod_shape){ .callbacks = *callbacks });
+	/* Only now, so that this handle does not pin its own module, nor a failure release. */
+	if (!IS_ERR(s))
+		s->handle.object->callbacks = *callbacks;
+	return s;
+}
+EXPORT_SYMBOL_GPL(snapmod_create_with);
+
+int snapmod_algorithm(u32 number, struct snapmod_algorithm_info *info)
+{
+	return snapmod_algorithm_describe(number, info);
+}
+EXPORT_SYMBOL_GPL(snapmod_algorithm);
+
+int snapmod_publish(struct snapmod *s, const char *name, umode_t mode)
+{
+	char whole[SNAPMOD_NAME_SIZE] = SNAPMOD_KERNEL_PREFIX;
+	size_t prefix = strlen(SNAPMOD_KERNEL_PREFIX);
+	int err = snapmod_name_check(name);
+
+	if (err)
+		return err;
+	if (!s->handle.object->by_kernel)
+		return -EBUSY;
+	if (prefix + strlen(name) >= sizeof(whole))
+		return -ENAMETOOLONG;
+	memcpy(whole + prefix, name, strlen(name));
+	err = snapmod_name_add(s->handle.object, whole, mode);
+	if (!err)
+		s->handle.published = true;
+	return err;
+}
+EXPORT_SYMBOL_GPL(snapmod_publish);
+
+static bool exceeds(u64 value, u32 limit, u32 usual_limit)
+{
+	return value > (limit ? limit : usual_limit);
+}
+
+static int check_limits(const struct snapmod_table *table, const struct snapmod_limits *limits)
+{
+	const struct snapmod_config *config = &table->config;
+
+	if (table->algorithm->sleeps)
+		return limits->any_algorithm ? 0 : -EOPNOTSUPP;
+	if (exceeds(config->max_scan * config->words, limits->scan_words,
+		    SNAPMOD_KERNEL_DEFAULT_SCAN) ||
+	    exceeds(config->max_scanners, limits->scanners, SNAPMOD_KERNEL_DEFAULT_SCANNERS) ||
+	    exceeds(config->max_rows, limits->rows, SNAPMOD_KERNEL_DEFAULT_ROWS))
+		return -E2BIG;
+	/* Attaching allocates a row for each lane. */
+	if (table->row_size && exceeds((u64)config->components * config->words, limits->row_words,
+				       SNAPMOD_KERNEL_DEFAULT_ROW_WORDS))
+		return -E2BIG;
+	return 0;
+}
+
+struct snapmod *snapmod_attach(const char *name, const struct snapmod_limits *limits)
+{
+	static const struct snapmod_limits defaults;
+	struct snapmod_object *object;
+	int err;
+
+	if (!limits)
+		limits = &defaults;
+	if (limits->scan_words > SNAPMOD_KERNEL_MAX_SCAN)
+		return ERR_PTR(-EINVAL);
+	object = snapmod_name_find(name);
+	if (IS_ERR(object))
+		return ERR_CAST(object);
+	err = check_limits(object->table, limits);
+	if (err) {
+		snapmod_object_unpin(object);
+		return ERR_PTR(err);
+	}
+	return kernel_handle(object);
+}
+EXPORT_SYMBOL_GPL(snapmod_attach);
+
+void snapmod_put(struct snapmod *s)
+{
+	if (!IS_ERR_OR_NULL(s))
+		snapmod_handle_put(&s->handle);
+}
+EXPORT_SYMBOL_GPL(snapmod_put);
+
+void snapmod_info(struct snapmod *s, struct snapmod_info *info)
+{
+	snapmod_handle_info(&s->handle, info);
+}
+EXPORT_SYMBOL_GPL(snapmod_info);
+
+int snapmod_field(struct snapmod *s, u32 word, char name[SNAPMOD_TEXT_SIZE])
+{
+	return snapmod_handle_field(&s->handle, word, name);
+}
+EXPORT_SYMBOL_GPL(snapmod_field);
+
+int snapmod_label(struct snapmod *s, u32 index, char label[SNAPMOD_TEXT_SIZE])
+{
+	return snapmod_handle_label(&s->handle, index, label);
+}
+EXPORT_SYMBOL_GPL(snapmod_label);
+
+int snapmod_set_label(struct snapmod *s, u32 index, const char *label)
+{
+	return snapmod_handle_set_label(&s->handle, index, label);
+}
+EXPORT_SYMBOL_GPL(snapmod_set_label);
+
+int snapmod_bounds(struct snapmod *s, s64 *bounds, size_t length)
+{
+	return snapmod_handle_bounds(&s->handle, (u64 *)bounds, length);
+}
+EXPORT_SYMBOL_GPL(snapmod_bounds);
+
+int snapmod_set(struct snapmod *s, u32 index, u64 value)
+{
+	struct snapmod_table *table = s->handle.table;
+	int err = snapmod_check_words(&table->config, table->ops->set, &index, &value, 1);
+
+	if (unlikely(err))
+		return err;
+	return table->ops->set(table, index, &value, SNAPMOD_ATOMIC);
+}
+EXPORT_SYMBOL_GPL(snapmod_set);
+
+int snapmod_set_words(struct snapmod *s, u32 index, const u64 *words, size_t count)
+{
+	struct snapmod_table *table = s->handle.table;
+	int err = snapmod_check_words(&table->config, table->ops->set, &index, words, count);
+
+	if (unlikely(err))
+		return err;
+	return table->ops->set(table, index, words, SNAPMOD_ATOMIC);
+}
+EXPORT_SYMBOL_GPL(snapmod_set_words);
+
+int snapmod_add(struct snapmod *s, u32 index, s64 delta, u64 *old)
+{
+	struct snapmod_table *table = s->handle.table;
+	const struct snapmod_ops *ops = table->ops;
+	u64 unwanted;
+	int err;
+
+	if (ops->fetch_add) {
+		err = snapmod_check_index(&table->config, &index);
+		if (unlikely(err))
+			return err;
+		return ops->fetch_add(table, index, delta, old ? old : &unwanted, SNAPMOD_ATOMIC);
+	}
+	err = snapmod_check_words(&table->config, ops->add && !old, &index, &delta, 1);
+	if (unlikely(err))
+		return err;
+	return ops->add(table, index, (u64 *)&delta, SNAPMOD_ATOMIC);
+}
+EXPORT_SYMBOL_GPL(snapmod_add);
+
+int snapmod_add_words(struct snapmod *s, u32 index, const s64 *deltas, size_t count)
+{
+	struct snapmod_table *table = s->handle.table;
+	int err = snapmod_check_words(&table->config, table->ops->add, &index, deltas, count);
+
+	if (unlikely(err))
+		return err;
+	return table->ops->add(table, index, (const u64 *)deltas, SNAPMOD_ATOMIC);
+}
+EXPORT_SYMBOL_GPL(snapmod_add_words);
+
+int snapmod_add_pairs(struct snapmod *s, u32 index, const struct snapmod_pair *pairs, size_t count)
+{
+	struct snapmod_table *table = s->handle.table;
+	int err = snapmod_check_pairs(&table->config, table->ops->add_pairs, &index, pairs, count);
+
+	if (unlikely(err))
+		return err;
+	return table->ops->add_pairs(table, index, pairs, count, SNAPMOD_ATOMIC);
+}
+EXPORT_SYMBOL_GPL(snapmod_add_pairs);
+
+int snapmod_cmpxchg(struct snapmod *s, u32 index, u64 expected, u64 value, u64 *old)
+{
+	struct snapmod_table *table = s->handle.table;
+	int err = snapmod_check_update(&table->config, table->ops->compare_and_set, &index);
+	u64 unwanted;
+
+	if (unlikely(err))
+		return err;
+	return table->ops->compare_and_set(table, index, expected, value, old ? old : &unwanted,
+					   SNAPMOD_ATOMIC);
+}
+EXPORT_SYMBOL_GPL(snapmod_cmpxchg);
+
+int snapmod_observe(struct snapmod *s, u32 index, s64 value)
+{
+	struct snapmod_table *table = s->handle.table;
+	int err = snapmod_check_update(&table->config, table->ops->observe, &index);
+
+	if (unlikely(err))
+		return err;
+	return table->ops->observe(table, index, value, SNAPMOD_ATOMIC);
+}
+EXPORT_SYMBOL_GPL(snapmod_observe);
+
+int snapmod_apply(struct snapmod *s, void (*operation)(void *argument), void *argument)
+{
+	struct snapmod_table *table = s->handle.table;
+
+	if (!table->ops->apply)
+		return -EOPNOTSUPP;
+	return operation ? table->ops->apply(table, operation, argument) : -EFAULT;
+}
+EXPORT_SYMBOL_GPL(snapmod_apply);
+
+int snapmod_scan_words(struct snapmod *s, const u32 *indices, size_t count, u64 *out,
+		       size_t length)
+{
+	struct snapmod_selection sel = snapmod_select(indices, 0, count);
+	struct snapmod_table *table = s->handle.table;
+	int err;
+
+	if (snapmod_list_is_missing(indices, count))
+		return -EFAULT;
+	err = snapmod_check_scan(&table->config, sel, out, length);
+	if (unlikely(err))
+		return err;
+	return table->ops->scan(table, sel, out, SNAPMOD_ATOMIC);
+}
+EXPORT_SYMBOL_GPL(snapmod_scan_words);
+
+int snapmod_scan_range_words(struct snapmod *s, u32 first, size_t count, u64 *out, size_t length)
+{
+	struct snapmod_selection sel = snapmod_select(NULL, first, count);
+	struct snapmod_table *table = s->handle.table;
+	int err = snapmod_check_scan(&table->config, sel, out, length);
+
+	if (unlikely(err))
+		return err;
+	return table->ops->scan(table, sel, out, SNAPMOD_ATOMIC);
+}
+EXPORT_SYMBOL_GPL(snapmod_scan_range_words);
+
+int snapmod_scan(struct snapmod *s, const u32 *indices, size_t count, u64 *out)
+{
+	struct snapmod_selection sel = snapmod_select(indices, 0, count);
+	struct snapmod_table *table = s->handle.table;
+	int err;
+
+	if (snapmod_needs_length(&table->config))
+		return -EINVAL;
+	if (snapmod_list_is_missing(indices, count))
+		return -EFAULT;
+	err = snapmod_check_scan(&table->config, sel, out, count);
+	if (unlikely(err))
+		return err;
+	return table->ops->scan(table, sel, out, SNAPMOD_ATOMIC);
+}
+EXPORT_SYMBOL_GPL(snapmod_scan);
+
+int snapmod_scan_range(struct snapmod *s, u32 first, size_t count, u64 *out)
+{
+	struct snapmod_selection sel = snapmod_select(NULL, first, count);
+	struct snapmod_table *table = s->handle.table;
+	int err;
+
+	if (snapmod_needs_length(&table->config))
+		return -EINVAL;
+	err = snapmod_check_scan(&table->config, sel, out, count);
+	if (unlikely(err))
+		return err;
+	return table->ops->scan(table, sel, out, SNAPMOD_ATOMIC);
+}
+EXPORT_SYMBOL_GPL(snapmod_scan_range);
+
+struct reduction {
+	const struct snapmod_config *config;
+	u32 function;
+	u32 count;
+	u64 *out;
+};
+
+static int reduce_view(void *context, const u64 *view)
+{
+	const struct reduction *r = context;
+
+	return snapmod_reduce_view(r->config, r->function, view, r->count, r->out);
+}
+
+static int reduce(struct snapmod_table *table, struct snapmod_selection sel, u32 function, u64 *out,
+		  size_t length)
+{
+	struct reduction reduction = { &table->config, function, sel.count, out };
+	int err = snapmod_check_reduce(&table->config, sel, function, out, length);
+
+	if (err)
+		return err;
+	if (table->ops->function)
+		return table->ops->function(table, out);
+	return table->ops->visit(table, sel, reduce_view, &reduction);
+}
+
+int snapmod_reduce(struct snapmod *s, const u32 *indices, size_t count, u32 function, u64 *out,
+		   size_t length)
+{
+	if (snapmod_list_is_missing(indices, count))
+		return -EFAULT;
+	return reduce(s->handle.table, snapmod_select(indices, 0, count), function, out, length);
+}
+EXPORT_SYMBOL_GPL(snapmod_reduce);
+
+int snapmod_reduce_range(struct snapmod *s, u32 first, size_t count, u32 function, u64 *out,
+			 size_t length)
+{
+	return reduce(s->handle.table, snapmod_select(NULL, first, count), function, out, length);
+}
+EXPORT_SYMBOL_GPL(snapmod_reduce_range);
+
+struct folding {
+	u32 words;
+	struct snapmod_selection sel;
+	snapmod_fold_fn *function;
+	void *state;
+};
+
+static int fold_view(void *context, const u64 *view)
+{
+	const struct folding *f = context;
+
+	snapmod_fold_view(f->words, f->sel, view, f->function, f->state);
+	return 0;
+}
+
+static int fold(struct snapmod_table *table, struct snapmod_selection sel,
+		snapmod_fold_fn *function, void *state)
+{
+	struct folding folding = { table->config.words, sel, function, state };
+	int err = snapmod_check_fold(&table->config, sel, function);
+
+	if (err)
+		return err;
+	return table->ops->visit(table, sel, fold_view, &folding);
+}
+
+int snapmod_fold(struct snapmod *s, const u32 *indices, size_t count, snapmod_fold_fn *function,
+		 void *state)
+{
+	if (snapmod_list_is_missing(indices, count))
+		return -EFAULT;
+	return fold(s->handle.table, snapmod_select(indices, 0, count), function, state);
+}
+EXPORT_SYMBOL_GPL(snapmod_fold);
+
+int snapmod_fold_range(struct snapmod *s, u32 first, size_t count, snapmod_fold_fn *function,
+		       void *state)
+{
+	return fold(s->handle.table, snapmod_select(NULL, first, count), function, state);
+}
+EXPORT_SYMBOL_GPL(snapmod_fold_range);
+
+int snapmod_join(struct snapmod *s, u32 member)
+{
+	return snapmod_handle_join(&s->handle, member);
+}
+EXPORT_SYMBOL_GPL(snapmod_join);
+
+int snapmod_leave(struct snapmod *s, u32 member)
+{
+	return snapmod_handle_leave(&s->handle, member);
+}
+EXPORT_SYMBOL_GPL(snapmod_leave);
+
+int snapmod_members(struct snapmod *s, u64 *bitmap, size_t length)
+{
+	return snapmod_handle_members(&s->handle, bitmap, length);
+}
+EXPORT_SYMBOL_GPL(snapmod_members);

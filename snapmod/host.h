@@ -1,0 +1,77 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/*
+ * What engines/, core/ and classic/ need of the kernel beyond compat.h.
+ * libsnapmod-local runs them in a process, with its own port in this file's place.
+ */
+#ifndef SNAPMOD_HOST_H
+#define SNAPMOD_HOST_H
+
+#include <linux/capability.h>
+#include <linux/cred.h>
+#include <linux/hashtable.h>
+#include <linux/ioctl.h>
+#include <linux/kref.h>
+#include <linux/module.h>
+#include <linux/mutex.h>
+#include <linux/percpu.h>
+#include <linux/pid.h>
+#include <linux/rcupdate.h>
+#include <linux/slab.h>
+#include <linux/snapmod.h>
+#include <linux/spinlock.h>
+#include <linux/stringhash.h>
+#include <linux/uaccess.h>
+#include <linux/vmalloc.h>
+#include <linux/xarray.h>
+
+#include "compat.h"
+
+/*
+ * Too much must get ENOMEM and wake no OOM killer. Of the two flags that do that,
+ * vmalloc() warns about __GFP_RETRY_MAYFAIL, and kvmalloc() compacts memory for it.
+ * The per-CPU allocator has long relied on vmalloc() passing this one on.
+ */
+#define SNAPMOD_GFP	(GFP_KERNEL_ACCOUNT | __GFP_NORETRY | __GFP_NOWARN)
+
+/* Zeroed, for mapping. Unlike vmalloc_user(), this charges the caller's cgroup. */
+static inline void *snapmod_vzalloc(size_t size)
+{
+	return __vmalloc(size, SNAPMOD_GFP | __GFP_ZERO);
+}
+
+/* A kernel that keeps no count of some atomic sections cannot tell them. A debug one complains. */
+static inline bool snapmod_may_sleep(void)
+{
+	if (!in_task() || preempt_count() || irqs_disabled() || rcu_preempt_depth())
+		return false;
+	might_sleep();
+	return true;
+}
+
+/* A thread, until it exits or runs another program. All zero is no thread. */
+struct snapmod_thread {
+	struct pid *pid;
+	u64 exec_id;
+};
+
+struct snapmod_thread snapmod_thread_get(void);
+void snapmod_thread_put(struct snapmod_thread thread);
+bool snapmod_thread_is_gone(struct snapmod_thread thread);
+
+static inline bool snapmod_same_thread(struct snapmod_thread a, struct snapmod_thread b)
+{
+	return a.pid == b.pid && a.exec_id == b.exec_id;
+}
+
+/* Such a child runs in its parent's memory, thread-local variables included. */
+static inline bool snapmod_in_vfork_child(void)
+{
+	return READ_ONCE(current->vfork_done);
+}
+
+struct snapmod_call;
+
+/* Told of each call that gave help or asked for it. Any context. */
+void snapmod_trace(const char *name, const struct snapmod_call *call);
+
+#endif

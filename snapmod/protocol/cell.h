@@ -1,0 +1,118 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/*
+ * Registers, and rounds over them. The kernel and the library both run this.
+ *
+ * A cell's value and tag change together, by one CAS, and the tag only grows.
+ * A round reads each tag and then its value, and then all the tags again. Equal
+ * sums mean equal tags, so each value stood from its first read to the second:
+ * all of them between the two passes. Such a round is clean.
+ *
+ * User space may write any cell. Nothing read from one is used as an index, and
+ * no loop here depends on one for its end.
+ */
+#ifndef SNAPMOD_PROTOCOL_CELL_H
+#define SNAPMOD_PROTOCOL_CELL_H
+
+#include "selection.h"
+#include "watch.h"
+
+/* Lost CASes after which the kernel gives up on a cell that user space may write. */
+#define SNAPMOD_CAS_TRIES	16384
+
+enum snapmod_op {
+	SNAPMOD_OP_SET,
+	SNAPMOD_OP_ADD,
+	SNAPMOD_OP_CMPXCHG,
+};
+
+struct snapmod_update {
+	enum snapmod_op op;
+	u64 value;
+	u64 expected;	/* for cmpxchg */
+	u64 old;	/* out: the value found */
+};
+
+/*
+ * Returns 1 if it changed the cell, and the caller must then look at the mark;
+ * 0 if the update is complete with no change; or, only if @untrusted points to
+ * true, -ETIMEDOUT with nothing done.
+ */
+static __always_inline int snapmod_cell_update(struct snapmod_cell *cell,
+					       struct snapmod_update *update,
+					       const bool *untrusted)
+{
+	bool is_set = update->op == SNAPMOD_OP_SET;
+	struct snapmod_cell old, new;
+	u64 last_tag = 0;
+	u32 lost;
+
+	for (lost = 0; lost < SNAPMOD_CAS_TRIES || !untrusted || !READ_ONCE(*untrusted); lost++) {
+		/* Pairs with the CAS below: the value is no older than the tag. */
+		old.tag = smp_load_acquire(&cell->tag);
+		old.value = READ_ONCE(cell->value);
+		update->old = old.value;
+
+		/*
+		 * Another set took effect during this call, so ours did just
+		 * before it. That is not true of an add, which saw no such
+		 * value, nor of the first loss, whose tag may predate the call.
+		 */
+		if (is_set && lost >= 2 && old.tag != last_tag && (old.tag & SNAPMOD_TAG_SET))
+			return 0;
+		if (update->op == SNAPMOD_OP_CMPXCHG && old.value != update->expected)
+			return 0;
+
+		new.value = update->value + (update->op == SNAPMOD_OP_ADD ? old.value : 0);
+		new.tag = (old.tag & ~SNAPMOD_TAG_SET) + SNAPMOD_TAG_STEP + is_set;
+		/*
+		 * Fully ordered. Pairs with the barrier in snapmod_request_open():
+		 * a round on that request sees this change, or we see its mark.
+		 */
+		if (likely(snapmod_cas128(cell, old, new)))
+			return 1;
+
+		last_tag = old.tag;
+		/* Pairs with the winner's CAS: the next tag follows all our earlier stores. */
+		smp_mb();
+	}
+	return -ETIMEDOUT;
+}
+
+/* The second pass of a round. */
+static __always_inline bool snapmod_tags_add_up(const struct snapmod_cell *cells,
+						struct snapmod_selection sel, u64 sum,
+						const struct snapmod_watch *watch)
+{
+	u32 i = 0, end;
+
+	/* Pairs with the CAS in snapmod_cell_update(): a new value before means a new tag now. */
+	smp_rmb();
+	while (snapmod_next_stretch(watch, i, sel.count, &end)) {
+#pragma GCC unroll 8
+		for (; i < end; i++)
+			sum -= READ_ONCE(cells[snapmod_selected(sel, i)].tag);
+	}
+	return i == sel.count && !sum;
+}
+
+static __always_inline bool snapmod_register_round(const struct snapmod_cell *cells,
+						   struct snapmod_selection sel, u64 *view,
+						   const struct snapmod_watch *watch)
+{
+	u32 i = 0, end;
+	u64 sum = 0;
+
+	while (snapmod_next_stretch(watch, i, sel.count, &end)) {
+#pragma GCC unroll 8
+		for (; i < end; i++) {
+			const struct snapmod_cell *cell = &cells[snapmod_selected(sel, i)];
+
+			/* Pairs with the CAS in snapmod_cell_update(): tag, then value. */
+			sum += smp_load_acquire(&cell->tag);
+			view[i] = READ_ONCE(cell->value);
+		}
+	}
+	return i == sel.count && snapmod_tags_add_up(cells, sel, sum, watch);
+}
+
+#endif

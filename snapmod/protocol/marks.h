@@ -1,0 +1,65 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/*
+ * Marks: how a writer learns, with no system call, that a scan may want its help.
+ *
+ * While no request is open a writer loads only the gate, so scanners have the rest
+ * to themselves as they mark and unmark. One scanner at a time owns the bitmap, and
+ * marks with plain stores. Any other adds to a count for each component.
+ */
+#ifndef SNAPMOD_PROTOCOL_MARKS_H
+#define SNAPMOD_PROTOCOL_MARKS_H
+
+#include "selection.h"
+
+struct snapmod_marks {
+	u32 *gate;	/* at least as many as there are open requests */
+	u64 *bitmap;
+	u32 *counts;
+};
+
+static inline size_t snapmod_bitmap_bytes(u32 components)
+{
+	return (components + 63UL) / 64 * sizeof(u64);
+}
+
+static inline size_t snapmod_marks_bytes(u32 components)
+{
+	return SNAPMOD_GATE_SIZE + snapmod_bitmap_bytes(components) + components * sizeof(u32);
+}
+
+static inline struct snapmod_marks snapmod_marks_at(void *region, u32 components)
+{
+	void *bitmap = region + SNAPMOD_GATE_SIZE;
+
+	return (struct snapmod_marks){ region, bitmap, bitmap + snapmod_bitmap_bytes(components) };
+}
+
+/* A writer asks this after its change, and only if so whether its component is marked. */
+static __always_inline bool snapmod_gate_is_open(const u32 *gate)
+{
+	return READ_ONCE(*gate);
+}
+
+static __always_inline bool snapmod_marked(const struct snapmod_marks *marks, u32 index)
+{
+	return READ_ONCE(marks->bitmap[index / 64]) >> index % 64 & 1 ||
+	       READ_ONCE(marks->counts[index]);
+}
+
+static inline void snapmod_mark(struct snapmod_marks *marks, struct snapmod_selection sel,
+				bool owns_bitmap, bool set)
+{
+	u32 i;
+
+	for (i = 0; i < sel.count; i++) {
+		u32 index = snapmod_selected(sel, i);
+		u64 *word = &marks->bitmap[index / 64];
+
+		if (owns_bitmap)
+			WRITE_ONCE(*word, set ? READ_ONCE(*word) | 1ULL << index % 64 : 0);
+		else
+			atomic_add(set ? 1 : -1, (atomic_t *)&marks->counts[index]);
+	}
+}
+
+#endif

@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/*
+ * Records. A record's cell is a register that holds the number of a buffer.
+ *
+ * A writer fills its spare buffer, sets the cell to that, and keeps the one that
+ * it displaced. A reader may still be in that buffer when it is filled again, but
+ * the cell's tag has changed by then, so its round is not clean.
+ *
+ * Only the kernel writes these cells and buffers.
+ */
+#ifndef SNAPMOD_PROTOCOL_RECORD_H
+#define SNAPMOD_PROTOCOL_RECORD_H
+
+#include "cell.h"
+
+/* Returns the set of the cell. If that changes it, its old value is the writer's next spare. */
+static inline struct snapmod_update snapmod_record_fill(u64 *buffers, u32 words, u64 spare,
+							const u64 *values)
+{
+	u32 word;
+
+	for (word = 0; word < words; word++)
+		WRITE_ONCE(buffers[spare * words + word], values[word]);
+	return (struct snapmod_update){ .op = SNAPMOD_OP_SET, .value = spare };
+}
+
+static __always_inline bool snapmod_record_round(const struct snapmod_cell *cells,
+						 const u64 *buffers, u32 words,
+						 struct snapmod_selection sel, u64 *view,
+						 const struct snapmod_watch *watch)
+{
+	u32 i = 0, end, word;
+	u64 sum = 0;
+
+	while (snapmod_next_stretch(watch, i, sel.count, &end)) {
+		for (; i < end; i++) {
+			const struct snapmod_cell *cell = &cells[snapmod_selected(sel, i)];
+			const u64 *buffer;
+
+			/* Pairs with the CAS in snapmod_cell_update(): the buffer is full. */
+			sum += smp_load_acquire(&cell->tag);
+			buffer = &buffers[READ_ONCE(cell->value) * words];
+			for (word = 0; word < words; word++)
+				*view++ = READ_ONCE(buffer[word]);
+		}
+	}
+	return i == sel.count && snapmod_tags_add_up(cells, sel, sum, watch);
+}
+
+#endif

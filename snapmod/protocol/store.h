@@ -1,0 +1,73 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/* The memory that the kernel shares with the library, and rounds over any kind of it. */
+#ifndef SNAPMOD_PROTOCOL_STORE_H
+#define SNAPMOD_PROTOCOL_STORE_H
+
+#include "marks.h"
+#include "record.h"
+#include "row.h"
+
+/* Rounds that a scan tries before it asks for help. */
+#define SNAPMOD_QUICK_ROUNDS	2
+
+/* Registers have only cells, records have buffers too, and counters have rows instead. */
+struct snapmod_store {
+	struct snapmod_cell *user_cells;	/* user space may write a register's */
+	struct snapmod_marks marks;
+	u32 words;
+	u64 *buffers;
+	struct snapmod_rows rows;
+};
+
+static inline bool snapmod_has_rows(const struct snapmod_config *config)
+{
+	return config->kind == SNAPMOD_KIND_COUNTER || config->kind == SNAPMOD_KIND_HISTOGRAM;
+}
+
+/* A round over one kind of store. Returns whether it was clean, and so @view a snapshot. */
+typedef bool snapmod_round_fn(const struct snapmod_store *store, struct snapmod_selection sel,
+			      u64 *view, const struct snapmod_watch *watch);
+
+static __always_inline bool snapmod_round_of_registers(const struct snapmod_store *store,
+						       struct snapmod_selection sel, u64 *view,
+						       const struct snapmod_watch *watch)
+{
+	/* The same call twice, so that neither copy of its loops asks which kind @sel is. */
+	if (sel.indices)
+		return snapmod_register_round(store->user_cells, sel, view, watch);
+	return snapmod_register_round(store->user_cells, snapmod_select(NULL, sel.first, sel.count),
+				      view, watch);
+}
+
+static inline bool snapmod_round_of_records(const struct snapmod_store *store,
+					    struct snapmod_selection sel, u64 *view,
+					    const struct snapmod_watch *watch)
+{
+	return snapmod_record_round(store->user_cells, store->buffers, store->words, sel, view,
+				    watch);
+}
+
+static inline bool snapmod_round_of_counters(const struct snapmod_store *store,
+					     struct snapmod_selection sel, u64 *view,
+					     const struct snapmod_watch *watch)
+{
+	return snapmod_rows_round(&store->rows, store->words, sel, view, watch);
+}
+
+/* The start of every scan. Returns how many rounds it took, or 0 if none was clean. */
+static __always_inline u32 snapmod_quick_scan(snapmod_round_fn *round,
+					      const struct snapmod_store *store,
+					      struct snapmod_selection sel, u64 *view,
+					      const struct snapmod_watch *watch)
+{
+	u32 rounds;
+
+	/* Pairs with the CAS in snapmod_cell_update(): the view follows our earlier stores. */
+	smp_mb();
+	for (rounds = 1; rounds <= SNAPMOD_QUICK_ROUNDS; rounds++)
+		if (likely(round(store, sel, view, watch)))
+			return rounds;
+	return 0;
+}
+
+#endif

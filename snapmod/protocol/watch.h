@@ -1,0 +1,62 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/*
+ * A watch lets the kernel end a long round early: when the request that it is
+ * for has closed, or its caller is being killed. The round is cut into stretches,
+ * and the watch is looked at between them. With no watch it is one stretch.
+ */
+#ifndef SNAPMOD_PROTOCOL_WATCH_H
+#define SNAPMOD_PROTOCOL_WATCH_H
+
+#include <snapmod/compat.h>
+
+#define SNAPMOD_STRETCH_WORDS	256
+
+struct snapmod_watch {
+	const u64 *request;	/* or NULL */
+	u64 open;		/* its value for as long as the round is of use */
+	u32 stretch;		/* in components */
+	bool may_sleep;
+};
+
+static inline struct snapmod_watch snapmod_watch(u32 words, bool may_sleep)
+{
+	return (struct snapmod_watch){
+		.stretch = SNAPMOD_STRETCH_WORDS / words,
+		.may_sleep = may_sleep,
+	};
+}
+
+/* This is also where a call that may sleep gives up its CPU. */
+static inline bool snapmod_go_on(const struct snapmod_watch *watch)
+{
+	if (watch->may_sleep && !snapmod_yield())
+		return false;
+	return !watch->request || READ_ONCE(*watch->request) == watch->open;
+}
+
+/* With @done of @count components read: whether to read more, and if so up to which. */
+static __always_inline bool snapmod_next_stretch(const struct snapmod_watch *watch, u32 done,
+						 u32 count, u32 *end)
+{
+	*end = count;
+	if (done == count)
+		return false;
+	if (!watch)
+		return true;
+	if (count - done > watch->stretch)
+		*end = done + watch->stretch;
+	return !done || snapmod_go_on(watch);
+}
+
+/* After @count components of one row: whether to go on. Short rows add up to a stretch. */
+static __always_inline bool snapmod_next_row(const struct snapmod_watch *watch, u32 count,
+					     u32 *unwatched)
+{
+	*unwatched += count;
+	if (!watch || *unwatched < watch->stretch)
+		return true;
+	*unwatched = 0;
+	return snapmod_go_on(watch);
+}
+
+#endif

@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* snapmod as another module calls it: the exported functions, compiled into this program. */
+#include <linux/snapmod.h>
+#include <snapmod/engines/memory.h>
+
+#include "bench.h"
+
+__thread u32 thread_cpu, preempt_count;
+
+static struct snapmod *object;
+
+void become_cpu(uint32_t number)
+{
+	thread_cpu = number % nr_cpu_ids;
+}
+
+static void create(const struct implementation *self, uint32_t size)
+{
+	struct snapmod_config config = self->config;
+
+	config.components = size;
+	snapmod_memory_set_cap(LONG_MAX);
+	object = snapmod_create(&config);
+	if (IS_ERR(object))
+		errx(1, "cannot make an object: %s", strerror(-PTR_ERR(object)));
+}
+
+static void destroy(void)
+{
+	snapmod_put(object);
+}
+
+static int set(uint32_t index, uint64_t value)
+{
+	return snapmod_set(object, index, value);
+}
+
+static int add2(uint32_t index, uint64_t value)
+{
+	return snapmod_add_words(object, index, (s64[]){ 1, value }, 2);
+}
+
+static int scan(const struct list *list, uint64_t *view)
+{
+	return snapmod_scan_words(object, list->indices, list->count, view, MOST_SCANNED);
+}
+
+const struct implementation kernel_registers = {
+	"snapmod", false, create, destroy, NULL, NULL, set, scan
+};
+
+const struct implementation kernel_counters = {
+	"snapmod", false, create, destroy, NULL, NULL, add2, scan, { COUNTER_OF_2 }
+};

@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* system.h by system calls. libsnapmod-local leaves out this one file. */
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <sys/ioctl.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "system.h"
+
+int libsnapmod_ioctl(int fd, unsigned long cmd, void *args)
+{
+	int saved = errno, result = ioctl(fd, cmd, args);
+
+	if (result < 0)
+		result = -errno;
+	errno = saved;
+	return result;
+}
+
+int libsnapmod_call_device(unsigned long cmd, void *args)
+{
+	int saved = errno, result, fd = open(SNAPMOD_DEVICE, O_RDONLY | O_CLOEXEC);
+
+	if (fd < 0) {
+		/* ENOENT is for a missing object. */
+		result = errno == ENOENT || errno == ENXIO ? -ENODEV : -errno;
+	} else {
+		result = libsnapmod_ioctl(fd, cmd, args);
+		close(fd);
+	}
+	errno = saved;
+	return result;
+}
+
+int libsnapmod_dup(int fd)
+{
+	int saved = errno, result = fcntl(fd, F_DUPFD_CLOEXEC, 0);
+
+	if (result < 0)
+		result = -errno;
+	errno = saved;
+	return result;
+}
+
+void libsnapmod_close(int fd)
+{
+	close(fd);
+}
+
+void *libsnapmod_map_region(int fd, const struct snapmod_region *region, bool writable)
+{
+	void *address = mmap(NULL, region->size, PROT_READ | (writable ? PROT_WRITE : 0),
+			     MAP_SHARED, fd, region->offset);
+
+	return address == MAP_FAILED ? NULL : address;
+}
+
+void libsnapmod_unmap_region(void *address, size_t size)
+{
+	munmap(address, size);
+}
+
+void **libsnapmod_list_rows(int fd, const struct snapmod_info *info, void *kernel_rows,
+			    void *user_rows)
+{
+	size_t size = info->row_size;
+	size_t lanes = (size_t)info->regions[SNAPMOD_REGION_KERNEL_ROWS].size / size;
+	size_t count = lanes + (size_t)info->regions[SNAPMOD_REGION_USER_ROWS].size / size;
+	void **rows = calloc(count, sizeof(*rows));
+
+	for (size_t i = 0; rows && i < count; i++)
+		rows[i] = i < lanes ? kernel_rows + i * size : user_rows + (i - lanes) * size;
+	return rows;
+}
+
+void libsnapmod_unlist_rows(void **rows)
+{
+	free(rows);
+}

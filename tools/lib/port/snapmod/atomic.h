@@ -1,0 +1,82 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/* The kernel's marked accesses and barriers, on real hardware. */
+#ifndef SNAPMOD_ATOMIC_H
+#define SNAPMOD_ATOMIC_H
+
+#if defined(__x86_64__) && defined(__LP64__)
+#define PORT_HAS_LOAD128 1
+#endif
+
+/* Asking for help costs about as much as reading this many cells in vain. */
+#define PORT_PATIENCE 1024
+
+/* Without the CAS nothing is mapped, and 64-bit atomics would only drag in libatomic. */
+#if PORT_HAS_CAS128
+#define port_load		__atomic_load_n
+#define port_store		__atomic_store_n
+#else
+#define port_load(p, order)	((void)(order), *(p))
+#define port_store(p, v, order)	((void)(order), (void)(*(p) = (v)))
+#endif
+
+#define READ_ONCE(x)		port_load(&(x), __ATOMIC_RELAXED)
+#define WRITE_ONCE(x, v)	port_store(&(x), v, __ATOMIC_RELAXED)
+/* Each use of these names its partner. */
+#define smp_load_acquire(p)	port_load(p, __ATOMIC_ACQUIRE)			/* see above */
+#define smp_store_release(p, v)	port_store(p, v, __ATOMIC_RELEASE)		/* see above */
+#define smp_rmb()		__atomic_thread_fence(__ATOMIC_ACQUIRE)		/* see above */
+#define smp_wmb()		__atomic_thread_fence(__ATOMIC_RELEASE)		/* see above */
+#define smp_mb()		__atomic_thread_fence(__ATOMIC_SEQ_CST)		/* see above */
+
+/* The __sync builtins are fully ordered, as the kernel's operations are. */
+#define cmpxchg(p, old, new)	__sync_val_compare_and_swap(p, old, new)
+#define atomic64_fetch_add(n, p) __sync_fetch_and_add(p, n)
+#define atomic_add(n, p)	((void)__atomic_fetch_add(p, n, __ATOMIC_RELAXED))
+
+static inline u64 xchg(void *p, u64 value)
+{
+	u64 old = __atomic_exchange_n((u64 *)p, value, __ATOMIC_SEQ_CST);
+
+	__sync_synchronize();
+	return old;
+}
+
+static inline bool test_and_set_bit(u32 n, unsigned long *bits)
+{
+	unsigned long mask = 1UL << n % BITS_PER_LONG;
+
+	return __sync_fetch_and_or(&bits[n / BITS_PER_LONG], mask) & mask;
+}
+
+static inline bool test_and_clear_bit(u32 n, unsigned long *bits)
+{
+	unsigned long mask = 1UL << n % BITS_PER_LONG;
+
+	return __sync_fetch_and_and(&bits[n / BITS_PER_LONG], ~mask) & mask;
+}
+
+/* Fully ordered if it succeeds. Not to be called without PORT_HAS_CAS128. */
+static __always_inline bool snapmod_cas128(struct snapmod_cell *cell, struct snapmod_cell old,
+					   struct snapmod_cell new)
+{
+#if !PORT_HAS_CAS128
+	abort();
+#elif defined(__x86_64__)
+	bool swapped;
+
+	asm volatile("lock cmpxchg16b %1"
+		     : "=@ccz"(swapped), "+m"(*cell), "+a"(old.value), "+d"(old.tag)
+		     : "b"(new.value), "c"(new.tag)
+		     : "memory");
+	return swapped;
+#else
+	union {
+		__uint128_t whole;
+		struct snapmod_cell cell;
+	} from = { .cell = old }, to = { .cell = new };
+
+	return __sync_bool_compare_and_swap((__uint128_t *)cell, from.whole, to.whole);
+#endif
+}
+
+#endif

@@ -1,0 +1,33 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/*
+ * How the library reaches its objects. device.c does that through the module, and
+ * libsnapmod-local within the process. Each returns its error, and leaves errno alone.
+ */
+#ifndef LIBSNAPMOD_SYSTEM_H
+#define LIBSNAPMOD_SYSTEM_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include <linux/snapmod.h>
+
+#pragma GCC visibility push(hidden)
+
+/* An ioctl on the device, and one on an object. */
+int libsnapmod_call_device(unsigned long cmd, void *args);
+int libsnapmod_ioctl(int fd, unsigned long cmd, void *args);
+
+int libsnapmod_dup(int fd);
+void libsnapmod_close(int fd);
+
+/* These two pairs give NULL if they fail. */
+void *libsnapmod_map_region(int fd, const struct snapmod_region *region, bool writable);
+void libsnapmod_unmap_region(void *address, size_t size);
+/* The address of each row, given where their two regions were mapped. */
+void **libsnapmod_list_rows(int fd, const struct snapmod_info *info, void *kernel_rows,
+			    void *user_rows);
+void libsnapmod_unlist_rows(void **rows);
+
+#pragma GCC visibility pop
+
+#endif

@@ -1,0 +1,201 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/*
+ * Stands in for snapmod/host.h, so that the engines and the core run in a process.
+ * Each name does as much of what the kernel's does as they need.
+ */
+#ifndef SNAPMOD_HOST_H
+#define SNAPMOD_HOST_H
+
+#include <limits.h>
+#include <sys/ioctl.h>
+#include <sys/types.h>
+#include <unistd.h>
+
+#include "containers.h"
+#include "uaccess.h"
+
+#include <include/linux/snapmod_callbacks.h>
+
+#pragma GCC visibility push(hidden)
+
+#define __percpu
+#define __rcu
+#define noinline		__attribute__((__noinline__))
+#define ____cacheline_aligned	__aligned(64)
+#define offsetofend(type, member) (offsetof(type, member) + sizeof(((type *)0)->member))
+#define clamp(x, least, most)	MIN(MAX(x, least), most)
+#define EXPORT_SYMBOL_GPL(name)
+#define WARN_ON_ONCE(condition)	(unlikely(condition) && (abort(), true))
+#define pr_warn_ratelimited(...) ((void)0)
+#define cond_resched()		((void)0)
+#define snapmod_may_sleep()	true
+
+#define min(a, b) ({ __auto_type a_ = (a); __auto_type b_ = (b); MIN(a_, b_); })
+#define max(a, b) ({ __auto_type c_ = (a); __auto_type d_ = (b); MAX(c_, d_); })
+
+#define swap(a, b) do {					\
+	__auto_type a_ = &(a);				\
+	__auto_type b_ = &(b);				\
+	__auto_type was_ = *a_;				\
+							\
+	*a_ = *b_;					\
+	*b_ = was_;					\
+} while (0)
+
+static inline size_t size_add(size_t a, size_t b)
+{
+	return a + b < a ? SIZE_MAX : a + b;
+}
+
+static inline const void *memchr_inv(const void *start, char c, size_t size)
+{
+	for (const char *p = start; size--; p++)
+		if (*p != c)
+			return p;
+	return NULL;
+}
+
+static inline void strscpy_pad(char *to, const char *from, size_t size)
+{
+	size_t length = strnlen(from, size - 1);
+
+	memmove(to, from, length);
+	memset(to + length, 0, size - length);
+}
+
+#define strscpy			strscpy_pad
+#define strstarts(text, prefix)	(!strncmp(text, prefix, sizeof(prefix) - 1))
+
+/* Counts. They order nothing but an object's end, so the model does not take them for steps. */
+typedef long atomic_long_t;
+
+#define atomic_long_read(p)		__atomic_load_n(p, __ATOMIC_RELAXED)
+#define atomic_long_set(p, n)		__atomic_store_n(p, n, __ATOMIC_RELAXED)
+#define atomic_long_add_return(n, p)	__atomic_add_fetch(p, n, __ATOMIC_RELAXED)
+#define atomic_long_add(n, p)		((void)atomic_long_add_return(n, p))
+#define atomic_long_sub(n, p)		((void)__atomic_sub_fetch(p, n, __ATOMIC_RELAXED))
+#define atomic_long_dec_and_test(p)	(!__atomic_sub_fetch(p, 1, __ATOMIC_ACQ_REL))
+
+struct kref {
+	atomic_long_t count;
+};
+
+#define kref_init(ref)		atomic_long_set(&(ref)->count, 1)
+#define kref_get(ref)		atomic_long_add(1, &(ref)->count)
+
+static inline void kref_put(struct kref *ref, void (*release)(struct kref *ref))
+{
+	if (atomic_long_dec_and_test(&ref->count))
+		release(ref);
+}
+
+/* heap.c. Blocks are aligned to a cache line. */
+void *local_allocate(size_t size, bool zeroed);
+void local_free(const void *memory);
+
+#ifndef PAGE_SIZE
+#define PAGE_SIZE		4096UL
+#endif
+#define PAGE_ALIGN(bytes)	roundup(bytes, PAGE_SIZE)
+#define kmalloc_size_roundup(size) (size)
+#define kvmalloc(size, flags)	local_allocate(size, false)
+#define kvmalloc_array(n, size, flags) kvmalloc((n) * (size), flags)
+#define kvzalloc(size, flags)	local_allocate(size, true)
+#define snapmod_vzalloc(size)	local_allocate(size, true)
+#define kvfree			local_free
+#define kfree			local_free
+
+/* process.c. One lock, which nests, stands for all. */
+void local_lock(void);
+void local_unlock(void);
+
+struct mutex {};
+typedef struct mutex spinlock_t;
+
+#define DEFINE_MUTEX(name)	struct mutex name
+#define mutex_init(lock)	((void)(lock))
+#define mutex_destroy(lock)	((void)(lock))
+#define lockdep_assert_held(lock) ((void)(lock))
+#define mutex_lock(lock)	((void)(lock), local_lock())
+#define mutex_unlock(lock)	((void)(lock), local_unlock())
+#define spin_lock_init		mutex_init
+#define spin_lock		mutex_lock
+#define spin_unlock		mutex_unlock
+#define xa_lock			mutex_lock
+#define xa_unlock		mutex_unlock
+
+struct snapmod_thread {
+	pid_t id;
+};
+
+struct snapmod_thread snapmod_thread_get(void);
+bool snapmod_thread_is_gone(struct snapmod_thread thread);
+bool snapmod_in_vfork_child(void);
+
+#define snapmod_thread_put(thread)	((void)(thread))
+#define snapmod_same_thread(a, b)	((a).id == (b).id)
+
+struct snapmod_call;
+void snapmod_trace(const char *name, const struct snapmod_call *call);
+
+/* rcu.c */
+struct rcu_head {
+	struct rcu_head *next;
+	void (*function)(struct rcu_head *head);
+};
+
+void rcu_read_lock(void);
+void rcu_read_unlock(void);
+void call_rcu(struct rcu_head *head, void (*function)(struct rcu_head *head));
+void local_rcu_forget_readers(void);
+
+#define rcu_dereference(p)		READ_ONCE(p)
+#define rcu_dereference_protected(p, why) (p)
+#define RCU_INIT_POINTER(p, value)	WRITE_ONCE(p, value)
+/* Pairs with the address dependency on rcu_dereference(). */
+#define rcu_assign_pointer(p, value)	smp_store_release(&(p), value)
+
+/* The process's own identity. Root has every capability, and nobody else any. */
+typedef uid_t kuid_t;
+typedef gid_t kgid_t;
+typedef unsigned short umode_t;
+
+#define GLOBAL_ROOT_UID			0
+#define GLOBAL_ROOT_GID			0
+#define current_fsuid			geteuid
+#define current_fsgid			getegid
+#define from_kuid_munged(ns, uid)	(uid)
+#define from_kgid_munged(ns, gid)	(gid)
+#define __kuid_val(uid)			(uid)
+#define uid_eq(a, b)			((a) == (b))
+#define in_group_p(gid)			((gid) == getegid())
+#define capable(which)			(!geteuid())
+
+/* Nothing is ever unloaded. */
+#define THIS_MODULE			NULL
+#define try_module_get(module)		((void)(module), true)
+#define __module_get(module)		((void)(module))
+#define module_put(module)		((void)(module))
+
+/* As in include/linux/snapmod.h. The benchmark has both, so they cannot differ. */
+#define SNAPMOD_MAX_DEPTH		4
+
+/* The benchmark and the model each put their own in this one's place. */
+#include <snapmod/cpu.h>
+
+/* Only the statistics are allocated for each CPU. */
+#define PER_CPU_STRIDE			128
+#define alloc_percpu_gfp(type, flags)	local_allocate(nr_cpu_ids * PER_CPU_STRIDE, true)
+#define free_percpu			local_free
+#define num_possible_cpus()		nr_cpu_ids
+#define for_each_possible_cpu(cpu)	for ((cpu) = 0; (cpu) < nr_cpu_ids; (cpu)++)
+#define per_cpu_ptr(p, cpu)		((typeof(p))((char *)(p) + (cpu) * PER_CPU_STRIDE))
+#define this_cpu_ptr(p)			per_cpu_ptr(p, raw_smp_processor_id())
+#define this_cpu_read(x)		__atomic_load_n(this_cpu_ptr(&(x)), __ATOMIC_RELAXED)
+#define this_cpu_cmpxchg(x, old, new)	__sync_val_compare_and_swap(this_cpu_ptr(&(x)), old, new)
+
+static_assert(sizeof(struct snapmod_stats) <= PER_CPU_STRIDE, "the statistics fit their stride");
+
+#pragma GCC visibility pop
+
+#endif
