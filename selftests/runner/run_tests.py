@@ -53,6 +53,7 @@ def kernel_tools() -> Path:
 def native_tests() -> dict[str, list[str]]:
     """Commands that run on this machine, and end with their own totals."""
     tests = {"scripts": [sys.executable, "-B", str(ROOT / "selftests/runner/tap_test.py")]}
+    tests["tiers"] = [sys.executable, "-B", str(ROOT / "selftests/runner/plan_test.py")]
     tests["formats"] = [sys.executable, "-B", str(ROOT / "selftests/runner/formats_test.py")]
     tests["guests"] = [str(ROOT / "selftests/guest/test")]
     tests["paths"] = [str(ROOT / "selftests/install/paths")]
