@@ -3,6 +3,9 @@
 
 from variant import ROUNDS, TORN, Variant, variant
 
+LOADS = "more loads than the bound allows"
+UNREPORTED = "more loads than its reported rounds allow"
+
 
 def printed(name: str, file: str, old: str, new: str, run: str, fault: str = TORN) -> Variant:
     return variant(name, f"classic/{file}", old, new, run, fault)
@@ -11,7 +14,7 @@ def printed(name: str, file: str, old: str, new: str, run: str, fault: str = TOR
 CLASSIC_MISTAKES = [
     printed("Afek et al., Figure 4, as printed", "afek_multi_writer.c", "for (j = 0, q = 0; j < n;",
             "for (j = 0; round == 1 && j < n;", "afek-multi-writer strong stale_handshake"),
-    printed("Attiya et al., Figure 1, as printed", "attiya.c", "if (arrived && may_borrow(",
+    printed("Attiya et al., Figure 1, read literally", "attiya.c", "if (arrived && may_borrow(",
             "if (round == 1 && k == 2 && x[STAMP] % o->c.n == last[0] % o->c.n && "
             "x[STAMP] % o->c.n == last[1] % o->c.n ? 1 : arrived && may_borrow(",
             "attiya-registers strong old_values"),
@@ -56,4 +59,13 @@ CLASSIC_MISTAKES = [
     printed("an Fscan of V", "amram.c", "\t*result = winner->ans;",
             "*result = winner->ans; scan_of(p, &object_of(p)->v);", "amram-fscan strong",
             "other than Flags"),
+    printed("ten extra collects with CAS", "attiya.c", "\t\tattiya_leave(",
+            "for (k = 0; k < 10 * p->wanted.count; k++) "
+            "wide_read(p, &o->c.components[p->wanted.list[k % p->wanted.count]]); attiya_leave(",
+            "attiya-cas strong", LOADS),
+    printed("ten extra collects of a full scan", "imbs_raynal_full.c", "\twant_all(p);",
+            "want_all(p); for (w = 0; w < 10; w++) imbs_collect(p, imbs_aa(p));",
+            "imbs-raynal-full strong", LOADS),
+    printed("passes that are not counted", "castaneda_solo.c",
+            "snapmod_count_round(p->call, pass);", "", "castaneda-solo strong", UNREPORTED),
 ]

@@ -22,11 +22,15 @@ struct cost {
 	u32 steps;
 	u32 reads, reads_before_write, announcements, other_reads;
 	u32 touched;	/* a bit for each component that it read */
+	u32 reads_of[10];	/* by component, which a program names by a digit */
+	u32 progress_reads;	/* of the counters by which updaters show their progress */
 };
 
 /* What one call was, and what went on beside it. */
 struct facts {
-	u32 components, writers;
+	u32 components, processes, writers;
+	u32 rivals;	/* writers other than the caller */
+	u32 updated;	/* a bit for its component, if it is an update */
 	u32 scanned;	/* components, if it is a scan or a reduction */
 	u32 readers;	/* overlapping scans that include an update's component */
 	u32 announced;	/* a bit for each component of any overlapping scan */
@@ -42,6 +46,8 @@ struct subject {
 	int (*perform)(struct snapmod *s, enum route path, struct operation *op, char letter);
 	/* The most rounds of one scan or helper. */
 	u32 (*bound)(const struct facts *facts);
+	/* The fewest rounds that can have made the loads that label() counted. */
+	u32 (*rounds)(const struct cost *cost, const struct facts *facts);
 	/* Counts an access that is about to be made, and returns its letter for scripts, or 0. */
 	char (*label)(const struct snapmod_table *table, const struct access *access,
 		      struct cost *cost);

@@ -220,7 +220,10 @@ static struct facts facts_of(const struct operation *op)
 {
 	struct facts facts = {
 		.components = config.components,
+		.processes = cast.processes,
 		.writers = writers,
+		.rivals = writers - !!strpbrk(program->processes[op->thread], UPDATES),
+		.updated = is_update(op) ? 1U << op->arguments.at[0] : 0,
 		.scanned = op->call == SCAN || op->call == SUM ? op->arguments.count : 0,
 		.member = op->call == JOIN || op->call == LEAVE,
 	};
@@ -253,21 +256,29 @@ static bool had_a_rival(const struct operation *refusal)
 	return false;
 }
 
+/* The worst case has the most rounds, and of those the lowest bound. */
+static bool is_worst(const struct totals *totals, u32 rounds, u32 bound)
+{
+	if (rounds != totals->max_rounds)
+		return rounds > totals->max_rounds;
+	return bound < totals->bound;
+}
+
 static const char *judge_call(const struct operation *op, struct totals *totals)
 {
 	const struct cost *cost = &costs[op - operations];
 	const struct snapmod_call *call = &cost->call;
 	struct facts facts = facts_of(op);
 	u32 bound = subject->bound ? subject->bound(&facts) : 0;
+	u32 rounds = subject->rounds ? subject->rounds(cost, &facts) : 0;
+	const char *wrong;
 
 	totals->events[HELPED] += call->helped;
 	totals->events[LATE_HELPER] += call->late_helps;
 	totals->events[REFUSED] += refused[op - operations];
 	if (refused[op - operations])
 		return had_a_rival(op) ? NULL : "an update was refused with no other in progress";
-	/* The worst case is the one that comes nearest to its bound. */
-	if (call->max_rounds * MAX(totals->bound, 1) > totals->max_rounds * bound &&
-	    !(weak && subject->unfenced)) {
+	if (is_worst(totals, call->max_rounds, bound) && !(weak && subject->unfenced)) {
 		totals->max_rounds = call->max_rounds;
 		totals->bound = bound;
 	}
@@ -278,7 +289,14 @@ static const char *judge_call(const struct operation *op, struct totals *totals)
 	if (subject->local && is_update(op) &&
 	    MAX(call->helps + call->late_helps, !!call->rounds) > facts.readers)
 		return "an update helped a scan that does not read it";
-	return subject->show && op->end != UNFINISHED ? subject->show(cost, &facts) : NULL;
+	if (rounds > bound)
+		return "more loads than the bound allows";
+	if (op->end == UNFINISHED)
+		return NULL;
+	wrong = subject->show ? subject->show(cost, &facts) : NULL;
+	if (!wrong && rounds > call->max_rounds)
+		return "more loads than its reported rounds allow";
+	return wrong;
 }
 
 static const char *judge(struct outcome outcome, struct totals *totals)
