@@ -12,13 +12,13 @@ MAKEFLAGS += --no-print-directory
 scripts := tools/scripts
 
 .PHONY: modules tools install uninstall modules_install modules_uninstall deb
-.PHONY: demo test test-install test-all abi docs lint verify bench torture clean help
+.PHONY: demo check test test-install test-all abi docs lint verify bench torture clean help
 .PHONY: plain-paths plain-cache
 
 modules: ## build the modules for the running kernel, or for KDIR=path (the default)
 	@$(scripts)/build-modules "$(KDIR)"
 
-tools: ## build libsnapmod, snapmodctl and the examples
+tools: ## build libsnapmod, libsnapmod-local, snapmodctl and the examples
 	@$(MAKE) -C tools O=$(BUILD)/tools
 
 install: tools ## install those, with the headers; takes PREFIX=, LIBDIR= and DESTDIR=
@@ -39,14 +39,17 @@ deb: ## build Debian packages
 demo: ## run an example in a guest
 	@$(scripts)/demo
 
+check: ## run the tests that need no kernel, in a few minutes; TESTS=name picks a part
+	@selftests/runner/check
+
 test: ## run the tests in guests; KERNELS=6.12 or TESTS=name picks a part
 	@selftests/runner/test
 
 test-install: ## test the packages, DKMS and removal, on throwaway systems; needs root
 	@selftests/install/test
 
-test-all: ## both, with every test on every kernel: also RT, arm64, KCSAN and the newest
-	@KERNELS=all $(scripts)/make-each test test-install
+test-all: ## those three, with every test on every kernel: also RT, arm64, KCSAN and the newest
+	@KERNELS=all $(scripts)/make-each check test test-install
 
 abi: ## add new interfaces to the record that 'make test' checks
 	@selftests/abi/check -u
@@ -78,7 +81,7 @@ help: ## show this list
 
 # These hand paths to other makefiles. 'modules' does too, and checks its own.
 tools abi verify: plain-paths
-demo test test-install test-all lint bench torture: plain-cache
+demo check test test-install test-all lint bench torture: plain-cache
 
 plain-paths:
 	@$(scripts)/plain-paths

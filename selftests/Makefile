@@ -2,6 +2,7 @@
 #
 # KSRC is a kernel source tree, for kselftest's own files. 'make run_tests' tests the module
 # that is loaded on this machine. CHOSEN names the test programs to build, if not all.
+# ON_LOCAL=1 builds them for libsnapmod-local.
 
 ifeq ($(KSRC),)
 KSRC := $(shell ../tools/scripts/kernel-tools)
@@ -13,8 +14,10 @@ export PATH := $(TOOLS):$(TOOLS)/examples:$(PATH)
 
 CFLAGS += -O2 -g -Wall -fno-strict-aliasing $(if $(filter 1,$(WERROR)),-Werror) -pthread \
 	-I../tools/lib -I../uapi -I$(KSRC)/tools/testing/selftests
-LDLIBS += $(TOOLS)/libsnapmod.a
-LOCAL_HDRS += $(wildcard *.h ../snapmod/tests/*.h) $(TOOLS)/libsnapmod.a
+CFLAGS += -DON_LOCAL=$(if $(ON_LOCAL),1,0)
+library := $(TOOLS)/libsnapmod$(if $(ON_LOCAL),-local).a
+LDLIBS += $(library)
+LOCAL_HDRS += $(wildcard *.h ../snapmod/tests/*.h) $(library)
 TEST_GEN_PROGS := $(filter $(or $(CHOSEN),%),$(basename $(wildcard *_test.c)))
 TEST_FILES := expect.sh
 TEST_PROGS := $(wildcard *_test.sh)
@@ -26,7 +29,7 @@ $(TEST_GEN_PROGS): | $(OUTPUT)
 $(OUTPUT):
 	mkdir -p $@
 
-$(TOOLS)/libsnapmod.a: FORCE
+$(library): FORCE
 	@$(MAKE) -s -C ../tools O=$(TOOLS)
 
 .PHONY: FORCE

@@ -123,19 +123,19 @@ static void keep_scanning(long unused)
 
 TEST_F_TIMEOUT(classic, every_view_existed, 2 * PATIENCE)
 {
-	pid_t workers[WRITERS + SCANNERS];
+	struct racer workers[WRITERS + SCANNERS];
 	struct snapmod_info info;
 
 	object = must(make(COMPONENTS, 0));
 	for (int i = 0; i < WRITERS + SCANNERS; i++)
-		workers[i] = spawn(i < WRITERS ? write_laps : keep_scanning, i);
+		start_racer(&workers[i], i < WRITERS ? write_laps : keep_scanning, i);
 	/* Our looking is rare, so as to leave the CPUs to them. */
 	EXPECT_TRUE(eventually(!usleep(20000) && (load(shared->faults) ||
 						  (load(shared->operations) >= OPERATIONS &&
 						   info_of(object).stats.helped >= 10))));
 	store(shared->stop, true);
 	for (int i = 0; i < WRITERS + SCANNERS; i++)
-		EXPECT_EQ(0, status_of(workers[i]));
+		EXPECT_EQ(0, end_racer(&workers[i]));
 	info = info_of(object);
 	TH_LOG("%llu operations, %llu views borrowed, at most %llu rounds",
 	       (__u64)shared->operations, info.stats.helped, info.stats.max_rounds);
@@ -185,6 +185,8 @@ TEST_F(classic, every_small_size_works)
 
 TEST_F_TIMEOUT(classic, one_caller_too_many_is_refused, 2 * PATIENCE)
 {
+	if (ON_LOCAL)
+		SKIP(return, NEEDS_FORK);
 	object = must(make(64, 1));
 	EXPECT_TRUE(is_refused(true, &shared->full));
 	if (algorithm.features & (SNAPMOD_FEAT_SINGLE_WRITER | SNAPMOD_FEAT_SOLO_UPDATER)) {
@@ -198,13 +200,15 @@ FIXTURE_TEARDOWN(module) {}
 
 FIXTURE_SETUP(module)
 {
-	if (!in_guest())
+	if (!in_guest() && !ON_LOCAL)
 		SKIP(return, NEEDS_GUEST);
 	load_classic();
 }
 
 TEST_F(module, an_object_pins_its_algorithm)
 {
+	if (ON_LOCAL)
+		SKIP(return, NEEDS_MODULE("unloading"));
 	ASSERT_TRUE(find_algorithm("castaneda"));
 	object = must(make(1, 0));
 	EXPECT_EQ(SNAPMOD_DEFAULT_PROCESSES, info_of(object).config.processes);
@@ -235,18 +239,18 @@ static void come_and_go(long member)
 /* Member 0 stays throughout, so each lap of the ring sends a join to the overflow. */
 TEST_F_TIMEOUT(module, the_active_set_of_attiya_et_al, 2 * PATIENCE)
 {
-	pid_t workers[3];
+	struct racer workers[3];
 
 	ASSERT_TRUE(find_algorithm("attiya-active-set"));
 	object = must(make(4, 0));
 	ASSERT_EQ(0, snapmod_join(object, 0));
 	for (int i = 0; i < 3; i++)
-		workers[i] = spawn(come_and_go, 1 + i);
+		start_racer(&workers[i], come_and_go, 1 + i);
 	EXPECT_TRUE(eventually(load(shared->operations) > 5 * OPERATIONS &&
 			       load(shared->busy) > 99));
 	store(shared->stop, true);
 	for (int i = 0; i < 3; i++)
-		EXPECT_EQ(0, status_of(workers[i]));
+		EXPECT_EQ(0, end_racer(&workers[i]));
 	EXPECT_EQ(0, shared->faults);
 }
 

@@ -3,6 +3,7 @@
 #define SELFTESTS_COMMON_H
 
 #include <limits.h>
+#include <pthread.h>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
@@ -11,6 +12,11 @@
 
 #include <kselftest_harness.h>
 #include <snapmod.h>
+
+/* ON_LOCAL is 1 under 'make check'. There is no kernel then, and the tests enter the library. */
+#if ON_LOCAL
+#include <system.h>
+#endif
 
 /* For the headers that the test modules share. */
 typedef uint32_t u32;
@@ -24,12 +30,25 @@ typedef int64_t s64;
 #define store(x, v)	__atomic_store_n(&(x), v, __ATOMIC_SEQ_CST)
 #define bump(x, n)	__atomic_fetch_add(&(x), n, __ATOMIC_SEQ_CST)
 
+/* Reasons to skip a case there. */
+#define NEEDS_MODULE(what)	"needs the module, for " what
+#define NEEDS_FORK		NEEDS_MODULE("sharing across fork()")
+#define NEEDS_MMAP		NEEDS_MODULE("mmap()")
+
 /* In place of TEST_HARNESS_MAIN. */
 static inline int run_if_loaded(int argc, char **argv)
 {
-	if (access(SNAPMOD_DEVICE, R_OK))
+	if (!ON_LOCAL && access(SNAPMOD_DEVICE, R_OK))
 		ksft_exit_skip("cannot use %s: is snapmod.ko loaded?\n", SNAPMOD_DEVICE);
 	return test_harness_run(argc, argv);
+}
+
+/* Likewise, for a program whose every case needs the module. */
+static inline int run_on_module(int argc, char **argv, const char *what)
+{
+	if (ON_LOCAL)
+		ksft_exit_skip(NEEDS_MODULE("%s\n"), what);
+	return run_if_loaded(argc, argv);
 }
 
 static inline void *must(void *result)
@@ -102,16 +121,68 @@ static inline bool end_child(pid_t pid)
 	return pid > 0 && !kill(pid, SIGKILL) && status_of(pid) == SIGKILL;
 }
 
+/* A process; or a thread on libsnapmod-local, where processes share no object. */
+struct racer {
+	void (*function)(long argument);
+	long argument;
+	pthread_t thread;
+	pid_t pid;
+};
+
+static inline void *run_racer(void *argument)
+{
+	struct racer *racer = argument;
+
+	racer->function(racer->argument);
+	return NULL;
+}
+
+static inline void start_racer(struct racer *racer, void (*function)(long), long argument)
+{
+	*racer = (struct racer){ function, argument };
+	if (ON_LOCAL)
+		must_work(-pthread_create(&racer->thread, NULL, run_racer, racer));
+	else
+		racer->pid = spawn(function, argument);
+}
+
+/* Waits for it, and returns 0 if it ended well. */
+static inline int end_racer(struct racer *racer)
+{
+	return ON_LOCAL ? pthread_join(racer->thread, NULL) : status_of(racer->pid);
+}
+
 /* The result of a system call, or its negative errno. */
 static inline long outcome(long result)
 {
 	return result < 0 ? -errno : result;
 }
 
+#if ON_LOCAL
+#define LOCAL_DEVICE INT_MAX
+
+static inline int open_device(void)
+{
+	return LOCAL_DEVICE;
+}
+
+static inline int call(int fd, unsigned long cmd, void *args)
+{
+	if (fd == LOCAL_DEVICE)
+		return libsnapmod_call_device(cmd, args);
+	return libsnapmod_ioctl(fd, cmd, args);
+}
+#else
+static inline int open_device(void)
+{
+	return open(SNAPMOD_DEVICE, O_RDONLY);
+}
+
 static inline int call(int fd, unsigned long cmd, void *args)
 {
 	return outcome(ioctl(fd, cmd, args));
 }
+#endif
 
 /* The negative errno of a call that should have given no handle. */
 static inline int refusal(struct snapmod *s)
@@ -141,11 +212,16 @@ static inline struct snapmod_info info_of(struct snapmod *s)
 	return info;
 }
 
+/* On libsnapmod-local this finds any region but the rows, and protects nothing. */
 static inline void *map_region(struct snapmod *s, int number, int protection)
 {
 	struct snapmod_region region = info_of(s).regions[number];
 
+#if ON_LOCAL
+	return libsnapmod_map_region(snapmod_fd(s), &region, protection & PROT_WRITE);
+#else
 	return mmap(NULL, region.size, protection, MAP_SHARED, snapmod_fd(s), region.offset);
+#endif
 }
 
 struct marks {
@@ -249,7 +325,7 @@ static inline const char *module_folder(void)
 
 static inline bool in_guest(void)
 {
-	return module_folder() && !geteuid();
+	return !ON_LOCAL && module_folder() && !geteuid();
 }
 
 static inline int load_module(const char *name)

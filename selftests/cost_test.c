@@ -70,6 +70,8 @@ static void add_beside_a_full_counter(long unused)
 
 TEST(a_full_counter_costs_others_no_system_call)
 {
+	if (ON_LOCAL)
+		SKIP(return, NEEDS_FORK);
 	full = object_of((struct snapmod_config){ SNAPMOD_KIND_COUNTER, 1, .max_rows = 1 });
 	EXPECT_EQ(0, snapmod_add(full, 0, 1, NULL));
 	EXPECT_EQ(0, status_of(spawn(add_beside_a_full_counter, 0)));
@@ -79,14 +81,21 @@ TEST(a_full_counter_costs_others_no_system_call)
 
 TEST(a_system_call_would_be_caught)
 {
+	if (ON_LOCAL)
+		SKIP(return, NEEDS_MODULE("system calls"));
 	EXPECT_EQ(SIGKILL, run_confined(must(registers(NULL, 16, 0)), true));
 }
 
 #define SCANNED 2048
 
 FIXTURE(locality) {};
-FIXTURE_SETUP(locality) {}
 FIXTURE_TEARDOWN(locality) {}
+
+FIXTURE_SETUP(locality)
+{
+	if (ON_LOCAL)
+		SKIP(return, NEEDS_FORK);
+}
 
 TEST_F_TIMEOUT(locality, only_updates_of_scanned_components_help, PATIENCE)
 {

@@ -95,11 +95,11 @@ static int64_t observations(void)
 static bool race(void (*write)(long), int64_t (*read)(void))
 {
 	int64_t first = read(), last = first;
-	pid_t writers[WRITERS];
+	struct racer writers[WRITERS];
 	bool right = true;
 
 	for (int i = 0; i < WRITERS; i++)
-		writers[i] = spawn(write, 0);
+		start_racer(&writers[i], write, 0);
 	/* A scan asks for help only when adds have run into it twice. */
 	while (right && info_of(object).stats.requests < 500) {
 		for (int i = 0; right && i < 1000; i++) {
@@ -111,7 +111,7 @@ static bool race(void (*write)(long), int64_t (*read)(void))
 	}
 	store(shared->stop, true);
 	for (int i = 0; i < WRITERS; i++)
-		right &= !status_of(writers[i]);
+		right &= !end_racer(&writers[i]);
 	return right && read() == first + (int64_t)shared->adds;
 }
 
@@ -158,6 +158,8 @@ TEST_F(counter, a_row_is_taken_over_only_from_the_dead)
 	siginfo_t info;
 	pid_t owner;
 
+	if (ON_LOCAL)
+		SKIP(return, NEEDS_FORK);
 	make_counter(1);
 	owner = spawn(add_and_stay, 0);
 	ASSERT_TRUE(eventually(load(shared->adds)));
@@ -176,6 +178,8 @@ TEST_F(counter, a_thread_has_one_row_of_each_object)
 {
 	struct snapmod *objects[70];
 
+	if (ON_LOCAL)
+		SKIP(return, NEEDS_FORK);
 	for (size_t i = 0; i < ARRAY_SIZE(objects); i++) {
 		make_counter(0);
 		objects[i] = object;
@@ -219,6 +223,8 @@ TEST_F_TIMEOUT(counter, short_lived_writers_leave_only_their_counts, 3 * PATIENC
 	struct snapmod_info first = {};
 	pthread_t thread;
 
+	if (ON_LOCAL)
+		SKIP(return, NEEDS_FORK);
 	make_counter(0);
 	for (int i = 0; i < SHORT_LIVED; i++) {
 		if (i % 10 == 0) {

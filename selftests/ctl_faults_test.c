@@ -156,5 +156,5 @@ TEST(a_cgroup_that_forbids_the_device_is_named)
 
 int main(int argc, char **argv)
 {
-	return run_if_loaded(argc, argv);
+	return run_on_module(argc, argv, "sharing with snapmodctl");
 }

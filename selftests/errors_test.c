@@ -19,7 +19,7 @@ FIXTURE(errors) {
 
 FIXTURE_SETUP(errors)
 {
-	self->device = open(SNAPMOD_DEVICE, O_RDONLY);
+	self->device = open_device();
 	self->s = must(registers(NAME, SIZE, 0604));
 	self->fd = snapmod_fd(self->s);
 }
@@ -110,7 +110,6 @@ TEST_F(errors, flags_and_struct_sizes)
 
 TEST_F(errors, pointers)
 {
-	struct snapmod_update_args *read_only = shared_memory(sizeof(*read_only));
 	uint64_t view[2];
 	struct snapmod_scan_args scan = { .values = (uintptr_t)view, .count = 2, .length = 2 };
 
@@ -124,7 +123,14 @@ TEST_F(errors, pointers)
 	EXPECT_EQ(-EBADF, refusal(snapmod_open_fd(-1)));
 	scan.length = 1;
 	EXPECT_EQ(-EMSGSIZE, call(self->fd, SNAPMOD_IOC_SCAN, &scan));
+}
 
+TEST_F(errors, a_result_that_cannot_be_written)
+{
+	struct snapmod_update_args *read_only = shared_memory(sizeof(*read_only));
+
+	if (ON_LOCAL)
+		SKIP(return, NEEDS_MODULE("page faults"));
 	read_only->value = 1;
 	ASSERT_EQ(0, mprotect(read_only, sizeof(*read_only), PROT_READ));
 	EXPECT_EQ(-EFAULT, call(self->fd, SNAPMOD_IOC_ADD, read_only));
@@ -154,6 +160,8 @@ TEST_F(errors, permissions)
 	uid_t owner = geteuid();
 	gid_t group = getegid();
 
+	if (ON_LOCAL)
+		SKIP(return, NEEDS_MODULE("other users"));
 	if (owner)
 		SKIP(return, "needs root, to become another user");
 	snapmod_close(must(registers(OTHER, 1, 0660)));
@@ -182,6 +190,8 @@ TEST_F(errors, writing_what_is_read_only)
 	size_t page = getpagesize();
 	int rw = PROT_READ | PROT_WRITE;
 
+	if (ON_LOCAL)
+		SKIP(return, NEEDS_MMAP);
 	EXPECT_EQ(-EBADF, snapmod_set(reader, 0, 1));
 	EXPECT_EQ(-EBADF, snapmod_add(reader, 0, 1, NULL));
 	EXPECT_EQ(-EBADF, snapmod_cmpxchg(reader, 0, 0, 1, NULL));

@@ -188,7 +188,6 @@ static bool hammer(enum path how, bool processes, uint64_t operations)
 }
 
 FIXTURE(hammer) {};
-FIXTURE_SETUP(hammer) {}
 FIXTURE_TEARDOWN(hammer) {}
 
 FIXTURE_VARIANT(hammer) {
@@ -204,6 +203,12 @@ FIXTURE_VARIANT_ADD(hammer, ioctl_threads) { IOCTL, false, 200000 };
 FIXTURE_VARIANT_ADD(hammer, ioctl_processes) { IOCTL, true, 200000 };
 FIXTURE_VARIANT_ADD(hammer, both_threads) { BOTH, false, 1000000 };
 FIXTURE_VARIANT_ADD(hammer, both_processes) { BOTH, true, 1000000 };
+
+FIXTURE_SETUP(hammer)
+{
+	if (ON_LOCAL && variant->processes)
+		SKIP(return, NEEDS_FORK);
+}
 
 TEST_F_TIMEOUT(hammer, every_view_existed, 2 * PATIENCE)
 {

@@ -70,6 +70,8 @@ TEST(the_kernel_reads_a_row_that_was_written_by_hand)
 	uint64_t *row = words_of(s, SNAPMOD_REGION_USER_ROWS, PROT_READ | PROT_WRITE);
 	struct snapmod_info info = info_of(s);
 
+	if (ON_LOCAL)
+		SKIP(return, NEEDS_MMAP);
 	ASSERT_EQ(0, call(snapmod_fd(s), SNAPMOD_IOC_CLAIM_ROW, &(struct snapmod_index_args){}));
 	EXPECT_EQ(info.regions[SNAPMOD_REGION_KERNEL_ROWS].size / info.row_size, only_used_row(s));
 	row[SECOND_WORD] = 30;
@@ -90,6 +92,8 @@ TEST(a_row_of_the_kernel_can_be_read_by_hand)
 	struct snapmod *s = counter();
 	uint64_t *row = words_of(s, SNAPMOD_REGION_KERNEL_ROWS, PROT_READ);
 
+	if (ON_LOCAL)
+		SKIP(return, NEEDS_MMAP);
 	ASSERT_EQ(0, call(snapmod_fd(s), SNAPMOD_IOC_ADD_PAIRS, &args));
 	row += only_used_row(s) * info_of(s).row_size / 8;
 	EXPECT_EQ(0, memcmp(&row[HEAD], (uint32_t[]){ 1, 1 }, 8));

@@ -33,6 +33,8 @@ FIXTURE_SETUP(lifetime)
 
 FIXTURE_TEARDOWN(lifetime)
 {
+	if (_metadata->exit_code == KSFT_SKIP)
+		return;
 	EXPECT_EQ(0, shared->faults);
 	EXPECT_GE(shared->races, RACES);
 	EXPECT_EQ(LAP_GOOD, runner_scan(&own));
@@ -84,8 +86,11 @@ static void lap_in_child(long unused)
 
 TEST_F_TIMEOUT(lifetime, fork_beside_a_scan, PATIENCE)
 {
-	pthread_t scanner = start_asking(snapmod_fd(object), marks);
+	pthread_t scanner;
 
+	if (ON_LOCAL)
+		SKIP(return, NEEDS_FORK);
+	scanner = start_asking(snapmod_fd(object), marks);
 	while (shared->races < RACES) {
 		ASSERT_EQ(0, status_of(spawn(lap_in_child, 0)));
 		run_lap();
@@ -126,6 +131,8 @@ static void leave_a_scan_behind(long by_exec)
 
 TEST_F_TIMEOUT(lifetime, exec_and_exit_during_a_scan, PATIENCE)
 {
+	if (ON_LOCAL)
+		SKIP(return, NEEDS_FORK);
 	for (long i = 0; shared->races < 2 * RACES; i++) {
 		ASSERT_EQ(0, status_of(spawn(leave_a_scan_behind, i % 2)));
 		ASSERT_EQ(0, is_marked(marks, 0));
@@ -135,6 +142,8 @@ TEST_F_TIMEOUT(lifetime, exec_and_exit_during_a_scan, PATIENCE)
 /* The call in progress is then the object's only holder. */
 TEST_F_TIMEOUT(lifetime, the_last_close_during_a_scan, PATIENCE)
 {
+	if (ON_LOCAL)
+		SKIP(return, NEEDS_MODULE("a raw descriptor"));
 	while (shared->races < RACES) {
 		struct snapmod *s = object_of(lap_config(variant->kind));
 		struct marks its_marks = marks_of(s);
@@ -172,9 +181,13 @@ static void keep_opening(long unused)
 
 TEST_F_TIMEOUT(lifetime, removal_during_use, PATIENCE)
 {
-	pid_t users[] = { spawn(keep_opening, 0), spawn(keep_opening, 0) };
 	struct snapmod_config config = lap_config(variant->kind);
+	pid_t users[2];
 
+	if (ON_LOCAL)
+		SKIP(return, NEEDS_FORK);
+	for (size_t i = 0; i < ARRAY_SIZE(users); i++)
+		users[i] = spawn(keep_opening, 0);
 	while (load(shared->races) < 5 * RACES) {
 		snapmod_close(must(snapmod_create(NAME, &config, 0600)));
 		usleep(random() % 1000);

@@ -12,7 +12,7 @@ FIXTURE_TEARDOWN(limits) {}
 
 FIXTURE_SETUP(limits)
 {
-	if (!in_guest())
+	if (!in_guest() && !ON_LOCAL)
 		SKIP(return, NEEDS_GUEST);
 }
 
@@ -65,6 +65,8 @@ TEST_F_TIMEOUT(limits, names, PATIENCE)
 {
 	int device = open(SNAPMOD_DEVICE, O_RDONLY);
 
+	if (ON_LOCAL)
+		SKIP(return, NEEDS_MODULE("other users"));
 	for (uint32_t i = 0; i < SNAPMOD_MAX_NAMES; i++)
 		EXPECT_EQ(0, on_name(device, SNAPMOD_IOC_CREATE, i));
 	EXPECT_EQ(-EDQUOT, on_name(device, SNAPMOD_IOC_CREATE, SNAPMOD_MAX_NAMES));
@@ -120,6 +122,8 @@ TEST_F_TIMEOUT(limits, scanners, PATIENCE)
 	pid_t other;
 	int err;
 
+	if (ON_LOCAL)
+		SKIP(return, NEEDS_FORK);
 	object = must(snapmod_create(NULL, &config, 0));
 	other = spawn_asker(object, WIDE, -EAGAIN);
 	do {
@@ -138,6 +142,8 @@ TEST_F_TIMEOUT(limits, a_memory_cgroup, PATIENCE)
 	uint64_t *view = must(malloc(size * sizeof(*view)));
 	struct snapmod *s;
 
+	if (ON_LOCAL)
+		SKIP(return, NEEDS_MODULE("cgroups"));
 	must_work(write_file("/sys/fs/cgroup/cgroup.subtree_control", "+memory"));
 	ASSERT_EQ(0, mkdir(CGROUP, 0700));
 	must_work(write_file(CGROUP "/memory.max", "40M"));

@@ -31,6 +31,8 @@ FIXTURE_TEARDOWN(stepwise) {}
 FIXTURE_SETUP(stepwise)
 {
 	set_up(variant->kind);
+	if (ON_LOCAL)
+		SKIP(return, NEEDS_FORK);
 }
 
 static void update_under_trace(long unused)
@@ -133,6 +135,8 @@ FIXTURE_TEARDOWN(scenario) {}
 FIXTURE_SETUP(scenario)
 {
 	set_up(variant->kind);
+	if (ON_LOCAL)
+		SKIP(return, NEEDS_FORK);
 }
 
 static void write_flat_out(long writer)

@@ -35,6 +35,8 @@ FIXTURE_VARIANT_ADD(words, by_ioctl) { true };
 
 FIXTURE_SETUP(words)
 {
+	if (ON_LOCAL && variant->only_ioctls)
+		SKIP(return, NEEDS_MMAP);
 	only_ioctls = variant->only_ioctls;
 }
 
@@ -359,6 +361,8 @@ TEST(any_reader_gets_the_fields_and_labels)
 
 TEST(only_user_rows_can_be_mapped_for_writing)
 {
+	if (ON_LOCAL)
+		SKIP(return, NEEDS_MMAP);
 	for (uint32_t kind = SNAPMOD_KIND_RECORD; kind <= SNAPMOD_KIND_COUNTER; kind++) {
 		struct snapmod *s = must(make(kind, 2, 0));
 
