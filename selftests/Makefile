@@ -25,6 +25,8 @@ TEST_PROGS := $(wildcard *_test.sh)
 include $(KSRC)/tools/testing/selftests/lib.mk
 
 $(OUTPUT)/history_test: model/checker.c model/history.c
+# Its constructors then run in the order that they have in the shared library.
+$(OUTPUT)/local_test: LDLIBS := -Wl,--whole-archive $(library) -Wl,--no-whole-archive
 $(TEST_GEN_PROGS): | $(OUTPUT)
 $(OUTPUT):
 	mkdir -p $@

@@ -42,13 +42,13 @@ static void push(struct list *list, struct block *block)
 	atomic_long_add(1, &list->length);
 }
 
-/* One at a time, or the first block could go and come back unseen. Any other gets none. */
-static struct block *pop(struct list *list)
+/* One at a time, or the first block could go and come back unseen. Any other gets false. */
+static bool pop(struct list *list, struct block **popped)
 {
 	struct block *block;
 
 	if (__atomic_exchange_n(&list->popping, true, __ATOMIC_ACQUIRE))
-		return NULL;
+		return false;
 	block = __atomic_load_n(&list->first, __ATOMIC_ACQUIRE);
 	while (block && !__atomic_compare_exchange_n(&list->first, &block, block->next, true,
 						     __ATOMIC_ACQUIRE, __ATOMIC_ACQUIRE))
@@ -56,7 +56,8 @@ static struct block *pop(struct list *list)
 	__atomic_store_n(&list->popping, false, __ATOMIC_RELEASE);
 	if (block)
 		atomic_long_sub(1, &list->length);
-	return block;
+	*popped = block;
+	return true;
 }
 
 static struct block *map_block(size_t size)
@@ -79,8 +80,10 @@ void *local_allocate(size_t bytes, bool zeroed)
 	struct block *block = NULL;
 
 	if (order <= MOST_KEPT_ORDER) {
+		/* A chunk lasts for ever, so none is cut for a list that is merely busy. */
+		while (!pop(&lists[order], &block) && order < CHUNK_ORDER)
+			order++;
 		size = (size_t)1 << order;
-		block = pop(&lists[order]);
 	}
 	if (!block)
 		block = map_block(size);

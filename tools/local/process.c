@@ -63,7 +63,11 @@ static void in_child(void)
 	local_unlock();
 }
 
-static __attribute__((__constructor__)) void follow_forks(void)
+/*
+ * The handler that is registered first runs last. So fork() takes the lock only when it
+ * has every CPU: a thread that holds one may be in a signal handler that needs the lock.
+ */
+static __attribute__((__constructor__(101))) void follow_forks(void)
 {
 	process = getpid();
 	pthread_atfork(local_lock, local_unlock, in_child);
