@@ -100,11 +100,12 @@ static struct snapmod_slot *make_slot(struct snapmod_slots *slots, u32 id)
 
 	if (slot)
 		return slot;
-	slot = snapmod_allocate(&slots->table->account, slot_bytes(slots, id));
+	/* A loan, though it lasts: an object's first help may be needed when the cap is full. */
+	slot = snapmod_loan(slot_bytes(slots, id));
 	if (!slot)
 		return NULL;
-	slot->id = id;
-	slot->held = id;
+	*slot = (struct snapmod_slot){ .id = id, .held = id };
+	atomic_long_add(slot_bytes(slots, id), &slots->lent);
 	/* Pairs with snapmod_slot(): nobody sees the slot half made. */
 	smp_store_release(&slots->all[id], slot);
 	return slot;
@@ -165,7 +166,7 @@ void snapmod_slots_destroy(struct snapmod_slots *slots)
 		/* No helper is left, so there is no grace period to wait for. */
 		if (snapmod_own_announcement(slot))
 			snapmod_announcement_put(snapmod_own_announcement(slot));
-		kvfree(slot);
+		snapmod_repay(slot, slot_bytes(slots, id));
 	}
 	kvfree(slots->all);
 	kvfree(slots->scanners.borrowed.bits);
@@ -180,12 +181,8 @@ void snapmod_slots_describe(const struct snapmod_slots *slots, struct snapmod_in
 
 	info->memory += lent;
 	info->slot_memory = lent + slot_count(slots) * sizeof(*slots->all);
-	for (id = 0; id < slot_count(slots); id++) {
-		if (READ_ONCE(slots->all[id])) {
-			info->slot_memory += slot_bytes(slots, id);
-			info->slots++;
-		}
-	}
+	for (id = 0; id < slot_count(slots); id++)
+		info->slots += !!READ_ONCE(slots->all[id]);
 }
 
 int snapmod_slot_borrow(struct snapmod_slots *slots, struct snapmod_pool *pool, u32 room,

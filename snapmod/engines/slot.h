@@ -61,7 +61,7 @@ struct snapmod_slots {
 	struct snapmod_pool scanners;
 	struct snapmod_pool helpers;
 	struct snapmod_active_set scanning;	/* those that may have a request open */
-	atomic_long_t lent ____cacheline_aligned;	/* bytes, in buffers and announcements */
+	atomic_long_t lent ____cacheline_aligned;	/* bytes, in slots and all that they hold */
 };
 
 int snapmod_slots_init(struct snapmod_slots *slots, struct snapmod_table *table, u32 fixed);
