@@ -9,14 +9,35 @@
 
 static bool max_memory_given;
 
+/* Not by memparse(), where too large a size wraps round to a small one. */
+static int parse_size(const char *text, unsigned long *bytes)
+{
+	static const char units[] = "KMGT";
+	size_t digits = strspn(text, "0123456789");
+	const char *unit = strnchr(units, strlen(units), toupper(text[digits]));
+	unsigned long number;
+	char *copy;
+	int err;
+
+	if (!sysfs_streq(text + digits + !!unit, ""))
+		return -EINVAL;
+	copy = kstrndup(text, digits, GFP_KERNEL);
+	if (!copy)
+		return -ENOMEM;
+	err = kstrtoul(copy, 10, &number);
+	kfree(copy);
+	if (err)
+		return err;
+	return check_shl_overflow(number, unit ? 10 * (unit - units + 1) : 0, bytes) ? -ERANGE : 0;
+}
+
 static int set_max_memory(const char *text, const struct kernel_param *param)
 {
 	unsigned long bytes;
-	char *end;
+	int err = parse_size(text, &bytes);
 
-	bytes = memparse(text, &end);
-	if (!isdigit(*text) || !sysfs_streq(end, ""))
-		return -EINVAL;
+	if (err)
+		return err;
 	snapmod_memory_set_cap(bytes);
 	max_memory_given = true;
 	return 0;
