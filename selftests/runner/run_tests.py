@@ -43,6 +43,7 @@ def native_tests() -> dict[str, list[str]]:
     tests["formats"] = [sys.executable, "-B", str(ROOT / "selftests/runner/formats_test.py")]
     tests["guests"] = [str(ROOT / "selftests/guest/test")]
     tests["paths"] = [str(ROOT / "selftests/install/paths")]
+    tests["plugins"] = [str(ROOT / "selftests/plugins/test")]
     tests["backport"] = [str(ROOT / "selftests/install/backport")]
     tests["abi"] = [str(ROOT / "selftests/abi/check")]
     tests["verify"] = ["make", "-s", "-C", str(ROOT), f"BUILD={BUILD}", "verify"]
