@@ -72,6 +72,34 @@ static void records_counters_and_histograms(struct kunit *test)
 	KUNIT_EXPECT_MEMEQ(test, observed, view, sizeof(observed));
 }
 
+static void null_arguments_are_refused(struct kunit *test)
+{
+	struct snapmod_config config = { .kind = SNAPMOD_KIND_HISTOGRAM, .components = 1 };
+	struct snapmod *s = create(test, SNAPMOD_KIND_REGISTER, 1);
+	struct snapmod_callbacks callbacks = {};
+	const s64 bound = 5;
+	const u32 index = 0;
+
+	KUNIT_EXPECT_EQ(test, -EFAULT, snapmod_fold(s, &index, 1, NULL, NULL));
+	KUNIT_EXPECT_EQ(test, -EFAULT, snapmod_fold_range(s, 0, 1, NULL, NULL));
+	KUNIT_EXPECT_EQ(test, -EFAULT, snapmod_reduce(s, &index, 1, SNAPMOD_FN_SUM, NULL, 1));
+	KUNIT_EXPECT_EQ(test, -EFAULT, snapmod_reduce_range(s, 0, 1, SNAPMOD_FN_SUM, NULL, 1));
+	KUNIT_EXPECT_EQ(test, -EFAULT, snapmod_scan_range(s, 0, 1, NULL));
+	KUNIT_EXPECT_EQ(test, -EFAULT, snapmod_set_words(s, 0, NULL, 1));
+
+	KUNIT_EXPECT_EQ(test, -EFAULT, PTR_ERR(snapmod_create(NULL)));
+	KUNIT_EXPECT_EQ(test, -EFAULT, PTR_ERR(snapmod_create_fields(NULL, "a")));
+	KUNIT_EXPECT_EQ(test, -EFAULT, PTR_ERR(snapmod_create_with(NULL, &callbacks)));
+	KUNIT_EXPECT_EQ(test, -EFAULT, PTR_ERR(snapmod_create_with(&config, NULL)));
+	KUNIT_EXPECT_EQ(test, -EFAULT, PTR_ERR(snapmod_create_histogram(NULL, &bound, 1)));
+	KUNIT_EXPECT_EQ(test, -EFAULT, PTR_ERR(snapmod_create_histogram(&config, NULL, 1)));
+
+	s = for_test(test, snapmod_create_histogram(&config, &bound, 1));
+	KUNIT_EXPECT_EQ(test, -EFAULT, snapmod_bounds(s, NULL, 1));
+	s = create(test, SNAPMOD_KIND_ACTIVE_SET, 1);
+	KUNIT_EXPECT_EQ(test, -EFAULT, snapmod_members(s, NULL, 1));
+}
+
 struct nest {
 	struct snapmod *s;
 	int depth, added;
@@ -245,6 +273,7 @@ static void each_allocation_fails_in_turn(struct kunit *test)
 static struct kunit_case cases[] = {
 	KUNIT_CASE(updates_and_scans),
 	KUNIT_CASE(records_counters_and_histograms),
+	KUNIT_CASE(null_arguments_are_refused),
 	KUNIT_CASE(calls_nest_to_the_limit),
 	KUNIT_CASE(kernel_limits),
 	KUNIT_CASE(publish_and_attach),

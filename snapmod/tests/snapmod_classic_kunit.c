@@ -86,6 +86,38 @@ static void calls_mean_the_same(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, algorithm->features & SNAPMOD_FEAT_EVERY_KIND ? 0 : -EOPNOTSUPP, err);
 }
 
+static void ignore_component(void *state, u32 index, const u64 *words)
+{
+}
+
+static void an_rcu_section_is_atomic_context(struct kunit *test)
+{
+	const struct snapmod_algorithm_info *algorithm = test->param_value;
+	int expected = algorithm->features & SNAPMOD_FEAT_EVERY_KIND ? 0 : -EOPNOTSUPP;
+	struct snapmod_config config = config_for(algorithm->name);
+	struct snapmod *s = for_test(test, snapmod_create(&config));
+	int set, scan, reduce, fold;
+	u64 value;
+
+	if (!IS_ENABLED(CONFIG_PREEMPT_RCU) && !IS_ENABLED(CONFIG_PREEMPT_COUNT))
+		kunit_skip(test, "this kernel keeps no count of RCU sections");
+	/* Those never sleep. */
+	if (algorithm->features & SNAPMOD_FEAT_ACTIVE_SET)
+		return;
+	rcu_read_lock();
+	set = snapmod_set(s, 0, 1);
+	scan = snapmod_scan_range(s, 0, 1, &value);
+	reduce = snapmod_reduce_range(s, 0, SIZE, SNAPMOD_FN_SUM, &value, 1);
+	fold = snapmod_fold_range(s, 0, 1, ignore_component, NULL);
+	rcu_read_unlock();
+	KUNIT_EXPECT_EQ(test, expected, set);
+	KUNIT_EXPECT_EQ(test, expected, scan);
+	KUNIT_EXPECT_EQ(test, expected, reduce);
+	KUNIT_EXPECT_EQ(test, expected, fold);
+	KUNIT_EXPECT_EQ(test, 0, snapmod_scan_range(s, 0, 1, &value));
+	KUNIT_EXPECT_EQ(test, expected ? 0 : 1, value);
+}
+
 static void limits_hold(struct kunit *test)
 {
 	const struct snapmod_algorithm_info *algorithm = test->param_value;
@@ -211,6 +243,7 @@ static void wrap_counters_and_a_bitmap(struct kunit *test, const char *algorithm
 	pool.s = snapmod_create_with(&config, &callbacks);
 	KUNIT_ASSERT_NOT_ERR_OR_NULL(test, pool.s);
 	KUNIT_EXPECT_EQ(test, -EOPNOTSUPP, snapmod_set(pool.s, 0, 1));
+	KUNIT_EXPECT_EQ(test, -EFAULT, snapmod_apply(pool.s, NULL, NULL));
 	user = kthread_run(use_pool, &pool, "snapmod_pool");
 	while (!IS_ERR(user) && (!outs || info.stats.helped < 3) && time_before(jiffies, end)) {
 		faults += snapmod_scan_range(pool.s, 0, POOL_OBJECTS, view) ||
@@ -284,6 +317,7 @@ static void amram_reduces_by_its_own_function(struct kunit *test)
 static struct kunit_case cases[] = {
 	KUNIT_CASE(all_are_there),
 	KUNIT_CASE_PARAM(calls_mean_the_same, next_algorithm),
+	KUNIT_CASE_PARAM(an_rcu_section_is_atomic_context, next_algorithm),
 	KUNIT_CASE_PARAM_ATTR(limits_hold, next_algorithm, { .speed = KUNIT_SPEED_SLOW }),
 	KUNIT_CASE_PARAM(each_allocation_fails_in_turn, next_algorithm),
 	KUNIT_CASE_PARAM_ATTR(a_caller_can_wrap_its_own_objects, next_algorithm,
