@@ -28,16 +28,39 @@
 #define smp_wmb()		__atomic_thread_fence(__ATOMIC_RELEASE)		/* see above */
 #define smp_mb()		__atomic_thread_fence(__ATOMIC_SEQ_CST)		/* see above */
 
-/* The __sync builtins are fully ordered, as the kernel's operations are. */
-#define cmpxchg(p, old, new)	__sync_val_compare_and_swap(p, old, new)
-#define atomic64_fetch_add(n, p) __sync_fetch_and_add(p, n)
+/*
+ * The kernel's operations that return a value are full barriers. C's strongest are not: where
+ * one is a loop of an acquire and a release, a later load can pass its store.
+ */
+#if defined(__x86_64__) || defined(__ARM_FEATURE_ATOMICS)
+#define port_after_atomic()	barrier()
+#else
+#define port_after_atomic()	__atomic_thread_fence(__ATOMIC_SEQ_CST)
+#endif
+
+/* gcc 12.2 ends a __sync builtin with that barrier. clang does not, and older gccs may not. */
+#if !defined(__clang__) && __GNUC__ * 100 + __GNUC_MINOR__ >= 1202
+#define port_after_sync()	barrier()
+#else
+#define port_after_sync()	port_after_atomic()
+#endif
+
+#define port_ordered(builtin) ({			\
+	__auto_type result_ = (builtin);		\
+							\
+	port_after_sync();				\
+	result_;					\
+})
+
+#define cmpxchg(p, old, new)	port_ordered(__sync_val_compare_and_swap(p, old, new))
+#define atomic64_fetch_add(n, p) port_ordered(__sync_fetch_and_add(p, n))
 #define atomic_add(n, p)	((void)__atomic_fetch_add(p, n, __ATOMIC_RELAXED))
 
 static inline u64 xchg(void *p, u64 value)
 {
 	u64 old = __atomic_exchange_n((u64 *)p, value, __ATOMIC_SEQ_CST);
 
-	__sync_synchronize();
+	port_after_atomic();
 	return old;
 }
 
@@ -45,14 +68,14 @@ static inline bool test_and_set_bit(u32 n, unsigned long *bits)
 {
 	unsigned long mask = 1UL << n % BITS_PER_LONG;
 
-	return __sync_fetch_and_or(&bits[n / BITS_PER_LONG], mask) & mask;
+	return port_ordered(__sync_fetch_and_or(&bits[n / BITS_PER_LONG], mask)) & mask;
 }
 
 static inline bool test_and_clear_bit(u32 n, unsigned long *bits)
 {
 	unsigned long mask = 1UL << n % BITS_PER_LONG;
 
-	return __sync_fetch_and_and(&bits[n / BITS_PER_LONG], ~mask) & mask;
+	return port_ordered(__sync_fetch_and_and(&bits[n / BITS_PER_LONG], ~mask)) & mask;
 }
 
 /* Fully ordered if it succeeds. Not to be called without PORT_HAS_CAS128. */
@@ -75,7 +98,8 @@ static __always_inline bool snapmod_cas128(struct snapmod_cell *cell, struct sna
 		struct snapmod_cell cell;
 	} from = { .cell = old }, to = { .cell = new };
 
-	return __sync_bool_compare_and_swap((__uint128_t *)cell, from.whole, to.whole);
+	return port_ordered(__sync_bool_compare_and_swap((__uint128_t *)cell, from.whole,
+							 to.whole));
 #endif
 }
 
