@@ -12,7 +12,8 @@
 #define USAGE "usage: [SEEDS=N] [DEEPER=N] explore [SUBJECT strong|weak [PROGRAM [SCHEDULE]]]"
 
 static const char * const event_names[EVENTS] = {
-	"helped", "late helpers", "nested", "stopped in a call", "delayed stores", "refused",
+	"helped", "late helpers", "nested", "stopped in a call", "delayed stores", "stale loads",
+	"refused",
 };
 
 static char **command;
@@ -73,6 +74,8 @@ static int preemptions_for(const struct subject *subject, bool weak)
 		has_metronome |= program->processes[i][1] == '*';
 	if (subject->weight == HEAVY)
 		return !weak && !has_metronome && !program->processes[3];
+	if (program->weak_only)
+		return program->preemptions;
 	/* Weak memory multiplies the schedules as much as a preemption does. */
 	return MAX(program->preemptions - weak - (int)subject->weight, program->preemptions > 1);
 }
@@ -137,7 +140,7 @@ static bool summarize(const struct totals *sum, unsigned int wanted)
 static unsigned int wanted_events(const struct subject *subject, bool weak)
 {
 	if (!weak)
-		return subject->events & ~(1 << DELAYED);
+		return subject->events & ~(1 << DELAYED | 1 << STALE);
 	return subject->weight == HEAVY ? 1 << DELAYED : subject->events;
 }
 
@@ -167,10 +170,14 @@ int main(int argc, char **argv)
 	if (!weak && strcmp(argv[2], "strong"))
 		errx(2, USAGE);
 	command = argv;
+	barrier_left_out = setting("WITHOUT", 0);
 	signal(SIGABRT, report_crash);
+#ifndef __SANITIZE_ADDRESS__
+	signal(SIGSEGV, report_crash);
+#endif
 
 	for (program = programs; program->name; program++) {
-		if ((argc > 3 && strcmp(program->name, argv[3])) ||
+		if ((argc > 3 && strcmp(program->name, argv[3])) || (program->weak_only && !weak) ||
 		    !trial_prepare(subject, program, weak))
 			continue;
 		if (argc < 5) {

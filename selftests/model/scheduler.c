@@ -118,6 +118,7 @@ static void switch_to(int process)
 	if (process == from)
 		return;
 	cast->switching(cpus[from], cpus[process]);
+	memory_switch(cpus[from], cpus[process]);
 	running = process;
 	fiber_switch(from, process);
 }

@@ -18,7 +18,7 @@ enum role {
 struct cast {
 	int processes;
 	enum role roles[MAX_PROCESSES];
-	int delays;	/* how often, in an exhaustive run, a load may miss a store on its way */
+	int delays;	/* how often, in an exhaustive run, a load may miss a store */
 	void (*body)(int process);
 	void (*switching)(int from_cpu, int to_cpu);
 	/* Told of each access before it is made. Returns a letter for scripts, or 0. */

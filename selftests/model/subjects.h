@@ -11,7 +11,7 @@
 enum route { LIBRARY, IOCTL, KERNEL };
 
 /* Rare things that a subject's runs must see. */
-enum event { HELPED, LATE_HELPER, NESTED, STOPPED, DELAYED, REFUSED, EVENTS };
+enum event { HELPED, LATE_HELPER, NESTED, STOPPED, DELAYED, STALE, REFUSED, EVENTS };
 
 /* How many steps its calls take, and so how deep a search it can afford. */
 enum weight { LIGHT, MEDIUM, HEAVY };
@@ -86,6 +86,8 @@ struct program {
 	/* Only for subjects whose names start so; and only this schedule, as in scheduler.h. */
 	const char *only, *script;
 	u32 components;	/* if not the subject's own number */
+	/* It is after an old value: only on weak memory, and there with all its preemptions. */
+	bool weak_only;
 };
 
 static inline const char *subject_name(const struct subject *subject)

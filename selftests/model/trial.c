@@ -94,6 +94,14 @@ static void describe(struct operation *op, char letter, const char *digits)
 		words_append(&op->arguments, i && one_word ? 0 : value * (2 * i + 1));
 }
 
+/* The calls that promise no barrier before their loads. Each begins with its earliest load. */
+static bool may_begin_early(const struct operation *op, char letter)
+{
+	if (op->call == CMPXCHG)
+		return op->results.at[0] != op->arguments.at[1];
+	return strchr("lpg", letter) || (subject->unfenced && op->call != SCAN);
+}
+
 static void make_call(int process, enum route path, const char *text)
 {
 	char letter = *text == 'u' ? *subject->calls : *text;
@@ -131,6 +139,8 @@ static void make_call(int process, enum route path, const char *text)
 		fault = "a set among sets tried more than two CASes";
 	if (subject->unfenced && op->call == ADD && !entered[process] && memory_costs()->locked)
 		fault = "an add in the mapping used a locked instruction";
+	if (memory_costs()->early && may_begin_early(op, letter))
+		op->start = MIN(op->start, memory_costs()->early);
 	op->end = scheduler_now();
 	current_op[process] = NULL;
 	scheduler_call_ends();
@@ -343,7 +353,9 @@ const char *trial_run(struct totals *totals)
 	totals->events[NESTED] += outcome.nested;
 	totals->events[STOPPED] += __builtin_popcount(outcome.stopped);
 	totals->events[DELAYED] += memory_delays();
+	totals->events[STALE] += memory_stale_loads();
 	fault = judge(outcome, totals);
+	memory_reset(false);
 	machine_reset();
 	drop_prepared_scans();
 	snapmod_close(object);

@@ -1,19 +1,19 @@
 # SPDX-License-Identifier: GPL-2.0 OR MIT
-"""The variants that leave out one barrier each."""
+"""The variants that leave out one barrier each.
+
+They share one build, in which every barrier has a number, and WITHOUT=number turns it off.
+"""
 
 import re
+from collections import Counter
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Iterator
 
-from variant import Variant
+PORT = Path(__file__).with_name("port") / "snapmod/atomic.h"
+PRIMITIVES = re.findall(r"^#define (\w+)_if\(", PORT.read_text(), re.M)
 
-BARRIERS = ("smp_mb", "smp_wmb", "smp_store_release", "cmpxchg", "xchg", "snapmod_cas128",
-            "test_and_set_bit", "test_and_clear_bit")
-PLAIN_STORES = "it orders plain stores, which the model does not delay"
-LOADS = "it orders later loads, which the model does not reorder"
-
-# For each barrier: the run that notices its removal, or else why none can. Any other
-# barrier is tried on every subject.
+# For each barrier: the run that notices its removal. One in no list is tried on many.
 NOTICED_BY = {
     "snapmod_cas128 in snapmod_cell_update": "register weak store_then_update",
     "smp_mb in snapmod_cell_update": "register weak store_then_dropped_set",
@@ -27,32 +27,131 @@ NOTICED_BY = {
     "test_and_clear_bit in stop_asking": "register weak two_readers_and_no_quiet",
     "smp_mb in snapmod_request_open": "register weak no_quiet_moment",
     "smp_store_release in snapmod_request_open": "register weak busy_neighbour",
+    "test_and_set_bit in snapmod_active_join": "register weak one_writer",
+    "smp_load_acquire in snapmod_active_word": "register weak one_writer",
+    "smp_load_acquire in snapmod_cell_update": "register weak one_component",
+    "smp_load_acquire in snapmod_register_round": "register weak one_writer",
+    "smp_load_acquire in snapmod_record_round": "record weak one_writer",
+    "smp_load_acquire in snapmod_share_read": "counter weak one_writer",
+    "smp_rmb in snapmod_tags_add_up": "register weak one_writer",
+    "smp_rmb in snapmod_rows_round": "counter weak one_writer",
+    "smp_rmb in run_rounds": "register weak closed_request",
+    "smp_load_acquire in snapmod_request_find": "register weak longer_list",
+    "smp_mb in call_rcu": "register weak longer_list",
+    "smp_load_acquire in read_half_cells": "register weak prepared",
+    "smp_rmb in end_pass": "register weak load_then_prepared",
+    "smp_rmb in snapmod_scan_prepared": "register weak load_then_prepared",
+    "smp_load_acquire in register_read": "wide-register weak one_reader",
+    "smp_store_release in register_write": "wide-register weak one_reader",
+    "smp_mb in register_write": "wide-register weak one_reader",
 }
+
+PLAIN = "it orders plain accesses, which the model does not reorder"
+POINTER = "what follows is read through the pointer, which orders it too"
+NEIGHBOURS = "it is there to be atomic, and the accesses beside it have barriers of their own"
+# Or else why no run can.
 UNNOTICED = {
-    "smp_mb in snapmod_owners_claim": LOADS,
-    "cmpxchg in snapmod_row_allocate": PLAIN_STORES,
-    "test_and_set_bit in ask": LOADS,
-    "cmpxchg in snapmod_request_serve": PLAIN_STORES,
-    "xchg in snapmod_request_withdraw": LOADS,
-    "smp_store_release in make_slot": PLAIN_STORES,
-    "test_and_set_bit in snapmod_active_join": LOADS,
-    "test_and_clear_bit in snapmod_active_leave": PLAIN_STORES,
+    "cmpxchg in snapmod_request_serve": PLAIN,
+    "xchg in snapmod_request_withdraw": PLAIN,
+    "test_and_clear_bit in snapmod_active_leave": PLAIN,
+    "smp_store_release in make_slot": PLAIN,
+    "cmpxchg in snapmod_row_allocate": PLAIN,
+    "smp_load_acquire in snapmod_slot": POINTER,
+    "smp_store_release in rcu_assign_pointer": PLAIN,
+    "smp_mb in snapmod_owners_claim": "the model's exit of a thread has the same effect",
+    "test_and_set_bit in ask": "an old word of the bitmap has only marks to spare",
+    "xchg in wide_write": PLAIN,
+    "snapmod_cas128 in wide_sc": PLAIN,
+    "cmpxchg in answer": PLAIN,
+    "smp_rmb in answer": POINTER,
+    "smp_store_release in wide_read": "it keeps a store behind a load, as the model always does",
+    "smp_rmb in read_component": "it follows a callback, and no subject has one",
+    "xchg in apply": NEIGHBOURS,
+    "atomic64_fetch_add in apply": NEIGHBOURS,
+    "cmpxchg in apply": NEIGHBOURS,
+    "atomic64_fetch_add in attiya_join": NEIGHBOURS,
+    "cmpxchg in attiya_join": NEIGHBOURS,
+    "test_and_set_bit in attiya_join": NEIGHBOURS,
+    "test_and_clear_bit in attiya_leave": NEIGHBOURS,
+    "xchg in classic_allocate": "it is there only to be atomic",
+    "snapmod_cas128 in attiya_get_set": NEIGHBOURS,
+    "test_and_set_bit in join": NEIGHBOURS,
+    "test_and_clear_bit in leave": NEIGHBOURS,
 }
+# Those in files that the model does not build, and why.
+NOT_BUILT: dict[str, str] = {}
+# Between them, these run each classic barrier.
+CLASSIC_SUBJECTS = ("wide-register", "attiya-active-set", "castaneda-solo", "imbs-raynal-llsc")
 
 
-def barriers(root: Path, subjects: list[str]) -> Iterator[Variant]:
-    """One variant for each barrier in the core, with that one left out."""
-    pattern = re.compile(r"^\w[^\n(;]*\b(\w+)\(|\b(" + "|".join(BARRIERS) + r")\(", re.M)
-    for path in sorted(root.glob("snapmod/[pe]*/*.[ch]")):
-        code = re.sub(r"/\*.*?\*/", lambda m: " " * len(m[0]), path.read_text(), flags=re.S)
-        function, names = "", []
+@dataclass(frozen=True)
+class Barrier:
+    name: str
+    file: Path
+    number: int
+    end: int  # of the primitive's name in the file
+
+    def runs(self, engine_subjects: list[str]) -> list[str]:
+        if self.name in NOTICED_BY:
+            return [NOTICED_BY[self.name]]
+        subjects = CLASSIC_SUBJECTS if "classic" in self.file.parts else engine_subjects
+        return [f"{subject} weak" for subject in subjects]
+
+
+def shipped_files(root: Path) -> Iterator[Path]:
+    """All C but tests, examples, and the ports that define the primitives."""
+    for top in root.iterdir():
+        if top.name in ("selftests", "Documentation") or top.name.startswith((".", "build")):
+            continue
+        for path in top.rglob("*.[ch]"):
+            file = path.relative_to(root)
+            if not {"tests", "bench"} & set(file.parts) and file.name != PORT.name:
+                yield file
+
+
+def find_barriers(root: Path) -> list[Barrier]:
+    pattern = re.compile(r"^(?:#define |\w[^\n(;]*\b)(\w+)\(|\b(" + "|".join(PRIMITIVES) + r")\(",
+                         re.M)
+    barriers: list[Barrier] = []
+    counts: Counter[str] = Counter()
+    for file in sorted(shipped_files(root)):
+        source = (root / file).read_text()
+        code = re.sub(r"/\*.*?\*/", lambda comment: " " * len(comment[0]), source, flags=re.S)
+        function = ""
         for match in pattern.finditer(code):
             if match[1]:
                 function = match[1]
                 continue
             name = f"{match[2]} in {function}"
-            names.append(name)
-            name += f" ({names.count(name)})" if names.count(name) > 1 else ""
-            runs = [NOTICED_BY[name]] if name in NOTICED_BY else [f"{s} weak" for s in subjects]
-            yield Variant(f"no {name}", str(path.relative_to(root)), match[2], f"weak_{match[2]}",
-                          tuple(runs), offset=match.start(), excuse=UNNOTICED.get(name, ""))
+            counts[name] += 1
+            name += f" ({counts[name]})" if counts[name] > 1 else ""
+            barriers.append(Barrier(name, file, len(barriers) + 1, match.end(2)))
+    return barriers
+
+
+def number_barriers(copy: Path, barriers: list[Barrier]) -> None:
+    """From the last to the first, so that no edit moves one that is still to come."""
+    for barrier in reversed(barriers):
+        source = (copy / barrier.file).read_text()
+        head, arguments = source[:barrier.end], source[barrier.end + 1:]
+        comma = "" if arguments.startswith(")") else ", "
+        (copy / barrier.file).write_text(
+            f"{head}_if(barrier_left_out != {barrier.number}{comma}{arguments}")
+
+
+def built_files(root: Path, objects: Path) -> set[Path]:
+    """What the compiler says that it read."""
+    paths = {(root / "selftests/model" / word).resolve() for record in objects.rglob("*.d")
+             for word in record.read_text().split() if word.endswith((".c", ".h"))}
+    return {path.relative_to(root) for path in paths if path.is_relative_to(root)}
+
+
+def list_faults(barriers: list[Barrier], built: set[Path]) -> Iterator[str]:
+    """No barrier may drop out of the search because its file was moved."""
+    for name in sorted({*NOTICED_BY, *UNNOTICED, *NOT_BUILT} - {b.name for b in barriers}):
+        yield f"variants.py lists '{name}', which the source does not have"
+    for barrier in barriers:
+        if barrier.file not in built and barrier.name not in NOT_BUILT:
+            yield f"'{barrier.name}' is in {barrier.file}, which the model does not build"
+        if barrier.file in built and barrier.name in NOT_BUILT:
+            yield f"'{barrier.name}' is listed as not built, but the model builds {barrier.file}"

@@ -9,17 +9,17 @@ import re
 import shutil
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from queue import SimpleQueue
-from typing import Callable
+from typing import Callable, Iterable
 
 import histories
+import variants
 from classic_mistakes import CLASSIC_MISTAKES
 from mistakes import MISTAKES
 from variant import Variant
-from variants import barriers
 
 ROOT = Path(__file__).resolve().parents[2]
 SOURCES = ("snapmod", "include", "uapi", "tools", "selftests/model")
@@ -54,57 +54,85 @@ def check_history(check: Path, name: str, text: str, status: int, message: str) 
     return f"FAILED checker: {name}: status {got}: {output}\n"
 
 
-def notice(explore: str, variant: Variant) -> str:
-    """Return the failure that the variant causes, once its replay has given the same."""
-    for arguments in variant.runs:
-        output = run([explore, *arguments.split()],
-                     EXCUSED_SETTINGS if variant.excuse else VARIANT_SETTINGS)[1]
+def notice(explore: str, runs: Iterable[str], settings: dict[str, str]) -> str:
+    """Return the first failure of the runs, once its replay has given the same."""
+    for arguments in runs:
+        status, output = run([explore, *arguments.split()], settings)
         if match := re.search("^# replay: .*explore (.*)\nFAILED (.*)", output, re.M):
-            if not run([explore, *match[1].split()])[1].endswith(output[match.start():]):
+            if not run([explore, *match[1].split()], settings)[1].endswith(output[match.start():]):
                 raise ValueError("its replay went another way")
             return match[2]
+        if not re.search("^(ok|FAILED) .* schedules", output, re.M):
+            raise ValueError(f"'{arguments}' ended with status {status}: {output}")
     return ""
+
+
+def copy_sources(copy: Path) -> Path:
+    for top in SOURCES:
+        shutil.copytree(ROOT / top, copy / top)
+    return copy
+
+
+def build_explorer(copy: Path) -> str:
+    explore = str(copy / "out/explore")
+    status, output = run(["make", "-s", "-C", str(copy / "selftests/model"), f"O={copy}/out",
+                          "SANITIZE=", "CFLAGS=-O1 -w", "WERROR=", explore], {"MAKEFLAGS": ""})
+    if status:
+        raise ValueError(f"it does not compile:\n{output}")
+    return explore
 
 
 def try_variant(copies: SimpleQueue[Path], variant: Variant) -> str:
     copy = copies.get()
-    path, explore = copy / variant.file, copy / "out/explore"
+    path = copy / variant.file
     source = path.read_text()
     try:
         path.write_text(variant.apply(source))
-        status, output = run(["make", "-s", "-C", str(copy / "selftests/model"), f"O={copy}/out",
-                              "SANITIZE=", "CFLAGS=-O1 -w", "WERROR=", str(explore)],
-                             {"MAKEFLAGS": ""})
-        if status:
-            raise ValueError(f"it does not compile:\n{output}")
-        fault = notice(str(explore), variant)
+        fault = notice(build_explorer(copy), variant.runs, VARIANT_SETTINGS)
     except ValueError as error:
         return f"FAILED variant: {variant.name}: {error}\n"
     finally:
         path.write_text(source)
         copies.put(copy)
 
-    if variant.excuse and not fault:
-        return f"# NOT NOTICED: {variant.name}: {variant.excuse}\n"
-    if fault and variant.fault in fault and not variant.excuse:
+    if fault and variant.fault in fault:
         return f"ok variant: {variant.name}: caught by {fault}\n"
-    return f"FAILED variant: {variant.name}: got '{fault}', which is not what variants.py says\n"
+    return f"FAILED variant: {variant.name}: got '{fault}', and not '{variant.fault}'\n"
 
 
-def make_copies(folder: Path) -> SimpleQueue[Path]:
-    copies: SimpleQueue[Path] = SimpleQueue()
-    shutil.rmtree(folder, ignore_errors=True)
-    for number in range(WORKERS):
-        for top in SOURCES:
-            shutil.copytree(ROOT / top, folder / str(number) / top)
-        copies.put(folder / str(number))
-    return copies
+def build_numbered(copy: Path, barriers: list[variants.Barrier]) -> str:
+    variants.number_barriers(copy_sources(copy), barriers)
+    return build_explorer(copy)
+
+
+def try_without(explore: Future[str], barrier: variants.Barrier, subjects: list[str]) -> str:
+    title, excuse = f"variant: no {barrier.name}", variants.UNNOTICED.get(barrier.name)
+    settings = EXCUSED_SETTINGS if excuse else VARIANT_SETTINGS
+    try:
+        fault = notice(explore.result(), barrier.runs(subjects),
+                       settings | {"WITHOUT": str(barrier.number)})
+    except ValueError as error:
+        return f"FAILED {title}: {error}\n"
+
+    if excuse and not fault:
+        return f"# NOT NOTICED: no {barrier.name}: {excuse}\n"
+    if fault and not excuse:
+        return f"ok {title}: caught by {fault}\n"
+    return f"FAILED {title}: got '{fault}', which is not what variants.py says\n"
+
+
+def check_lists(barriers: list[variants.Barrier], built: set[Path]) -> str:
+    faults = [f"FAILED barriers: {fault}\n" for fault in variants.list_faults(barriers, built)]
+    return "".join(faults) or f"ok barriers: all {len(barriers)} are accounted for\n"
 
 
 def main(folder: Path, pattern: str = "") -> int:
     explore = str(folder / "explore")
     subjects = run([explore])[1].split()
-    copies = make_copies(folder / "variants")
+    shutil.rmtree(folder / "variants", ignore_errors=True)
+    copies: SimpleQueue[Path] = SimpleQueue()
+    for number in range(WORKERS):
+        copies.put(copy_sources(folder / "variants" / str(number)))
     jobs: dict[str, Callable[[], str]] = {name: partial(run_program, str(folder / name))
                                           for name in ("chosen", "endurance")}
     for name, case in histories.CASES.items():
@@ -113,12 +141,21 @@ def main(folder: Path, pattern: str = "") -> int:
         for memory in ("strong", "weak"):
             jobs[f"{subject} {memory}"] = partial(run_program, explore, subject, memory)
     # In this order, a build mostly has little to do.
-    variants = [*MISTAKES, *CLASSIC_MISTAKES, *barriers(ROOT, subjects[:ENGINE_SUBJECTS])]
-    for variant in sorted(variants, key=lambda v: v.file):
+    for variant in sorted([*MISTAKES, *CLASSIC_MISTAKES], key=lambda v: v.file):
         jobs[f"variant: {variant.name}"] = partial(try_variant, copies, variant)
+
+    barriers, built = variants.find_barriers(ROOT), variants.built_files(ROOT, folder / "objects")
+    jobs["barriers"] = partial(check_lists, barriers, built)
+    barriers = [barrier for barrier in barriers if barrier.file in built]
+    chosen = [barrier for barrier in barriers if pattern in f"variant: no {barrier.name}"]
 
     passed = failed = 0
     with ThreadPoolExecutor(WORKERS) as pool:
+        if chosen:
+            numbered = pool.submit(build_numbered, folder / "variants/numbered", barriers)
+        for barrier in chosen:
+            jobs[f"variant: no {barrier.name}"] = partial(try_without, numbered, barrier,
+                                                          subjects[:ENGINE_SUBJECTS])
         for output in pool.map(lambda name: jobs[name](), [n for n in jobs if pattern in n]):
             print(output, end="", flush=True)
             passed += len(re.findall("^ok ", output, re.M))

@@ -43,7 +43,7 @@ void rcu_read_lock(void)
 {
 	own_readers++;
 	/* Fully ordered. Pairs with the barrier in call_rcu(). */
-	__sync_fetch_and_add(&readers, 1);
+	port_ordered(__sync_fetch_and_add(&readers, 1));
 }
 
 void rcu_read_unlock(void)
