@@ -84,9 +84,15 @@ EXPORT_SYMBOL_GPL(snapmod_create_with);
 
 int snapmod_algorithm(u32 number, struct snapmod_algorithm_info *info)
 {
-	return snapmod_algorithm_describe(number, info);
+	return snapmod_algorithm_describe(number, 0, info);
 }
 EXPORT_SYMBOL_GPL(snapmod_algorithm);
+
+int snapmod_algorithm_with(u32 number, u32 flags, struct snapmod_algorithm_info *info)
+{
+	return snapmod_algorithm_describe(number, flags, info);
+}
+EXPORT_SYMBOL_GPL(snapmod_algorithm_with);
 
 int snapmod_publish(struct snapmod *s, const char *name, umode_t mode)
 {
@@ -108,6 +114,11 @@ int snapmod_publish(struct snapmod *s, const char *name, umode_t mode)
 }
 EXPORT_SYMBOL_GPL(snapmod_publish);
 
+static bool has_one_writer(const struct snapmod_table *table)
+{
+	return table->ops->open_writer && !snapmod_has_rows(&table->config);
+}
+
 static bool exceeds(u64 value, u32 limit, u32 usual_limit)
 {
 	return value > (limit ? limit : usual_limit);
@@ -119,14 +130,18 @@ static int check_limits(const struct snapmod_table *table, const struct snapmod_
 
 	if (table->algorithm->sleeps)
 		return limits->any_algorithm ? 0 : -EOPNOTSUPP;
+	/* A user's writer handle would have every update refused. */
+	if (has_one_writer(table) && !limits->any_algorithm)
+		return -EOPNOTSUPP;
 	if (exceeds(config->max_scan * config->words, limits->scan_words,
 		    SNAPMOD_KERNEL_DEFAULT_SCAN) ||
 	    exceeds(config->max_scanners, limits->scanners, SNAPMOD_KERNEL_DEFAULT_SCANNERS) ||
 	    exceeds(config->max_rows, limits->rows, SNAPMOD_KERNEL_DEFAULT_ROWS))
 		return -E2BIG;
 	/* Attaching allocates a row for each lane. */
-	if (table->row_size && exceeds((u64)config->components * config->words, limits->row_words,
-				       SNAPMOD_KERNEL_DEFAULT_ROW_WORDS))
+	if (snapmod_has_rows(config) &&
+	    exceeds((u64)config->components * config->words, limits->row_words,
+		    SNAPMOD_KERNEL_DEFAULT_ROW_WORDS))
 		return -E2BIG;
 	return 0;
 }
@@ -152,6 +167,29 @@ struct snapmod *snapmod_attach(const char *name, const struct snapmod_limits *li
 	return kernel_handle(object);
 }
 EXPORT_SYMBOL_GPL(snapmod_attach);
+
+struct snapmod *snapmod_open_writer(struct snapmod *s)
+{
+	struct snapmod_table *table = s->handle.table;
+	struct snapmod *writer;
+	int err;
+
+	if (!table->ops->open_writer)
+		return ERR_PTR(-EOPNOTSUPP);
+	kref_get(&s->handle.object->ref);
+	writer = kernel_handle(s->handle.object);
+	/* On a counter each lane has a row already. */
+	if (IS_ERR(writer) || !has_one_writer(table))
+		return writer;
+	err = table->ops->open_writer(table);
+	if (err < 0) {
+		snapmod_handle_put(&writer->handle);
+		return ERR_PTR(err);
+	}
+	writer->handle.how = SNAPMOD_BY_OWNER;
+	return writer;
+}
+EXPORT_SYMBOL_GPL(snapmod_open_writer);
 
 void snapmod_put(struct snapmod *s)
 {
@@ -197,7 +235,7 @@ int snapmod_set(struct snapmod *s, u32 index, u64 value)
 
 	if (unlikely(err))
 		return err;
-	return table->ops->set(table, index, &value, SNAPMOD_ATOMIC);
+	return table->ops->set(table, index, value, s->handle.how);
 }
 EXPORT_SYMBOL_GPL(snapmod_set);
 
@@ -208,7 +246,7 @@ int snapmod_set_words(struct snapmod *s, u32 index, const u64 *words, size_t cou
 
 	if (unlikely(err))
 		return err;
-	return table->ops->set(table, index, words, SNAPMOD_ATOMIC);
+	return table->ops->set_words(table, index, words, s->handle.how);
 }
 EXPORT_SYMBOL_GPL(snapmod_set_words);
 
@@ -223,12 +261,12 @@ int snapmod_add(struct snapmod *s, u32 index, s64 delta, u64 *old)
 		err = snapmod_check_index(&table->config, &index);
 		if (unlikely(err))
 			return err;
-		return ops->fetch_add(table, index, delta, old ? old : &unwanted, SNAPMOD_ATOMIC);
+		return ops->fetch_add(table, index, delta, old ? old : &unwanted, s->handle.how);
 	}
 	err = snapmod_check_words(&table->config, ops->add && !old, &index, &delta, 1);
 	if (unlikely(err))
 		return err;
-	return ops->add(table, index, (u64 *)&delta, SNAPMOD_ATOMIC);
+	return ops->add(table, index, (u64 *)&delta, s->handle.how);
 }
 EXPORT_SYMBOL_GPL(snapmod_add);
 
@@ -239,7 +277,7 @@ int snapmod_add_words(struct snapmod *s, u32 index, const s64 *deltas, size_t co
 
 	if (unlikely(err))
 		return err;
-	return table->ops->add(table, index, (const u64 *)deltas, SNAPMOD_ATOMIC);
+	return table->ops->add(table, index, (const u64 *)deltas, s->handle.how);
 }
 EXPORT_SYMBOL_GPL(snapmod_add_words);
 
@@ -250,7 +288,7 @@ int snapmod_add_pairs(struct snapmod *s, u32 index, const struct snapmod_pair *p
 
 	if (unlikely(err))
 		return err;
-	return table->ops->add_pairs(table, index, pairs, count, SNAPMOD_ATOMIC);
+	return table->ops->add_pairs(table, index, pairs, count, s->handle.how);
 }
 EXPORT_SYMBOL_GPL(snapmod_add_pairs);
 
@@ -263,7 +301,7 @@ int snapmod_cmpxchg(struct snapmod *s, u32 index, u64 expected, u64 value, u64 *
 	if (unlikely(err))
 		return err;
 	return table->ops->compare_and_set(table, index, expected, value, old ? old : &unwanted,
-					   SNAPMOD_ATOMIC);
+					   s->handle.how);
 }
 EXPORT_SYMBOL_GPL(snapmod_cmpxchg);
 
@@ -274,9 +312,20 @@ int snapmod_observe(struct snapmod *s, u32 index, s64 value)
 
 	if (unlikely(err))
 		return err;
-	return table->ops->observe(table, index, value, SNAPMOD_ATOMIC);
+	return table->ops->observe(table, index, value, s->handle.how);
 }
 EXPORT_SYMBOL_GPL(snapmod_observe);
+
+int snapmod_batch(struct snapmod *s, const struct snapmod_change *changes, size_t count)
+{
+	struct snapmod_table *table = s->handle.table;
+	int err = snapmod_check_batch(&table->config, table->ops->batch, changes, count);
+
+	if (unlikely(err))
+		return err;
+	return table->ops->batch(table, changes, count, s->handle.how);
+}
+EXPORT_SYMBOL_GPL(snapmod_batch);
 
 int snapmod_apply(struct snapmod *s, void (*operation)(void *argument), void *argument)
 {

@@ -39,6 +39,35 @@ static inline void *snapmod_vzalloc(size_t size)
 	return __vmalloc(size, SNAPMOD_GFP | __GFP_ZERO);
 }
 
+/*
+ * Sparse memory gets its pages one at a time, as faults ask for them. They are found
+ * through a table, so the whole has no address.
+ */
+#define SNAPMOD_HAS_FAULTS	true
+
+static inline void *snapmod_sparse_new(size_t size)
+{
+	return ZERO_SIZE_PTR;
+}
+
+static inline void snapmod_sparse_free(void *sparse, size_t size)
+{
+}
+
+/* Zeroed. If it fails in a fault, that is handled as for anonymous memory. */
+static inline void *snapmod_sparse_page(void *sparse, size_t number)
+{
+	return (void *)get_zeroed_page(GFP_KERNEL_ACCOUNT | __GFP_RETRY_MAYFAIL | __GFP_NOWARN);
+}
+
+static inline void snapmod_sparse_drop(void *page)
+{
+	free_page((unsigned long)page);
+}
+
+/* How many times to pause for another CPU's stores: about as long as two cache misses take. */
+#define SNAPMOD_MOMENT		16
+
 /* A kernel that keeps no count of some atomic sections cannot tell them. A debug one complains. */
 static inline bool snapmod_may_sleep(void)
 {

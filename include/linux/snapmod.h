@@ -12,7 +12,12 @@
  * Where user space may write the object, a program that breaks the protocol can
  * make a call fail with -ETIMEDOUT.
  *
- * All that is for the default algorithm. With another, updates and scans may sleep.
+ * With SNAPMOD_EPOCHS an update never helps: it costs what it writes, and at worst a
+ * copy of each component that it touches. A scan takes two turns, in each of which it
+ * may read its own view and that of every other scan by kernel code. Registers and
+ * records have one writer at a time, and an update that overlaps another gets -EBUSY.
+ *
+ * With a classic algorithm, updates and scans may sleep.
  * They get -EOPNOTSUPP in atomic context, and -EAGAIN when all its processes are busy.
  */
 #ifndef _LINUX_SNAPMOD_H
@@ -79,6 +84,17 @@ struct snapmod *snapmod_create_with(const struct snapmod_config *config,
 int snapmod_algorithm(u32 number, struct snapmod_algorithm_info *info);
 
 /**
+ * snapmod_algorithm_with() - snapmod_algorithm() with flags
+ * @number: from zero, which is the default
+ * @flags: SNAPMOD_ALL_ALGORITHMS, without which the list leaves out SNAPMOD_EPOCHS
+ * @info: the result
+ *
+ * Context: May sleep.
+ * Return: 0, -ENOENT after the last, or -EINVAL for an unknown flag.
+ */
+int snapmod_algorithm_with(u32 number, u32 flags, struct snapmod_algorithm_info *info);
+
+/**
  * snapmod_publish() - let user space open an object, until snapmod_put()
  * @s: the handle from snapmod_create()
  * @name: its name, to which SNAPMOD_KERNEL_PREFIX is put in front
@@ -97,7 +113,8 @@ int snapmod_publish(struct snapmod *s, const char *name, umode_t mode);
  * @scanners: the scans from user space that one update may have to help
  * @rows: the user rows of a counter
  * @row_words: the words in a counter, of which attaching allocates four copies for each CPU
- * @any_algorithm: whether it accepts one other than the default, whose calls may sleep
+ * @any_algorithm: whether it accepts a classic algorithm, whose calls may sleep, or registers
+ *	or records of SNAPMOD_EPOCHS, which a user can keep it from writing
  */
 struct snapmod_limits {
 	u32 scan_words;
@@ -119,6 +136,20 @@ struct snapmod_limits {
  * caller accepts, -EOPNOTSUPP for its algorithm, -EINVAL, -ENAMETOOLONG, -ENOENT or -ENOMEM.
  */
 struct snapmod *snapmod_attach(const char *name, const struct snapmod_limits *limits);
+
+/**
+ * snapmod_open_writer() - get a handle that owns the registers or records of SNAPMOD_EPOCHS
+ * @s: a handle
+ *
+ * Until snapmod_put(), only the new handle can update the object, and it needs no locked
+ * instruction for that. The caller makes one update on it at a time, as with a seqcount_t;
+ * an interrupt of one gets -EBUSY. On a counter or a histogram it is just another handle.
+ *
+ * Context: May sleep.
+ * Return: A handle, or an ERR_PTR() of -EBUSY if the object has a writer, -EOPNOTSUPP
+ * with another algorithm, or -ENOMEM.
+ */
+struct snapmod *snapmod_open_writer(struct snapmod *s);
 
 /**
  * snapmod_put() - give up a handle, its memberships, and the name that it published
@@ -284,6 +315,20 @@ int snapmod_add_pairs(struct snapmod *s, u32 index, const struct snapmod_pair *p
  * Return: As snapmod_set().
  */
 int snapmod_observe(struct snapmod *s, u32 index, s64 value);
+
+/**
+ * snapmod_batch() - change words of any components in one step, with SNAPMOD_EPOCHS
+ * @s: a handle
+ * @changes: sets and adds, which apply in order; unchanged during the call
+ * @count: how many, up to SNAPMOD_MAX_BATCH
+ *
+ * It is wait-free, and ordered as a release store is.
+ *
+ * Context: Any context.
+ * Return: 0, or with nothing changed: -ERANGE for a bad index or word, -EINVAL for a bad op
+ * or a set of a counter, -E2BIG for @count, -EOPNOTSUPP with another algorithm, or -EBUSY.
+ */
+int snapmod_batch(struct snapmod *s, const struct snapmod_change *changes, size_t count);
 
 /**
  * snapmod_apply() - update an object that wraps the caller's own

@@ -6,7 +6,7 @@ O ?= ../../build/verify
 # ASan finds null pointers too. The check of UBSan misfires on initial-exec TLS with gcc 12.
 SANITIZE ?= -fsanitize=address,undefined -fno-sanitize=null -fno-sanitize-recover=all
 # Nothing is really mapped here, so a page need only keep cache lines apart.
-PORT := -Iport -DPAGE_SIZE=128UL
+PORT := -Iport -DPAGE_SHIFT=7
 include ../../tools/flags.mk ../../tools/local/local.mk
 
 # libsnapmod-local, with machine.c in place of these of its files.

@@ -138,7 +138,7 @@ static void set_up(u32 size, u32 scanners)
 static struct snapmod_call set_as(unsigned int how, u32 index, u64 value)
 {
 	last = (struct snapmod_call){};
-	expect(!h->table.ops->set(&h->table, index, &value, how));
+	expect(!h->table.ops->set(&h->table, index, value, how));
 	return last;
 }
 

@@ -42,6 +42,16 @@ void local_free(const void *memory)
 		free((void *)memory);
 }
 
+void *snapmod_sparse_new(size_t size)
+{
+	return local_allocate(size, true);
+}
+
+void snapmod_sparse_free(void *sparse, size_t size)
+{
+	local_free(sparse);
+}
+
 /* Nothing that holds a lock takes a step, so none is needed. */
 void local_lock(void)
 {

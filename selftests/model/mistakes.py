@@ -63,7 +63,7 @@ MISTAKES = [
             "\tif (0) snapmod_row_recover(", "counter strong heir", TORN),
     variant("an add with a full barrier", ROW, "u32 i;\n\n\t/* Pairs", "u32 i; smp_mb(); /*",
             "counter strong one_writer", "a locked instruction"),
-    variant("a signal handler in its thread's row", "tools/lib/update.c",
+    variant("a signal handler in its thread's row", "tools/lib/thread.h",
             "self->adding || ", "", "counter strong signal_handler", TORN),
     variant("a prepared scan that trusts one pass", "tools/lib/prepared.c", "\t\t\tcontinue;", ";",
             "register strong prepared", TORN),

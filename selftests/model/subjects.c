@@ -70,7 +70,7 @@ static int update_in_kernel(struct snapmod *s, const struct change *c)
 	const u64 *words = c->operand.words;
 
 	if (c->call == SET)
-		return ops->set(table, c->index, words, SNAPMOD_ATOMIC);
+		return ops->set_words(table, c->index, words, SNAPMOD_ATOMIC);
 	if (c->call == CMPXCHG)
 		return ops->compare_and_set(table, c->index, c->expected, *words, c->old,
 					    SNAPMOD_ATOMIC);

@@ -5,7 +5,7 @@
 #include <tools/local/files.h>
 
 #include "checker.h"
-#include "private.h"
+#include "thread.h"
 #include "trial.h"
 
 #define METRONOME_CALLS	24
@@ -53,12 +53,12 @@ void snapmod_trace(const char *name, const struct snapmod_call *call)
 }
 
 /* Each CPU has its own copy of the library's thread-local state. */
-static struct libsnapmod_writer threads[MAX_PROCESSES];
+static struct libsnapmod_thread threads[MAX_PROCESSES];
 
 static void switching(int from_cpu, int to_cpu)
 {
-	threads[from_cpu] = libsnapmod_writer;
-	libsnapmod_writer = threads[to_cpu];
+	threads[from_cpu] = libsnapmod_thread;
+	libsnapmod_thread = threads[to_cpu];
 }
 
 static char label(const struct access *access)
@@ -338,9 +338,9 @@ const char *trial_run(struct totals *totals)
 		err(1, "cannot make an object of %s", subject_name(subject));
 	if (subject->prepare)
 		subject->prepare(table_of(object));
-	libsnapmod_writer = (struct libsnapmod_writer){ .token = NO_TOKEN };
+	libsnapmod_thread = (struct libsnapmod_thread){ .token = NO_TOKEN };
 	for (int cpu = 0; cpu < cast.processes; cpu++)
-		threads[cpu] = libsnapmod_writer;
+		threads[cpu] = libsnapmod_thread;
 	history.count = 0;
 	outside = 0;
 	fault = NULL;

@@ -102,9 +102,15 @@ static int run_update(struct snapmod_table *table, u32 index, struct classic_upd
 	return err;
 }
 
-static int classic_set(struct snapmod_table *table, u32 index, const u64 *value, unsigned int how)
+static int classic_set(struct snapmod_table *table, u32 index, u64 value, unsigned int how)
 {
-	return run_update(table, index, &(struct classic_update){ CLASSIC_SET, .value = *value });
+	return run_update(table, index, &(struct classic_update){ CLASSIC_SET, .value = value });
+}
+
+static int classic_set_words(struct snapmod_table *table, u32 index, const u64 *words,
+			     unsigned int how)
+{
+	return classic_set(table, index, *words, how);
 }
 
 static int classic_add(struct snapmod_table *table, u32 index, const u64 *delta, unsigned int how)
@@ -214,6 +220,7 @@ static void choose_ops(struct classic *c)
 		return;
 	}
 	ops->set = classic_set;
+	ops->set_words = classic_set_words;
 	if (c->table.algorithm->info.features & SNAPMOD_FEAT_ADDS) {
 		ops->add = classic_add;
 		ops->fetch_add = classic_fetch_add;

@@ -47,6 +47,8 @@ const struct snapmod_algorithm *snapmod_algorithm_get(const struct snapmod_confi
 	if (!*name || !strncmp(name, SNAPMOD_DEFAULT_ALGORITHM, SNAPMOD_ALGORITHM_SIZE))
 		return config->kind == SNAPMOD_KIND_ACTIVE_SET ? &snapmod_bitmap_set :
 								 &snapmod_helping;
+	if (!strncmp(name, SNAPMOD_EPOCHS, SNAPMOD_ALGORITHM_SIZE))
+		return &snapmod_epochs;
 	mutex_lock(&providers_lock);
 	algorithm = find(name, 0, owner);
 	if (!algorithm || !try_module_get(*owner)) {
@@ -57,17 +59,24 @@ const struct snapmod_algorithm *snapmod_algorithm_get(const struct snapmod_confi
 	return algorithm;
 }
 
-int snapmod_algorithm_describe(u32 number, struct snapmod_algorithm_info *info)
+int snapmod_algorithm_describe(u32 number, u32 flags, struct snapmod_algorithm_info *info)
 {
+	static const struct snapmod_algorithm * const built_in[] = {
+		&snapmod_helping, &snapmod_epochs,
+	};
+	/* Programs count the list, so the first release's is the one without the flag. */
+	u32 listed = flags & SNAPMOD_ALL_ALGORITHMS ? ARRAY_SIZE(built_in) : 1;
 	const struct snapmod_algorithm *algorithm;
 	struct module *owner;
 
-	if (!number) {
-		*info = snapmod_helping.info;
+	if (flags & ~SNAPMOD_ALL_ALGORITHMS)
+		return -EINVAL;
+	if (number < listed) {
+		*info = built_in[number]->info;
 		return 0;
 	}
 	mutex_lock(&providers_lock);
-	algorithm = find(NULL, number - 1, &owner);
+	algorithm = find(NULL, number - listed, &owner);
 	if (algorithm)
 		*info = algorithm->info;
 	mutex_unlock(&providers_lock);

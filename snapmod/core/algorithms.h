@@ -16,6 +16,6 @@ void snapmod_algorithms_remove(struct snapmod_provider *provider);
 
 const struct snapmod_algorithm *snapmod_algorithm_get(const struct snapmod_config *config,
 						      struct module **owner);
-int snapmod_algorithm_describe(u32 number, struct snapmod_algorithm_info *info);
+int snapmod_algorithm_describe(u32 number, u32 flags, struct snapmod_algorithm_info *info);
 
 #endif

@@ -6,7 +6,7 @@
 #ifndef SNAPMOD_CORE_CHECKS_H
 #define SNAPMOD_CORE_CHECKS_H
 
-#include <snapmod/protocol/selection.h>
+#include <snapmod/protocol/store.h>
 
 /* Also bounds *@index against speculation. */
 static __always_inline int snapmod_check_index(const struct snapmod_config *config, u32 *index)
@@ -62,6 +62,35 @@ static __always_inline int snapmod_check_pairs(const struct snapmod_config *conf
 	for (i = 0; i < count; i++)
 		if (unlikely(pairs[i].word >= config->words))
 			return -ERANGE;
+	return 0;
+}
+
+static __always_inline int snapmod_check_batch_size(bool suits, size_t count)
+{
+	if (unlikely(!suits))
+		return -EOPNOTSUPP;
+	return unlikely(count > SNAPMOD_MAX_BATCH) ? -E2BIG : 0;
+}
+
+static __always_inline int snapmod_check_batch(const struct snapmod_config *config, bool suits,
+					       const struct snapmod_change *changes, size_t count)
+{
+	u32 last_op = snapmod_has_rows(config) ? SNAPMOD_CHANGE_ADD : SNAPMOD_CHANGE_SET;
+	int err = snapmod_check_batch_size(suits, count);
+	size_t i;
+
+	if (unlikely(err))
+		return err;
+	if (unlikely(!changes && count))
+		return -EFAULT;
+#pragma GCC unroll 2
+	for (i = 0; i < count; i++) {
+		if (unlikely(changes[i].index >= config->components ||
+			     changes[i].word >= config->words))
+			return -ERANGE;
+		if (unlikely(changes[i].op > last_op))
+			return -EINVAL;
+	}
 	return 0;
 }
 

@@ -127,9 +127,7 @@ static int ioctl_algorithm(struct snapmod_io io)
 
 	if (err)
 		return err;
-	if (args.flags)
-		return -EINVAL;
-	err = snapmod_algorithm_describe(args.number, &args.info);
+	err = snapmod_algorithm_describe(args.number, args.flags, &args.info);
 	if (err)
 		return err;
 	return snapmod_copy_out(io, &args, sizeof(args), LEAST_ALGORITHM_ARGS);

@@ -35,6 +35,8 @@ void snapmod_handle_put(struct snapmod_handle *handle)
 
 	while (snapmod_active_next(&handle->joined, &cursor, &member))
 		handle->table->ops->leave(handle->table, member);
+	if (handle->how & SNAPMOD_BY_OWNER)
+		handle->table->ops->close_writer(handle->table, 0);
 	if (handle->published)
 		snapmod_name_withdraw(handle->object);
 	if (handle->pins)

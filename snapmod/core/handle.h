@@ -7,6 +7,7 @@
 /* What an open file or a kernel caller holds. */
 struct snapmod_handle {
 	struct snapmod_table *table;		/* the object's, one load nearer */
+	unsigned int how;			/* its calls are made, if it is kernel code's */
 	struct snapmod_object *object;
 	struct snapmod_active_set joined;	/* the memberships that it owns */
 	bool pins;				/* the owner of the object's callbacks */

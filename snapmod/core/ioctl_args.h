@@ -14,6 +14,7 @@
 /* Each struct's size in its first release. These stay as they are when a struct grows. */
 #define LEAST_ALGORITHM_ARGS	offsetofend(struct snapmod_algorithm_args, info)
 #define LEAST_ARRAY_ARGS	offsetofend(struct snapmod_array_args, flags)
+#define LEAST_BATCH_ARGS	offsetofend(struct snapmod_batch_args, flags)
 #define LEAST_CLAIM_ARGS	offsetofend(struct snapmod_claim_args, reserved)
 #define LEAST_CREATE_ARGS	offsetofend(struct snapmod_create_args, reserved)
 #define LEAST_INDEX_ARGS	offsetofend(struct snapmod_index_args, flags)

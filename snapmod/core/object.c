@@ -56,7 +56,7 @@ static struct snapmod_object *object_new(struct snapmod_shape *shape, u32 field_
 
 	strscpy_pad(shape->config.algorithm, strcmp(name, SNAPMOD_DEFAULT_ALGORITHM) ? name : "",
 		    SNAPMOD_ALGORITHM_SIZE);
-	err = snapmod_shape_complete(shape, field_count, &algorithm->info);
+	err = snapmod_shape_complete(shape, field_count, algorithm);
 	if (err)
 		return ERR_PTR(err);
 

@@ -61,7 +61,7 @@ static int set(struct snapmod_table *table, struct snapmod_update_args *args, u6
 
 	if (err)
 		return err;
-	return table->ops->set(table, args->index, &value, SNAPMOD_SLEEPING);
+	return table->ops->set(table, args->index, value, SNAPMOD_SLEEPING);
 }
 
 static int observe(struct snapmod_table *table, struct snapmod_update_args *args, u64 *old)
@@ -125,7 +125,7 @@ static int set_words(struct snapmod_table *table, u32 index, void *words, u32 co
 
 	if (err)
 		return err;
-	return table->ops->set(table, index, words, SNAPMOD_SLEEPING);
+	return table->ops->set_words(table, index, words, SNAPMOD_SLEEPING);
 }
 
 static int add_words(struct snapmod_table *table, u32 index, void *deltas, u32 count)
@@ -168,6 +168,46 @@ static int ioctl_update_array(struct snapmod_handle *handle, struct snapmod_io i
 	if (err)
 		return err;
 	err = handle->writable ? update(handle->table, args.index, array.at, args.count) : -EBADF;
+	array_put(&array);
+	return err;
+}
+
+static int batch(struct snapmod_table *table, struct snapmod_change *changes, u32 count)
+{
+	const struct snapmod_config *config = &table->config;
+	int err = snapmod_check_batch(config, table->ops->batch, changes, count);
+	u32 i;
+
+	if (err)
+		return err;
+	for (i = 0; i < count; i++) {
+		changes[i].index = array_index_nospec(changes[i].index, config->components);
+		changes[i].word = array_index_nospec(changes[i].word, config->words);
+	}
+	return table->ops->batch(table, changes, count, SNAPMOD_SLEEPING);
+}
+
+static int ioctl_batch(struct snapmod_handle *handle, struct snapmod_io io)
+{
+	struct snapmod_batch_args args;
+	struct array array;
+	int err;
+
+	err = snapmod_copy_in(io, &args, sizeof(args), LEAST_BATCH_ARGS);
+	if (err)
+		return err;
+	if (args.flags)
+		return -EINVAL;
+	if (!handle->writable)
+		return -EBADF;
+	err = snapmod_check_batch_size(handle->table->ops->batch, args.count);
+	if (err)
+		return err;
+	args.count = array_index_nospec(args.count, SNAPMOD_MAX_BATCH + 1);
+	err = array_copy_in(&array, args.changes, args.count * sizeof(struct snapmod_change));
+	if (err)
+		return err;
+	err = batch(handle->table, array.at, args.count);
 	array_put(&array);
 	return err;
 }
@@ -375,6 +415,8 @@ int snapmod_object_ioctl(struct snapmod_handle *handle, unsigned int cmd, unsign
 		return ioctl_update_array(handle, io, add_words, sizeof(u64));
 	case SNAPMOD_CALL(SNAPMOD_IOC_ADD_PAIRS):
 		return ioctl_update_array(handle, io, add_pairs, sizeof(struct snapmod_pair));
+	case SNAPMOD_CALL(SNAPMOD_IOC_BATCH):
+		return ioctl_batch(handle, io);
 	case SNAPMOD_CALL(SNAPMOD_IOC_SCAN):
 		return ioctl_scan(handle->table, io);
 	case SNAPMOD_CALL(SNAPMOD_IOC_HELP):

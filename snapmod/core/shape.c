@@ -19,10 +19,12 @@ static int settle_words(struct snapmod_config *config, u32 words)
 	return config->kind == SNAPMOD_KIND_REGISTER && config->words > 1 ? -EINVAL : 0;
 }
 
-static int settle_limits(struct snapmod_config *config, bool by_kernel)
+static int settle_limits(struct snapmod_config *config, bool by_kernel,
+			 const struct snapmod_algorithm *algorithm)
 {
-	u32 usual_scan = by_kernel ? SNAPMOD_KERNEL_DEFAULT_SCAN : SNAPMOD_MAX_SCAN;
-	u32 most_scan = by_kernel ? SNAPMOD_KERNEL_MAX_SCAN : SNAPMOD_MAX_SCAN;
+	u32 users_scan = algorithm->max_scan ? algorithm->max_scan : SNAPMOD_MAX_SCAN;
+	u32 usual_scan = by_kernel ? SNAPMOD_KERNEL_DEFAULT_SCAN : users_scan;
+	u32 most_scan = by_kernel ? SNAPMOD_KERNEL_MAX_SCAN : users_scan;
 	u32 words = config->words;
 
 	if (config->max_rows && !snapmod_has_rows(config))
@@ -87,8 +89,11 @@ static int settle_one_kind(struct snapmod_shape *shape, const struct snapmod_alg
 
 static int settle_algorithm(struct snapmod_shape *shape, const struct snapmod_algorithm_info *info)
 {
-	if (!(info->features & SNAPMOD_FEAT_EVERY_KIND))
+	if (!(info->features & (SNAPMOD_FEAT_EVERY_KIND | SNAPMOD_FEAT_WIDE_KINDS)))
 		return settle_one_kind(shape, info);
+	if (shape->config.kind == SNAPMOD_KIND_ACTIVE_SET &&
+	    !(info->features & SNAPMOD_FEAT_EVERY_KIND))
+		return -EOPNOTSUPP;
 	if (shape->config.processes || shape->config.function || shape->callbacks.read ||
 	    shape->callbacks.function)
 		return -EOPNOTSUPP;
@@ -97,7 +102,7 @@ static int settle_algorithm(struct snapmod_shape *shape, const struct snapmod_al
 
 /* Check @shape, and fill in the defaults of its config. */
 int snapmod_shape_complete(struct snapmod_shape *shape, u32 field_count,
-			   const struct snapmod_algorithm_info *algorithm)
+			   const struct snapmod_algorithm *algorithm)
 {
 	struct snapmod_config *config = &shape->config;
 	u32 words = field_count;
@@ -108,7 +113,7 @@ int snapmod_shape_complete(struct snapmod_shape *shape, u32 field_count,
 	    (shape->bound_count && config->kind != SNAPMOD_KIND_HISTOGRAM))
 		return -EINVAL;
 
-	err = settle_algorithm(shape, algorithm);
+	err = settle_algorithm(shape, &algorithm->info);
 	if (err)
 		return err;
 
@@ -134,5 +139,5 @@ int snapmod_shape_complete(struct snapmod_shape *shape, u32 field_count,
 	err = settle_words(config, words);
 	if (err)
 		return err;
-	return settle_limits(config, shape->by_kernel);
+	return settle_limits(config, shape->by_kernel, algorithm);
 }

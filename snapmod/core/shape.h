@@ -15,6 +15,6 @@ struct snapmod_shape {
 };
 
 int snapmod_shape_complete(struct snapmod_shape *shape, u32 field_count,
-			   const struct snapmod_algorithm_info *algorithm);
+			   const struct snapmod_algorithm *algorithm);
 
 #endif

@@ -16,13 +16,16 @@ struct snapmod_table;
 #define SNAPMOD_ATOMIC		0x0U	/* by kernel code, in any context */
 #define SNAPMOD_SLEEPING	0x1U	/* by ioctl: it can allocate, be preempted and be killed */
 #define SNAPMOD_CONTENDED	0x2U	/* a scan whose caller has tried the quick rounds itself */
+#define SNAPMOD_BY_OWNER	0x4U	/* through the writer handle that owns the one row */
 
 typedef int snapmod_visit_fn(void *context, const u64 *view);
 
 /* NULL for one that does not suit the kind. */
 struct snapmod_ops {
-	/* The first two take a whole component's words. */
-	int (*set)(struct snapmod_table *table, u32 index, const u64 *words, unsigned int how);
+	/* Only where a component is one word. The next two take a whole component's. */
+	int (*set)(struct snapmod_table *table, u32 index, u64 value, unsigned int how);
+	int (*set_words)(struct snapmod_table *table, u32 index, const u64 *words,
+			 unsigned int how);
 	int (*add)(struct snapmod_table *table, u32 index, const u64 *deltas, unsigned int how);
 	int (*add_pairs)(struct snapmod_table *table, u32 index, const struct snapmod_pair *pairs,
 			 u32 count, unsigned int how);
@@ -31,6 +34,8 @@ struct snapmod_ops {
 			 unsigned int how);
 	int (*compare_and_set)(struct snapmod_table *table, u32 index, u64 expected, u64 value,
 			       u64 *old, unsigned int how);
+	int (*batch)(struct snapmod_table *table, const struct snapmod_change *changes, u32 count,
+		     unsigned int how);
 	int (*apply)(struct snapmod_table *table, void (*operation)(void *argument),
 		     void *argument);
 
@@ -45,6 +50,11 @@ struct snapmod_ops {
 	/* For those who update in the mapping. These may sleep. */
 	void (*help)(struct snapmod_table *table, u32 index);
 	int (*claim_row)(struct snapmod_table *table, u64 key);
+	/* Returns a row, which is the caller's alone until it closes it. */
+	int (*open_writer)(struct snapmod_table *table);
+	void (*close_writer)(struct snapmod_table *table, u32 row);
+	/* Where @offset of @row is, or NULL. If asked to @make it, this may give -ENOMEM. */
+	void *(*page)(struct snapmod_table *table, u32 row, size_t offset, bool make);
 
 	/* Of an active set. Only a member leaves. */
 	int (*join)(struct snapmod_table *table, u32 member);
@@ -55,6 +65,7 @@ struct snapmod_ops {
 struct snapmod_algorithm {
 	struct snapmod_algorithm_info info;
 	bool sleeps;	/* even in calls by kernel code */
+	u32 max_scan;	/* in words, on a user's object; or 0 for SNAPMOD_MAX_SCAN */
 	size_t size;	/* of its table, which starts with a struct snapmod_table */
 
 	/* Sets the table's operations. destroy() also takes a table that is zero or half made. */
@@ -68,5 +79,6 @@ struct snapmod_algorithm {
 
 /* The default algorithm: for components, and for active sets. */
 extern const struct snapmod_algorithm snapmod_helping, snapmod_bitmap_set;
+extern const struct snapmod_algorithm snapmod_epochs;
 
 #endif

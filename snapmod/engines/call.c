@@ -16,6 +16,7 @@ void snapmod_count_call(struct snapmod_table *table, const struct snapmod_call *
 	this_cpu_add(stats->helped, call->helped);
 	this_cpu_add(stats->helps, call->helps);
 	this_cpu_add(stats->late_helps, call->late_helps);
+	this_cpu_add(stats->void_cuts, call->void_cuts);
 	do {
 		most = this_cpu_read(stats->max_rounds);
 	} while (most < call->max_rounds &&
@@ -36,6 +37,7 @@ void snapmod_sum_stats(const struct snapmod_table *table, struct snapmod_stats *
 		sum->helps += READ_ONCE(stats->helps);
 		sum->late_helps += READ_ONCE(stats->late_helps);
 		sum->rounds += READ_ONCE(stats->rounds);
+		sum->void_cuts += READ_ONCE(stats->void_cuts);
 		sum->max_rounds = max(sum->max_rounds, most);
 	}
 }

@@ -15,6 +15,7 @@ struct snapmod_call {
 	u32 gave_up;		/* helps that met the cap on rounds, or were killed */
 	u32 rounds;
 	u32 max_rounds;
+	u32 void_cuts;
 };
 
 /* Count the @nth round of one scan. */

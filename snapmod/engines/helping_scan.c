@@ -38,12 +38,10 @@ static u32 round_cap(const struct snapmod_helping *h, bool may_sleep)
 static int run_rounds(struct snapmod_helping *h, struct snapmod_call *call,
 		      const struct snapmod_request *request, u64 *view, bool may_sleep)
 {
-	struct snapmod_watch watch = snapmod_watch(h->store.words, may_sleep);
+	struct snapmod_watch watch = snapmod_request_watch(request, h->store.words, may_sleep);
 	struct snapmod_selection sel = snapmod_announced(request);
 	u32 rounds, cap = round_cap(h, may_sleep);
 
-	watch.request = &request->scanner->request;
-	watch.open = request->word;
 	for (rounds = 1; snapmod_request_is_open(request); rounds++) {
 		if (rounds > cap)
 			return -ETIMEDOUT;

@@ -57,7 +57,7 @@ static int init_counters(struct snapmod_helping *h)
 	size_t row_bytes = snapmod_row_bytes(table->config.components, h->store.words);
 
 	h->round = snapmod_round_of_counters;
-	if (snapmod_rows_init(table, &h->store.rows.used, row_bytes))
+	if (snapmod_rows_init(table, &h->store.rows.used, snapmod_lanes(), row_bytes))
 		return -ENOMEM;
 	h->store.rows.table = (struct snapmod_row **)table->rows;
 	return snapmod_owners_init(&h->owners, &table->account, table->config.max_rows);
@@ -85,7 +85,7 @@ static int init(struct snapmod_table *table)
 	h->store.marks = snapmod_marks_at(memory_of(h, SNAPMOD_REGION_MARKS), config->components);
 	h->store.user_cells = memory_of(h, SNAPMOD_REGION_CELLS);
 	h->store.buffers = memory_of(h, SNAPMOD_REGION_BUFFERS);
-	return snapmod_slots_init(&h->slots, table, snapmod_lanes());
+	return snapmod_slots_init(&h->slots, table, snapmod_lanes(), 0);
 }
 
 static void destroy(struct snapmod_table *table)

@@ -31,9 +31,9 @@ static __always_inline int end_update(struct snapmod_helping *h, int lane, u32 i
 	return min(changed, 0);
 }
 
-static int register_set(struct snapmod_table *table, u32 index, const u64 *value, unsigned int how)
+static int register_set(struct snapmod_table *table, u32 index, u64 value, unsigned int how)
 {
-	struct snapmod_update update = { .op = SNAPMOD_OP_SET, .value = *value };
+	struct snapmod_update update = { .op = SNAPMOD_OP_SET, .value = value };
 	struct snapmod_helping *h = snapmod_helping_of(table);
 	int changed, lane = snapmod_call_begin(how);
 
@@ -41,6 +41,12 @@ static int register_set(struct snapmod_table *table, u32 index, const u64 *value
 		return lane;
 	changed = snapmod_cell_update(&h->store.user_cells[index], &update, &table->untrusted);
 	return end_update(h, lane, index, changed, how);
+}
+
+static int register_set_words(struct snapmod_table *table, u32 index, const u64 *words,
+			      unsigned int how)
+{
+	return register_set(table, index, *words, how);
 }
 
 static int register_fetch_add(struct snapmod_table *table, u32 index, u64 delta, u64 *old,
@@ -80,7 +86,8 @@ static int register_cmpxchg(struct snapmod_table *table, u32 index, u64 expected
 	return end_update(h, lane, index, changed, how);
 }
 
-static int record_set(struct snapmod_table *table, u32 index, const u64 *words, unsigned int how)
+static int record_set_words(struct snapmod_table *table, u32 index, const u64 *words,
+			    unsigned int how)
 {
 	struct snapmod_helping *h = snapmod_helping_of(table);
 	int changed, lane = snapmod_lane_enter();
@@ -94,6 +101,11 @@ static int record_set(struct snapmod_table *table, u32 index, const u64 *words, 
 	if (changed > 0)
 		h->spares[lane].buffer = update.old;
 	return end_update(h, lane, index, changed, how);
+}
+
+static int record_set(struct snapmod_table *table, u32 index, u64 value, unsigned int how)
+{
+	return record_set_words(table, index, &value, how);
 }
 
 static int counter_add(struct snapmod_table *table, u32 index, const u64 *deltas, unsigned int how)
@@ -160,6 +172,7 @@ static int claim_row(struct snapmod_table *table, u64 key)
 const struct snapmod_ops snapmod_helping_ops[] = {
 	[SNAPMOD_KIND_REGISTER] = {
 		.set = register_set,
+		.set_words = register_set_words,
 		.add = register_add,
 		.fetch_add = register_fetch_add,
 		.compare_and_set = register_cmpxchg,
@@ -167,17 +180,20 @@ const struct snapmod_ops snapmod_helping_ops[] = {
 	},
 	[SNAPMOD_KIND_RECORD] = {
 		.set = record_set,
+		.set_words = record_set_words,
 		SCANS,
 	},
 	[SNAPMOD_KIND_COUNTER] = {
 		.add = counter_add,
 		.add_pairs = counter_add_pairs,
 		.claim_row = claim_row,
+		.page = snapmod_row_page,
 		SCANS,
 	},
 	[SNAPMOD_KIND_HISTOGRAM] = {
 		.observe = histogram_observe,
 		.claim_row = claim_row,
+		.page = snapmod_row_page,
 		SCANS,
 	},
 };

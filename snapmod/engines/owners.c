@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
  * Who owns a counter's user rows. A module cannot hook a thread's exit, and a
- * killed worker's file may stay open in its parent, so nobody gives a row back:
- * a later claim takes it over once its thread is gone.
+ * killed worker's file may stay open in its parent, so no thread gives its row
+ * back: a later claim takes it over once that thread is gone. A writer handle's row
+ * is held instead, until its mapping goes.
  */
 #include "owners.h"
 
@@ -23,6 +24,19 @@ void snapmod_owners_destroy(struct snapmod_owners *owners)
 	kvfree(owners->of_row);
 }
 
+static bool is_same(const struct snapmod_owner *a, const struct snapmod_owner *b)
+{
+	return a->tenure == SNAPMOD_BY_THREAD && b->tenure == SNAPMOD_BY_THREAD &&
+	       snapmod_same_thread(a->thread, b->thread) && a->key == b->key;
+}
+
+static bool is_gone(const struct snapmod_owner *owner)
+{
+	if (owner->tenure == SNAPMOD_BY_THREAD)
+		return snapmod_thread_is_gone(owner->thread);
+	return owner->tenure == SNAPMOD_RELEASED;
+}
+
 /* The claimant's own row if it has one, or else the first that is free. */
 static int choose_row(struct snapmod_owners *owners, const struct snapmod_owner *claimant)
 {
@@ -31,10 +45,9 @@ static int choose_row(struct snapmod_owners *owners, const struct snapmod_owner 
 	for (row = 0; row < owners->claimed; row++) {
 		const struct snapmod_owner *owner = &owners->of_row[row];
 
-		if (snapmod_same_thread(owner->thread, claimant->thread) &&
-		    owner->key == claimant->key)
+		if (is_same(owner, claimant))
 			return row;
-		if (row < vacant && snapmod_thread_is_gone(owner->thread))
+		if (row < vacant && is_gone(owner))
 			vacant = row;
 	}
 	if (vacant == owners->rows)
@@ -43,16 +56,11 @@ static int choose_row(struct snapmod_owners *owners, const struct snapmod_owner 
 	return vacant;
 }
 
-/* Returns the row that is the calling thread's from now on, -ENOSPC or -EPERM. */
-int snapmod_owners_claim(struct snapmod_owners *owners, u64 key)
+/* Takes over the reference to the thread of @other. */
+static int give_row(struct snapmod_owners *owners, struct snapmod_owner other)
 {
-	struct snapmod_owner other = { .key = key };
 	int row;
 
-	/* Its parent would go on using the row after the child had gone. */
-	if (snapmod_in_vfork_child())
-		return -EPERM;
-	other.thread = snapmod_thread_get();
 	spin_lock(&owners->lock);
 	row = choose_row(owners, &other);
 	if (row >= 0)
@@ -62,4 +70,29 @@ int snapmod_owners_claim(struct snapmod_owners *owners, u64 key)
 	/* Pairs with those in exit_mm() and exec_mmap(): we see all that the last owner stored. */
 	smp_mb();
 	return row;
+}
+
+/* Returns the row that is the calling thread's from now on, -ENOSPC or -EPERM. */
+int snapmod_owners_claim(struct snapmod_owners *owners, u64 key)
+{
+	struct snapmod_owner owner = { .tenure = SNAPMOD_BY_THREAD, .key = key };
+
+	/* Its parent would go on using the row after the child had gone. */
+	if (snapmod_in_vfork_child())
+		return -EPERM;
+	owner.thread = snapmod_thread_get();
+	return give_row(owners, owner);
+}
+
+/* Returns a row that nobody else gets until it is released, or -ENOSPC. */
+int snapmod_owners_hold(struct snapmod_owners *owners)
+{
+	return give_row(owners, (struct snapmod_owner){ .tenure = SNAPMOD_HELD });
+}
+
+void snapmod_owners_release(struct snapmod_owners *owners, u32 row)
+{
+	spin_lock(&owners->lock);
+	owners->of_row[row].tenure = SNAPMOD_RELEASED;
+	spin_unlock(&owners->lock);
 }

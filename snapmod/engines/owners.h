@@ -4,8 +4,11 @@
 
 #include "memory.h"
 
-/* A thread may hold several copies of the library, and each claims under a key of its own. */
+enum snapmod_tenure { SNAPMOD_RELEASED, SNAPMOD_BY_THREAD, SNAPMOD_HELD };
+
 struct snapmod_owner {
+	enum snapmod_tenure tenure;
+	/* A thread may hold several copies of the library, and each has a key of its own. */
 	struct snapmod_thread thread;
 	u64 key;
 };
@@ -21,5 +24,7 @@ struct snapmod_owners {
 int snapmod_owners_init(struct snapmod_owners *owners, struct snapmod_account *account, u32 rows);
 void snapmod_owners_destroy(struct snapmod_owners *owners);
 int snapmod_owners_claim(struct snapmod_owners *owners, u64 key);
+int snapmod_owners_hold(struct snapmod_owners *owners);
+void snapmod_owners_release(struct snapmod_owners *owners, u32 row);
 
 #endif

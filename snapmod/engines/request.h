@@ -17,6 +17,8 @@
 #ifndef SNAPMOD_ENGINES_REQUEST_H
 #define SNAPMOD_ENGINES_REQUEST_H
 
+#include <snapmod/protocol/watch.h>
+
 #include "slot.h"
 
 #define REQUEST_OPEN		1ULL
@@ -63,6 +65,17 @@ static inline bool snapmod_request_is_open(const struct snapmod_request *request
 	return READ_ONCE(request->scanner->request) == request->word;
 }
 
+/* For reading on its behalf, which is of no use once it has closed. */
+static inline struct snapmod_watch snapmod_request_watch(const struct snapmod_request *request,
+							 u32 words, bool may_sleep)
+{
+	struct snapmod_watch watch = snapmod_watch(words, may_sleep);
+
+	watch.request = &request->scanner->request;
+	watch.open = request->word;
+	return watch;
+}
+
 /* The first half of asking: say what @slot reads, and let helpers find it. */
 static inline struct snapmod_request snapmod_announce(struct snapmod_slots *slots,
 						      struct snapmod_slot *slot,
@@ -90,6 +103,7 @@ static inline void snapmod_request_open(const struct snapmod_request *request)
 	/*
 	 * Pairs with the CAS in snapmod_cell_update(): our rounds see a change, or
 	 * its writer sees the gate, the mark, the membership and the request.
+	 * And with the CAS in advance(): whoever finds a later epoch finds the request.
 	 */
 	smp_mb();
 }

@@ -1,16 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 #include "rows.h"
 
-/* Places the last regions, and allocates the table's block. */
+/* Places the regions of rows, and allocates the table's block. */
 int snapmod_rows_init(struct snapmod_table *table, struct snapmod_active_set *used,
-		      size_t row_bytes)
+		      u32 kernel_rows, size_t row_bytes)
 {
 	struct snapmod_area *bits, *user_rows;
 
+	table->kernel_rows = kernel_rows;
 	table->row_size = PAGE_ALIGN(row_bytes);
 	used->capacity = snapmod_row_count(table);
 	bits = snapmod_table_place(table, SNAPMOD_REGION_USED_ROWS, snapmod_active_bytes(used));
-	snapmod_table_place(table, SNAPMOD_REGION_KERNEL_ROWS, snapmod_lanes() * table->row_size);
+	snapmod_table_place(table, SNAPMOD_REGION_KERNEL_ROWS, kernel_rows * table->row_size);
 	user_rows = snapmod_table_place(table, SNAPMOD_REGION_USER_ROWS,
 					table->config.max_rows * table->row_size);
 	user_rows->writable = true;
@@ -49,12 +50,20 @@ int snapmod_row_allocate(struct snapmod_table *table, u32 row)
 	return 0;
 }
 
+/* For rows that are allocated whole, so there is never a page to make. */
+void *snapmod_row_page(struct snapmod_table *table, u32 row, size_t offset, bool make)
+{
+	void *memory = READ_ONCE(table->rows[row]);
+
+	return memory ? memory + offset : NULL;
+}
+
 int snapmod_rows_admit_kernel(struct snapmod_table *table)
 {
-	u32 lane;
+	u32 row;
 
-	for (lane = 0; table->rows && lane < snapmod_lanes(); lane++)
-		if (snapmod_row_allocate(table, lane))
+	for (row = 0; row < table->kernel_rows; row++)
+		if (snapmod_row_allocate(table, row))
 			return -ENOMEM;
 	return 0;
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
-/* The memory of a counter's rows: one for each lane, and then the users'. */
+/* The memory of rows. The kernel's come first, on a counter one for each lane. */
 #ifndef SNAPMOD_ENGINES_ROWS_H
 #define SNAPMOD_ENGINES_ROWS_H
 
@@ -8,13 +8,14 @@
 
 static inline u32 snapmod_row_count(const struct snapmod_table *table)
 {
-	return snapmod_lanes() + table->config.max_rows;
+	return table->kernel_rows + table->config.max_rows;
 }
 
 int snapmod_rows_init(struct snapmod_table *table, struct snapmod_active_set *used,
-		      size_t row_bytes);
+		      u32 kernel_rows, size_t row_bytes);
 void snapmod_rows_destroy(struct snapmod_table *table);
 int snapmod_row_allocate(struct snapmod_table *table, u32 row);
+void *snapmod_row_page(struct snapmod_table *table, u32 row, size_t offset, bool make);
 int snapmod_rows_admit_kernel(struct snapmod_table *table);
 void snapmod_rows_describe(const struct snapmod_table *table,
 			   const struct snapmod_active_set *used, struct snapmod_info *info);

@@ -6,9 +6,9 @@ static u32 slot_count(const struct snapmod_slots *slots)
 	return slots->helpers.first + SNAPMOD_MAX_HELPERS;
 }
 
-static bool is_fixed(const struct snapmod_slots *slots, u32 id)
+static bool can_scan(const struct snapmod_slots *slots, u32 id)
 {
-	return id >= slots->scanners.borrowed.capacity && id < slots->helpers.first;
+	return id < slots->scanning.capacity;
 }
 
 static size_t view_bytes(const struct snapmod_slots *slots, u32 room)
@@ -18,9 +18,11 @@ static size_t view_bytes(const struct snapmod_slots *slots, u32 room)
 
 static size_t slot_bytes(const struct snapmod_slots *slots, u32 id)
 {
-	u32 scratch = is_fixed(slots, id) ? slots->table->config.max_scan : 0;
+	size_t bytes = sizeof(struct snapmod_slot);
 
-	return sizeof(struct snapmod_slot) + view_bytes(slots, scratch);
+	if (snapmod_slot_is_fixed(slots, id) && can_scan(slots, id))
+		bytes += view_bytes(slots, slots->table->config.max_scan);
+	return bytes;
 }
 
 static size_t announcement_bytes(u32 room)
@@ -114,21 +116,26 @@ static struct snapmod_slot *make_slot(struct snapmod_slots *slots, u32 id)
 static int give_room(struct snapmod_slots *slots, struct snapmod_slot *slot, u32 room)
 {
 	room = max(room, 1U);
-	if (slot->id < slots->helpers.first) {
+	if (can_scan(slots, slot->id)) {
 		if (grow_announcement(slots, slot, room))
 			return -ENOMEM;
 		room = snapmod_own_announcement(slot)->room;
+		/* Where fixed slots serve only each other, no helper minds getting nothing back. */
+		if (slots->scanning.capacity < slots->helpers.first &&
+		    !snapmod_slot_is_fixed(slots, slot->id))
+			return 0;
 	}
 	return grow_buffer(slots, snapmod_slot(slots, slot->held), room);
 }
 
 /* @slots starts zeroed, and needs snapmod_slots_destroy() even if this fails. */
-int snapmod_slots_init(struct snapmod_slots *slots, struct snapmod_table *table, u32 fixed)
+int snapmod_slots_init(struct snapmod_slots *slots, struct snapmod_table *table,
+		       u32 fixed_scanners, u32 fixed_helpers)
 {
 	u32 scanners = table->config.max_scanners;
 
 	slots->table = table;
-	slots->helpers.first = scanners + fixed;
+	slots->helpers.first = scanners + fixed_scanners + fixed_helpers;
 	if (slot_count(slots) > SNAPMOD_MAX_SLOTS)
 		return -E2BIG;
 	slots->all = snapmod_allocate(&table->account, slot_count(slots) * sizeof(*slots->all));
@@ -136,7 +143,7 @@ int snapmod_slots_init(struct snapmod_slots *slots, struct snapmod_table *table,
 	    snapmod_table_allocate_set(table, &slots->scanners.borrowed, scanners) ||
 	    snapmod_table_allocate_set(table, &slots->helpers.borrowed, SNAPMOD_MAX_HELPERS))
 		return -ENOMEM;
-	return snapmod_table_allocate_set(table, &slots->scanning, slots->helpers.first);
+	return snapmod_table_allocate_set(table, &slots->scanning, scanners + fixed_scanners);
 }
 
 /* Not again once it has succeeded. After a failure, the next call does the rest. */
@@ -144,7 +151,7 @@ int snapmod_slots_admit_kernel(struct snapmod_slots *slots)
 {
 	u32 id;
 
-	for (id = slots->scanners.borrowed.capacity; is_fixed(slots, id); id++) {
+	for (id = slots->scanners.borrowed.capacity; snapmod_slot_is_fixed(slots, id); id++) {
 		struct snapmod_slot *slot = make_slot(slots, id);
 
 		if (!slot || give_room(slots, slot, slots->table->config.max_scan))

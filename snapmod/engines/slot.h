@@ -38,6 +38,7 @@ struct snapmod_slot {
 	u64 request;		/* see request.h */
 	struct snapmod_announcement __rcu *announcement;
 	bool unaided;		/* somebody who owed the request help had no means to give it */
+	u64 first_epoch;	/* with the epochs algorithm, the first that will do for it */
 	u32 id;
 	u32 held;		/* the buffer that is this slot's to write, outside a request */
 
@@ -54,7 +55,7 @@ struct snapmod_pool {
 	u32 first;
 };
 
-/* Numbered in this order: the scanners' pool, the fixed slots, the helpers' pool. */
+/* In this order: the scanners' pool, fixed scanners, any fixed helpers, the helpers' pool. */
 struct snapmod_slots {
 	struct snapmod_slot **all;
 	struct snapmod_table *table;
@@ -64,7 +65,8 @@ struct snapmod_slots {
 	atomic_long_t lent ____cacheline_aligned;	/* bytes, in slots and all that they hold */
 };
 
-int snapmod_slots_init(struct snapmod_slots *slots, struct snapmod_table *table, u32 fixed);
+int snapmod_slots_init(struct snapmod_slots *slots, struct snapmod_table *table,
+		       u32 fixed_scanners, u32 fixed_helpers);
 int snapmod_slots_admit_kernel(struct snapmod_slots *slots);
 void snapmod_slots_destroy(struct snapmod_slots *slots);
 void snapmod_slots_describe(const struct snapmod_slots *slots, struct snapmod_info *info);
@@ -94,6 +96,11 @@ static inline struct snapmod_slot *snapmod_slot(const struct snapmod_slots *slot
 {
 	/* Pairs with the release in make_slot(). */
 	return smp_load_acquire(&slots->all[id]);
+}
+
+static inline bool snapmod_slot_is_fixed(const struct snapmod_slots *slots, u32 id)
+{
+	return id >= slots->scanners.borrowed.capacity && id < slots->helpers.first;
 }
 
 static inline struct snapmod_slot *snapmod_slot_fixed(const struct snapmod_slots *slots, u32 n)

@@ -30,15 +30,3 @@ int snapmod_table_allocate_block(struct snapmod_table *table)
 			table->areas[i].memory = table->block + table->areas[i].region.offset;
 	return 0;
 }
-
-/* What is at an offset of the file, in some region. NULL in a row that does not exist. */
-void *snapmod_table_address(const struct snapmod_table *table, u64 offset)
-{
-	void *row;
-
-	if (!snapmod_is_in_rows(table, offset))
-		return table->block + offset;
-	offset -= table->areas[SNAPMOD_REGION_KERNEL_ROWS].region.offset;
-	row = READ_ONCE(table->rows[offset / table->row_size]);
-	return row ? row + offset % table->row_size : NULL;
-}

@@ -30,7 +30,8 @@ struct snapmod_table {
 	u32 layout;
 	struct snapmod_area areas[SNAPMOD_REGIONS];
 	void *block;				/* holds all the areas but the rows */
-	void **rows;				/* the lanes', then the users'; or NULL */
+	void **rows;				/* the kernel's, then the users'; or NULL */
+	u32 kernel_rows;
 	size_t row_size;
 
 	struct snapmod_account account;
@@ -41,12 +42,6 @@ static_assert(sizeof(struct snapmod_table) >= 256);
 
 struct snapmod_area *snapmod_table_place(struct snapmod_table *table, u32 region, size_t bytes);
 int snapmod_table_allocate_block(struct snapmod_table *table);
-void *snapmod_table_address(const struct snapmod_table *table, u64 offset);
-
-static inline bool snapmod_is_in_rows(const struct snapmod_table *table, u64 offset)
-{
-	return table->rows && offset >= table->areas[SNAPMOD_REGION_KERNEL_ROWS].region.offset;
-}
 
 /* The caller frees the bits. */
 static inline int snapmod_table_allocate_set(struct snapmod_table *table,

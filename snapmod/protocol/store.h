@@ -54,6 +54,12 @@ static inline bool snapmod_round_of_counters(const struct snapmod_store *store,
 	return snapmod_rows_round(&store->rows, store->words, sel, view, watch);
 }
 
+static __always_inline void snapmod_before_rounds(void)
+{
+	/* Pairs with the CAS in snapmod_cell_update(): the view follows our earlier stores. */
+	smp_mb();
+}
+
 /* The start of every scan. Returns how many rounds it took, or 0 if none was clean. */
 static __always_inline u32 snapmod_quick_scan(snapmod_round_fn *round,
 					      const struct snapmod_store *store,
@@ -62,8 +68,7 @@ static __always_inline u32 snapmod_quick_scan(snapmod_round_fn *round,
 {
 	u32 rounds;
 
-	/* Pairs with the CAS in snapmod_cell_update(): the view follows our earlier stores. */
-	smp_mb();
+	snapmod_before_rounds();
 	for (rounds = 1; rounds <= SNAPMOD_QUICK_ROUNDS; rounds++)
 		if (likely(round(store, sel, view, watch)))
 			return rounds;

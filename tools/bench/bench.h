@@ -12,6 +12,7 @@
 
 #define REGISTERS	4096
 #define MOST_SCANNED	1024
+#define SCRAPED		65536
 #define CORES		2
 
 /* A histogram's words: its count, its sum and its buckets. */
@@ -49,18 +50,35 @@ static inline void succeed(int err)
 		errx(1, "a call failed with %d", err);
 }
 
-/* ours.c */
+/* The other register of a batch. */
+static inline uint32_t partner_of(uint32_t index)
+{
+	return index ^ REGISTERS / 2;
+}
+
+/* ours.c. The second returns NULL for no list. */
+struct snapmod *make_object(const struct implementation *implementation, uint32_t size);
+struct snapmod_prepared *make_prepared(struct snapmod *s, const struct list *list);
 extern const struct implementation ours, ours_unprepared, our_histogram, our_counters, our_records;
 extern const struct implementation library_registers, library_counters;
+extern const struct implementation epochs_histogram, epochs_counters_by_thread;
 /* The same for an algorithm of snapmod_classic.ko. False after the last. */
 bool classic_implementation(uint32_t number, struct implementation *implementation);
 
+/* epochs.c */
+extern const struct implementation epochs_registers, epochs_registers_unprepared, epochs_batches;
+extern const struct implementation epochs_counters, epochs_records, epochs_records_unprepared;
+
+/* scrape.c. Their scans read all, whatever the list. */
+extern const struct implementation epochs_scrapes, our_scrapes;
+
 /* kernel.c. Threads that run at the same time are given different numbers. */
-extern const struct implementation kernel_registers, kernel_counters;
+extern const struct implementation kernel_registers, kernel_counters, kernel_epochs;
 void become_cpu(uint32_t number);
 
 /* seqcount.c */
 extern const struct implementation seqcount_counters, seqcount_records;
+extern const struct implementation seqcount_registers, seqcount_batches;
 
 /* peers.c */
 extern const struct implementation seqlock, rcu, rwlock, bare, atomics;
@@ -78,6 +96,7 @@ void *allocate(size_t size);
 /* Each prints a table, and writes a file in @folder. */
 void measure_throughput(const char *folder, const char *pattern);
 void measure_latency(const char *folder);
+void measure_stalls(const char *folder);
 void measure_growth(const char *folder);
 
 #endif

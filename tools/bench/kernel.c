@@ -52,3 +52,8 @@ const struct implementation kernel_registers = {
 const struct implementation kernel_counters = {
 	"snapmod", false, create, destroy, NULL, NULL, add2, scan, { COUNTER_OF_2 }
 };
+
+const struct implementation kernel_epochs = {
+	"epochs", false, create, destroy, NULL, NULL, add2, scan,
+	{ COUNTER_OF_2, .algorithm = SNAPMOD_EPOCHS }
+};

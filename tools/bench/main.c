@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 #include <err.h>
+#include <fnmatch.h>
 
 #include "bench.h"
 
@@ -11,6 +12,8 @@ int main(int argc, char **argv)
 	if (argc == 2)
 		measure_growth(argv[1]);
 	measure_throughput(argv[1], argv[2] ?: "*");
+	if (argc == 2 || !fnmatch(argv[2], "stall", 0))
+		measure_stalls(argv[1]);
 	if (argc == 2)
 		measure_latency(argv[1]);
 	return 0;

@@ -10,14 +10,30 @@
 static struct snapmod *object;
 static __thread struct snapmod_prepared *prepared;
 
-static void create(const struct implementation *self, uint32_t size)
+struct snapmod *make_object(const struct implementation *implementation, uint32_t size)
 {
-	struct snapmod_config config = self->config;
+	struct snapmod_config config = implementation->config;
+	struct snapmod *s;
 
 	config.components = size;
-	object = snapmod_create(NULL, &config, 0);
-	if (!object)
+	s = snapmod_create(NULL, &config, 0);
+	if (!s)
 		err(1, "cannot make an object");
+	return s;
+}
+
+struct snapmod_prepared *make_prepared(struct snapmod *s, const struct list *list)
+{
+	struct snapmod_prepared *p = list ? snapmod_prepare(s, list->indices, list->count) : NULL;
+
+	if (list && !p)
+		err(1, "cannot get ready to scan");
+	return p;
+}
+
+static void create(const struct implementation *self, uint32_t size)
+{
+	object = make_object(self, size);
 }
 
 static void destroy(void)
@@ -27,9 +43,7 @@ static void destroy(void)
 
 static void prepare(const struct list *list)
 {
-	prepared = list ? snapmod_prepare(object, list->indices, list->count) : NULL;
-	if (list && !prepared)
-		err(1, "cannot get ready to scan");
+	prepared = make_prepared(object, list);
 }
 
 static void unprepare(void)
@@ -89,8 +103,9 @@ const struct implementation library_counters = {
 
 static void create_histogram(const struct implementation *self, uint32_t size)
 {
-	struct snapmod_config config = { .components = 1 };
+	struct snapmod_config config = self->config;
 
+	config.components = 1;
 	object = snapmod_create_histogram(NULL, &config, bounds, BOUNDS, 0);
 	if (!object)
 		err(1, "cannot make a histogram");
@@ -103,6 +118,17 @@ static int observe(uint32_t value, uint64_t unused)
 
 const struct implementation our_histogram = {
 	"snapmod", false, create_histogram, destroy, NULL, NULL, observe, scan
+};
+
+const struct implementation epochs_histogram = {
+	"epochs", false, create_histogram, destroy, NULL, NULL, observe, scan,
+	{ .algorithm = SNAPMOD_EPOCHS }
+};
+
+/* With no writer handle, so that the library finds the thread's row. */
+const struct implementation epochs_counters_by_thread = {
+	"epochs-by-thread", false, create, destroy, NULL, NULL, add2, scan,
+	{ COUNTER_OF_2, .algorithm = SNAPMOD_EPOCHS }
 };
 
 bool classic_implementation(uint32_t number, struct implementation *implementation)

@@ -18,6 +18,27 @@ static void destroy(void)
 	free(words);
 }
 
+static int set(uint32_t index, uint64_t value)
+{
+	uint64_t *word = &words[index];
+
+	ck_sequence_write_begin(&sequence);
+	ck_pr_store_64(word, value);
+	ck_sequence_write_end(&sequence);
+	return 0;
+}
+
+static int set_both(uint32_t index, uint64_t value)
+{
+	uint64_t *one = &words[index], *other = &words[partner_of(index)];
+
+	ck_sequence_write_begin(&sequence);
+	ck_pr_store_64(one, value);
+	ck_pr_store_64(other, value);
+	ck_sequence_write_end(&sequence);
+	return 0;
+}
+
 static int add2(uint32_t index, uint64_t value)
 {
 	uint64_t *counter = &words[2 * (size_t)index];
@@ -63,6 +84,11 @@ static inline int scan(const struct list *list, uint64_t *view, size_t width)
 	return 0;
 }
 
+static int scan1(const struct list *list, uint64_t *view)
+{
+	return scan(list, view, 1);
+}
+
 static int scan2(const struct list *list, uint64_t *view)
 {
 	return scan(list, view, 2);
@@ -72,6 +98,14 @@ static int scan4(const struct list *list, uint64_t *view)
 {
 	return scan(list, view, 4);
 }
+
+const struct implementation seqcount_registers = {
+	"seqcount", false, create, destroy, NULL, NULL, set, scan1, { .words = 1 }
+};
+
+const struct implementation seqcount_batches = {
+	"seqcount", false, create, destroy, NULL, NULL, set_both, scan1, { .words = 1 }
+};
 
 const struct implementation seqcount_counters = {
 	"seqcount", false, create, destroy, NULL, NULL, add2, scan2, { COUNTER_OF_2 }

@@ -29,12 +29,27 @@ struct field {
 
 static const struct field peers = { { &ours, &ours_unprepared, &seqlock, &rcu, &rwlock, &bare } };
 static const struct field alone = { { &ours } };
-static const struct field histograms = { { &our_histogram, &atomics } };
-static const struct field counters = { { &our_counters, &seqcount_counters } };
-static const struct field records = { { &our_records, &seqcount_records } };
+static const struct field histograms = { { &our_histogram, &epochs_histogram, &atomics } };
+static const struct field batches = { { &epochs_batches, &seqcount_batches } };
+static const struct field scrapes = { { &epochs_scrapes, &our_scrapes } };
 static const struct field exported_registers = { { &kernel_registers, &library_registers } };
-static const struct field exported_counters = { { &kernel_counters, &library_counters } };
 static struct field classics = { { &ours_unprepared } };
+
+static const struct field exported_counters = {
+	{ &kernel_counters, &library_counters, &kernel_epochs, &seqcount_counters }
+};
+
+static const struct field counters = {
+	{ &epochs_counters, &epochs_counters_by_thread, &our_counters, &seqcount_counters }
+};
+
+static const struct field records = {
+	{ &epochs_records, &epochs_records_unprepared, &our_records, &seqcount_records }
+};
+
+static const struct field solos = {
+	{ &epochs_registers, &epochs_registers_unprepared, &seqcount_registers }
+};
 
 static const struct workload {
 	const char *name;
@@ -56,6 +71,12 @@ static const struct workload {
 	{ "add2-alone", &counters, { 1, 0 }, REGISTERS, 1 },
 	{ "record4-alone", &records, { 1, 0 }, REGISTERS, 1 },
 	{ "record4-quiet", &records, { 0, 1 }, REGISTERS, 1 },
+	{ "batch2-alone", &batches, { 1, 0 }, REGISTERS, 16 },
+	{ "solo16-quiet", &solos, { 0, 1 }, REGISTERS, 16 },
+	{ "solo1024-quiet", &solos, { 0, 1 }, REGISTERS, 1024 },
+	{ "solo16-busy", &solos, { 1, 1 }, REGISTERS, 16 },
+	{ "solo1024-busy", &solos, { 1, 1 }, REGISTERS, 1024 },
+	{ "scrape", &scrapes, { 1, 1 }, SCRAPED, 1 },
 	{ "kernel-set", &exported_registers, { 1, 0 }, REGISTERS, 16 },
 	{ "kernel-add2", &exported_counters, { 1, 0 }, REGISTERS, 1 },
 	{ "kernel-scan16", &exported_registers, { 0, 1 }, REGISTERS, 16 },
@@ -161,6 +182,14 @@ static void check_the_end(uint64_t updates)
 		errx(1, "%s has a wrong value at the end", implementation->name);
 }
 
+static int run_time(void)
+{
+	if (workload->field == &classics)
+		return RUN_US / 3;
+	/* One scrape may take a good part of the usual time. */
+	return workload->field == &scrapes ? 3 * RUN_US : RUN_US;
+}
+
 static void run(double mops[OPERATIONS][REPEATS], int repeat)
 {
 	int writers = workload->threads[UPDATE], count = writers + workload->threads[SCAN];
@@ -177,7 +206,7 @@ static void run(double mops[OPERATIONS][REPEATS], int repeat)
 		threads[i] = start_thread(work, &workers[i], i);
 	}
 	pthread_barrier_wait(&start);
-	usleep(workload->field == &classics ? RUN_US / 3 : RUN_US);
+	usleep(run_time());
 	__atomic_store_n(&stop.now, true, __ATOMIC_RELAXED);
 	for (int i = 0; i < count; i++) {
 		pthread_join(threads[i], NULL);
@@ -227,7 +256,7 @@ static void measure(FILE *csv)
 			printf("%-15s %-6s %-25s %9.4g %9.4g %9.4g %12.3g\n", workload->name,
 			       operation_names[op], rivals[i]->name, median, runs[0],
 			       runs[REPEATS - 1], mops[0][op][REPEATS / 2] / median);
-			fprintf(csv, "%s,%s,%s,%.6f,%.6f,%.6f\n", workload->name, rivals[i]->name,
+			fprintf(csv, "%s,%s,%s,%.9f,%.9f,%.9f\n", workload->name, rivals[i]->name,
 				operation_names[op], median, runs[0], runs[REPEATS - 1]);
 		}
 	}

@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* system.h by system calls. libsnapmod-local leaves out this one file. */
+#undef _FILE_OFFSET_BITS
+#define _FILE_OFFSET_BITS 64
 #include <errno.h>
 #include <fcntl.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
@@ -51,9 +54,14 @@ void libsnapmod_close(int fd)
 
 void *libsnapmod_map_region(int fd, const struct snapmod_region *region, bool writable)
 {
-	void *address = mmap(NULL, region->size, PROT_READ | (writable ? PROT_WRITE : 0),
-			     MAP_SHARED, fd, region->offset);
+	void *address;
 
+	if (region->size != (size_t)region->size) {
+		errno = ENOMEM;
+		return NULL;
+	}
+	address = mmap(NULL, region->size, PROT_READ | (writable ? PROT_WRITE : 0), MAP_SHARED, fd,
+		       region->offset);
 	return address == MAP_FAILED ? NULL : address;
 }
 
@@ -78,4 +86,15 @@ void **libsnapmod_list_rows(int fd, const struct snapmod_info *info, void *kerne
 void libsnapmod_unlist_rows(void **rows)
 {
 	free(rows);
+}
+
+int libsnapmod_claim_writer(int fd, const struct snapmod_region *region, void **row)
+{
+	*row = libsnapmod_map_region(fd, region, true);
+	return *row ? 0 : -errno;
+}
+
+void libsnapmod_release_writer(int fd, void *row, size_t size)
+{
+	munmap(row, size);
 }

@@ -1,58 +1,47 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Mapping an object. Whatever does not work here, the ioctls do. */
-#include <sys/mman.h>
+#include "thread.h"
 
-#include "private.h"
-
-#define OWNERS_SIZE	(SNAPMOD_MAX_ROWS * sizeof(u64))
-
-static bool map_regions(struct snapmod *s, const struct snapmod_info *info)
+static bool map_region(struct snapmod *s, const struct snapmod_info *info, int number,
+		       bool writable)
 {
-	int ours = s->config.kind == SNAPMOD_KIND_REGISTER ? SNAPMOD_REGION_CELLS :
-							     SNAPMOD_REGION_USER_ROWS;
+	const struct snapmod_region *region = &info->regions[number];
 
-	for (int i = 0; i <= SNAPMOD_REGION_USER_ROWS; i++) {
-		const struct snapmod_region *region = &info->regions[i];
-		bool writable = i == ours && info->flags & SNAPMOD_INFO_WRITABLE;
+	if (!region->size)
+		return true;
+	s->mappings[number].address = libsnapmod_map_region(s->fd, region, writable);
+	s->mappings[number].size = region->size;
+	return s->mappings[number].address;
+}
 
-		if (!region->size)
-			continue;
-		s->mappings[i].address = libsnapmod_map_region(s->fd, region, writable);
-		if (!s->mappings[i].address)
+/* From @first on. Only @ours is for writing, if the handle is. */
+static bool map_regions(struct snapmod *s, const struct snapmod_info *info, int first, int ours)
+{
+	for (int i = first; i <= SNAPMOD_REGION_USER_ROWS; i++)
+		if (!map_region(s, info, i, i == ours && info->flags & SNAPMOD_INFO_WRITABLE))
 			return false;
-		s->mappings[i].size = region->size;
-	}
 	return true;
+}
+
+static u32 kernel_rows(const struct snapmod *s, const struct snapmod_info *info)
+{
+	return s->mappings[SNAPMOD_REGION_KERNEL_ROWS].size / (size_t)info->row_size;
 }
 
 static bool list_rows(struct snapmod *s, const struct snapmod_info *info)
 {
-	u32 lanes = s->mappings[SNAPMOD_REGION_KERNEL_ROWS].size / (size_t)info->row_size;
-	void *kernel_rows = s->mappings[SNAPMOD_REGION_KERNEL_ROWS].address;
-	void *user_rows = s->mappings[SNAPMOD_REGION_USER_ROWS].address;
 	struct snapmod_rows *rows = &s->store.rows;
+	void **list = libsnapmod_list_rows(s->fd, info,
+					   s->mappings[SNAPMOD_REGION_KERNEL_ROWS].address,
+					   s->mappings[SNAPMOD_REGION_USER_ROWS].address);
 
+	if (!list)
+		return false;
 	rows->used.bits = s->mappings[SNAPMOD_REGION_USED_ROWS].address;
-	rows->used.capacity = lanes + s->config.max_rows;
-	rows->table = (void *)libsnapmod_list_rows(s->fd, info, kernel_rows, user_rows);
-	if (!rows->table)
-		return false;
-	s->user_rows = &rows->table[lanes];
+	rows->used.capacity = kernel_rows(s, info) + s->config.max_rows;
+	rows->table = (struct snapmod_row **)list;
+	s->user_rows = &list[kernel_rows(s, info)];
 	return true;
-}
-
-static bool track_owners(struct snapmod *s)
-{
-	static u32 handles;
-	void *owners = mmap(NULL, OWNERS_SIZE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS,
-			    -1, 0);
-
-	if (owners == MAP_FAILED)
-		return false;
-	s->owners = owners;
-	s->hint = __atomic_fetch_add(&handles, 1, __ATOMIC_RELAXED) % ROW_HINTS;
-	return s->config.max_rows <= SNAPMOD_MAX_ROWS &&
-	       !madvise(owners, OWNERS_SIZE, MADV_WIPEONFORK);
 }
 
 static bool get_buckets(struct snapmod *s)
@@ -69,12 +58,12 @@ static bool get_buckets(struct snapmod *s)
 	return true;
 }
 
-void libsnapmod_map(struct snapmod *s, const struct snapmod_info *info)
+static void map_layout1(struct snapmod *s, const struct snapmod_info *info)
 {
 	u32 kind = s->config.kind;
+	int ours = kind == SNAPMOD_KIND_REGISTER ? SNAPMOD_REGION_CELLS : SNAPMOD_REGION_USER_ROWS;
 
-	if (!PORT_HAS_CAS128 || info->layout != SNAPMOD_LAYOUT_V1 || !map_regions(s, info) ||
-	    (snapmod_has_rows(&s->config) && !list_rows(s, info)))
+	if (!map_regions(s, info, 0, ours) || (snapmod_has_rows(&s->config) && !list_rows(s, info)))
 		return;
 	s->store.marks = snapmod_marks_at(s->mappings[SNAPMOD_REGION_MARKS].address,
 					  s->config.components);
@@ -86,19 +75,101 @@ void libsnapmod_map(struct snapmod *s, const struct snapmod_info *info)
 		return;
 	if (kind == SNAPMOD_KIND_REGISTER)
 		s->registers = s->config.components;
-	if (kind == SNAPMOD_KIND_COUNTER && track_owners(s))
+	if (kind == SNAPMOD_KIND_COUNTER && libsnapmod_track_owners(s))
 		s->counters = s->config.components;
-	if (kind == SNAPMOD_KIND_HISTOGRAM && track_owners(s) && get_buckets(s))
+	if (kind == SNAPMOD_KIND_HISTOGRAM && libsnapmod_track_owners(s) && get_buckets(s))
 		s->histograms = s->config.components;
+}
+
+/* As much of layout 2 as an update needs. */
+static bool map_epoch(struct snapmod *s, const struct snapmod_info *info)
+{
+	struct snapmod_epoch_store *store = &s->layout2.store;
+
+	if (!map_region(s, info, SNAPMOD_REGION_EPOCH, false) ||
+	    (s->config.kind == SNAPMOD_KIND_HISTOGRAM && !get_buckets(s)))
+		return false;
+	store->state = s->mappings[SNAPMOD_REGION_EPOCH].address;
+	store->words = s->config.words;
+	store->saved_distance = snapmod_saved_distance(&s->config);
+	return true;
+}
+
+/* And the rest, for scans. */
+static bool map_epoch_rows(struct snapmod *s, const struct snapmod_info *info, int ours)
+{
+	struct snapmod_epoch_store *store = &s->layout2.store;
+
+	if (!map_regions(s, info, SNAPMOD_REGION_EPOCH + 1, ours) || !list_rows(s, info))
+		return false;
+	store->page_shift = store->state->page_shift;
+	store->present_words = store->state->present_words;
+	store->present = s->mappings[SNAPMOD_REGION_PRESENT].address;
+	store->used = s->store.rows.used;
+	store->rows = (struct snapmod_epoch_row **)s->store.rows.table;
+	store->whole_rows = kernel_rows(s, info);
+	libsnapmod_choose_scan(s);
+	return true;
+}
+
+static void map_layout2(struct snapmod *s, const struct snapmod_info *info)
+{
+	if (map_epoch(s, info) && map_epoch_rows(s, info, SNAPMOD_REGION_USER_ROWS) &&
+	    info->flags & SNAPMOD_INFO_WRITABLE && snapmod_has_rows(&s->config) &&
+	    libsnapmod_track_owners(s))
+		libsnapmod_choose_updates(s);
+}
+
+void libsnapmod_map(struct snapmod *s, const struct snapmod_info *info)
+{
+	if (PORT_HAS_CAS128 && info->layout == SNAPMOD_LAYOUT_V1)
+		map_layout1(s, info);
+	if (PORT_HAS_ATOMIC64 && info->layout == SNAPMOD_LAYOUT_V2)
+		map_layout2(s, info);
+}
+
+/* In place of libsnapmod_map(), for a writer handle. No ioctl can stand in for this. */
+int libsnapmod_map_writer(struct snapmod *s, const struct snapmod_info *info)
+{
+	const struct snapmod_region *region = &info->regions[SNAPMOD_REGION_WRITER];
+	struct layout2 *writer = &s->layout2;
+	void *row;
+	int err;
+
+	if (!PORT_HAS_ATOMIC64 || info->layout != SNAPMOD_LAYOUT_V2)
+		return -EOPNOTSUPP;
+	if (!(info->flags & SNAPMOD_INFO_WRITABLE))
+		return -EBADF;
+	if (!map_epoch(s, info))
+		return -ENOMEM;
+	writer->state = map_wiped_on_fork(sizeof(*writer->state));
+	if (!writer->state)
+		return -ENOMEM;
+	err = libsnapmod_claim_writer(s->fd, region, &row);
+	if (err) {
+		munmap(writer->state, sizeof(*writer->state));
+		return err;
+	}
+	writer->row = row;
+	writer->row_size = region->size;
+	*writer->state = WRITER_READY;
+	libsnapmod_choose_updates(s);
+	map_epoch_rows(s, info, -1);
+	return 0;
 }
 
 void libsnapmod_unmap(struct snapmod *s)
 {
+	if (s->updates_layout2 && s->layout2.row) {
+		/* A child has no such mapping, and may have another at that address. */
+		if (*s->layout2.state != WRITER_FORKED)
+			libsnapmod_release_writer(s->fd, s->layout2.row, s->layout2.row_size);
+		munmap(s->layout2.state, sizeof(*s->layout2.state));
+	}
 	for (int i = 0; i < SNAPMOD_REGIONS; i++)
 		if (s->mappings[i].address)
 			libsnapmod_unmap_region(s->mappings[i].address, s->mappings[i].size);
-	if (s->owners)
-		munmap(s->owners, OWNERS_SIZE);
+	libsnapmod_forget_owners(s);
 	libsnapmod_unlist_rows((void **)s->store.rows.table);
 	free(s->buckets.keys);
 }

@@ -16,21 +16,28 @@ static int copy_name(char to[SNAPMOD_NAME_SIZE], const char *name)
 }
 
 /* Fill in @s, or free it, and take over @fd, which may be a negative errno. */
-static struct snapmod *adopt(struct snapmod *s, int fd)
+static struct snapmod *adopt(struct snapmod *s, int fd, bool as_writer)
 {
 	struct snapmod_info info;
-	int err = fd < 0 ? fd : libsnapmod_ioctl(fd, SNAPMOD_IOC_INFO, &info);
+	int err;
 
-	if (err) {
-		if (fd >= 0)
-			libsnapmod_close(fd);
+	if (fd < 0) {
 		free(s);
-		return fail(err);
+		return fail(fd);
 	}
 	s->fd = fd;
-	s->config = info.config;
-	libsnapmod_map(s, &info);
-	return s;
+	err = libsnapmod_ioctl(fd, SNAPMOD_IOC_INFO, &info);
+	if (!err) {
+		s->config = info.config;
+		if (as_writer)
+			err = libsnapmod_map_writer(s, &info);
+		else
+			libsnapmod_map(s, &info);
+	}
+	if (!err)
+		return s;
+	snapmod_close(s);
+	return fail(err);
 }
 
 /* The handle comes first, so that running out of memory leaves no name behind. */
@@ -38,7 +45,7 @@ static struct snapmod *from_device(unsigned long cmd, void *args)
 {
 	struct snapmod *s = calloc(1, sizeof(*s));
 
-	return s ? adopt(s, libsnapmod_call_device(cmd, args)) : NULL;
+	return s ? adopt(s, libsnapmod_call_device(cmd, args), false) : NULL;
 }
 
 static struct snapmod *create(const char *name, const struct snapmod_config *config,
@@ -93,7 +100,14 @@ struct snapmod *snapmod_open_fd(int fd)
 {
 	struct snapmod *s = calloc(1, sizeof(*s));
 
-	return s ? adopt(s, libsnapmod_dup(fd)) : NULL;
+	return s ? adopt(s, libsnapmod_dup(fd), false) : NULL;
+}
+
+struct snapmod *snapmod_open_writer(struct snapmod *s)
+{
+	struct snapmod *writer = calloc(1, sizeof(*writer));
+
+	return writer ? adopt(writer, libsnapmod_dup(s->fd), true) : NULL;
 }
 
 int snapmod_fd(const struct snapmod *s)
@@ -132,14 +146,22 @@ int snapmod_list(uint64_t *cursor, char name[SNAPMOD_NAME_SIZE])
 	return 0;
 }
 
-int snapmod_algorithm(uint32_t number, struct snapmod_algorithm_info *info)
+int snapmod_algorithm_with(uint32_t number, uint32_t flags, struct snapmod_algorithm_info *info)
 {
-	struct snapmod_algorithm_args args = { .number = number };
+	struct snapmod_algorithm_args args = { .number = number, .flags = flags };
 	int err = libsnapmod_call_device(SNAPMOD_IOC_ALGORITHM, &args);
 
+	/* The first release knows no flag, and its list leaves nothing out. */
+	if (err == -EINVAL && flags == SNAPMOD_ALL_ALGORITHMS)
+		return snapmod_algorithm_with(number, 0, info);
 	if (!err)
 		*info = args.info;
 	return err;
+}
+
+int snapmod_algorithm(uint32_t number, struct snapmod_algorithm_info *info)
+{
+	return snapmod_algorithm_with(number, 0, info);
 }
 
 int snapmod_info(struct snapmod *s, struct snapmod_info *info, size_t size)

@@ -5,7 +5,11 @@
  * this one, so this one is a snapshot. The last pass of one scan serves as the first
  * of the next, and while nothing changes a scan is a single pass. A short scan also
  * keeps its view, so that this pass need read only the tags.
+ *
+ * With one row of layout 2 the view is always kept, and is right while the row has not moved.
  */
+#include <snapmod/protocol/epoch_read.h>
+
 #include "cells.h"
 #include "private.h"
 
@@ -20,9 +24,10 @@ struct snapmod_prepared {
 	const void *cells;	/* NULL but for registers */
 	struct snapmod_selection sel;
 	struct snapmod *s;
+	struct layout2_prepared solo;
 	const u64 *tags[SHORT];	/* past the count, of a word that is always 0 */
 	u64 view[SHORT] __aligned(64);
-	/* Each cell's offset in bytes, and then the indices. */
+	/* Each cell's offset in bytes, then the indices, and then any view of one row. */
 	u32 offsets[];
 };
 
@@ -38,8 +43,7 @@ static __always_inline bool end_pass(struct snapmod_prepared *p, u64 sum)
 	return false;
 }
 
-static __attribute__((__noinline__)) int scan_afresh(struct snapmod_prepared *p, u64 *out,
-						     size_t length)
+static noinline int scan_afresh(struct snapmod_prepared *p, u64 *out, size_t length)
 {
 	u32 count = p->sel.count;
 
@@ -72,12 +76,40 @@ static with_avx int recheck(struct snapmod_prepared *p, u64 *out, size_t length)
 	return end_pass(p, sum) ? 0 : scan_afresh(p, out, length);
 }
 
+static __always_inline int copy_solo_view(const struct layout2_prepared *solo, u64 *out)
+{
+	/* One record of four words is not worth a call. */
+	if (solo->length == 4)
+		memcpy(out, solo->view, 4 * sizeof(*out));
+	else
+		memcpy(out, solo->view, solo->length * sizeof(*out));
+	return 0;
+}
+
+static noinline int rescan_solo(struct snapmod_prepared *p, u64 *out, size_t length)
+{
+	if (libsnapmod_layout2_rescan(&p->solo, p->s->config.words, p->sel))
+		return copy_solo_view(&p->solo, out);
+	return libsnapmod_scan_by_ioctl(p->s, p->sel, out, length);
+}
+
+static noinline int scan_solo(struct snapmod_prepared *p, u64 *out, size_t length)
+{
+	const struct layout2_prepared *solo = &p->solo;
+
+	if (likely(!solo->busy && solo->kept && snapmod_position(solo->row) == solo->position))
+		return copy_solo_view(solo, out);
+	return rescan_solo(p, out, length);
+}
+
 int snapmod_scan_prepared(struct snapmod_prepared *p, uint64_t *out, size_t length)
 {
 	/* Pairs with the CAS in snapmod_cell_update(): the view follows our earlier loads. */
 	smp_rmb();
 	if (likely(p->kept - 1 < length && out))
 		return recheck(p, out, length);
+	if (likely(p->solo.length - 1 < length && out))
+		return scan_solo(p, out, length);
 	return scan_afresh(p, out, length);
 }
 
@@ -86,7 +118,7 @@ struct snapmod_prepared *snapmod_prepare(struct snapmod *s, const uint32_t *indi
 	static const u64 nothing;
 	struct snapmod_prepared *p;
 	int err = -EFAULT;
-	size_t bytes;
+	size_t bytes, kept = 0;
 
 	if (!snapmod_list_is_missing(indices, count))
 		err = snapmod_check_selection(&s->config, snapmod_select(indices, 0, count));
@@ -95,13 +127,20 @@ struct snapmod_prepared *snapmod_prepare(struct snapmod *s, const uint32_t *indi
 		return NULL;
 	}
 	bytes = roundup(sizeof(*p) + 2 * count * sizeof(*indices), APART);
-	p = aligned_alloc(APART, bytes);
+	if (s->scans_layout2 && !snapmod_has_rows(&s->config))
+		kept = count * s->config.words;
+	p = aligned_alloc(APART, bytes + roundup(kept * sizeof(u64), APART));
 	if (!p)
 		return NULL;
 	memset(p, 0, bytes);
 	for (size_t i = 0; i < count; i++) {
 		p->offsets[i] = indices[i] * sizeof(struct snapmod_cell);
 		p->offsets[count + i] = indices[i];
+	}
+	if (kept) {
+		p->solo.row = s->layout2.store.rows[0];
+		p->solo.view = (void *)p + bytes;
+		p->solo.length = kept;
 	}
 	p->s = s;
 	p->sel = snapmod_select(&p->offsets[count], 0, count);

@@ -3,18 +3,18 @@
 #define LIBSNAPMOD_PRIVATE_H
 
 #include <sys/ioctl.h>
+#include <sys/mman.h>
 
 #include <snapmod.h>
 #include <snapmod/core/checks.h>
 #include <snapmod/protocol/numbers.h>
 #include <snapmod/protocol/store.h>
 
+#include "layout2.h"
 #include "system.h"
 
 #define slow_path	__attribute__((__noinline__, __cold__))
 #define internal	__attribute__((__visibility__("hidden")))
-
-#define ROW_HINTS	64
 
 /*
  * Never changes while it is open, so threads and signal handlers can share it. So can
@@ -27,33 +27,43 @@ struct snapmod {
 	u32 hint;			/* which of a thread's hints is for this handle */
 	/* The token of the thread that has each user row. A forked child finds it zeroed. */
 	u64 *owners;
-	struct snapmod_row **user_rows;
+	void **user_rows;
 	struct snapmod_buckets buckets;
 	struct snapmod_config config;
 	int fd;
+	bool updates_layout2, scans_layout2;
 	struct {
 		void *address;
 		size_t size;
 	} mappings[SNAPMOD_REGIONS];
+	/* A handle of the first release ends before this, and has neither flag. */
+	struct layout2 layout2;
 };
-
-/* A thread, as a writer of counters. */
-struct libsnapmod_writer {
-	u64 token;		/* no other thread has it, nor another copy of the library */
-	bool adding;		/* so that a signal handler keeps out of its rows */
-	uint16_t patience[ROW_HINTS];	/* adds to make by ioctl before asking for a row again */
-	uint16_t hints[ROW_HINTS];	/* where its row was last found */
-};
-
-#define NO_TOKEN	UINT64_MAX
-
-extern internal per_thread struct libsnapmod_writer libsnapmod_writer;
 
 internal void libsnapmod_map(struct snapmod *s, const struct snapmod_info *info);
+internal int libsnapmod_map_writer(struct snapmod *s, const struct snapmod_info *info);
 internal void libsnapmod_unmap(struct snapmod *s);
-internal struct snapmod_row *libsnapmod_find_row(struct snapmod *s);
+internal int libsnapmod_value_by_ioctl(struct snapmod *s, unsigned long cmd, u32 index, u64 value,
+				       u64 expected, u64 *old);
+internal int libsnapmod_array_by_ioctl(struct snapmod *s, unsigned long cmd, u32 index,
+				       const void *array, size_t count);
+internal int libsnapmod_batch_by_ioctl(struct snapmod *s, const struct snapmod_change *changes,
+				       size_t count);
 internal int libsnapmod_scan_by_ioctl(struct snapmod *s, struct snapmod_selection sel, u64 *out,
 				      size_t length);
+
+/* Zeroed memory that a forked child finds zeroed again, or NULL. munmap() frees it. */
+static inline void *map_wiped_on_fork(size_t size)
+{
+	void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+
+	if (memory == MAP_FAILED)
+		return NULL;
+	if (!madvise(memory, size, MADV_WIPEONFORK))
+		return memory;
+	munmap(memory, size);
+	return NULL;
+}
 
 static inline int call_on_index(struct snapmod *s, unsigned long cmd, u32 index)
 {

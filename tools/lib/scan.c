@@ -20,6 +20,8 @@ static inline bool round_of_any_kind(const struct snapmod_store *store,
 static __always_inline bool scan_in_mapping(struct snapmod *s, struct snapmod_selection sel,
 					    u64 *view)
 {
+	if (s->scans_layout2)
+		return s->layout2.scan(&s->layout2.store, sel, view);
 	return likely(s->store.marks.gate &&
 		      snapmod_quick_scan(round_of_any_kind, &s->store, sel, view, NULL));
 }
@@ -40,7 +42,7 @@ static int call_scan(struct snapmod *s, struct snapmod_selection sel, u32 flags,
 	return libsnapmod_ioctl(s->fd, SNAPMOD_IOC_SCAN, &args);
 }
 
-/* With another algorithm it means that no process is free, and there is no way to go on. */
+/* With a classic algorithm it means that no process is free, and there is no way to go on. */
 static bool lacks_help(const struct snapmod *s, int err)
 {
 	return err == -EAGAIN && !s->config.processes;
@@ -50,7 +52,7 @@ static bool lacks_help(const struct snapmod *s, int err)
 slow_path int libsnapmod_scan_by_ioctl(struct snapmod *s, struct snapmod_selection sel, u64 *out,
 				       size_t length)
 {
-	bool mapped = s->store.marks.gate;
+	bool mapped = s->store.marks.gate || s->scans_layout2;
 
 	for (;;) {
 		int err = call_scan(s, sel, mapped ? SNAPMOD_SCAN_CONTENDED : 0, 0, out, length);
@@ -79,6 +81,9 @@ int snapmod_scan_words(struct snapmod *s, const uint32_t *indices, size_t count,
 {
 	if (snapmod_list_is_missing(indices, count))
 		return -EFAULT;
+	/* So that the rest knows that it has a list. */
+	if (unlikely(!indices))
+		return snapmod_scan_range_words(s, 0, 0, out, length);
 	return scan(s, snapmod_select(indices, 0, count), out, length);
 }
 

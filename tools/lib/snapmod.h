@@ -4,8 +4,9 @@
  *
  * Calls return 0 or a negative errno, and leave errno alone; those that return
  * a pointer give NULL and set errno. <linux/snapmod.h> lists the errors, and
- * ENODEV means that the module is not loaded. Any thread may use a handle, also
- * after fork(). Calls that neither make nor free anything are async-signal-safe.
+ * ENODEV means that the module is not loaded, or its device is missing. Any thread
+ * may use a handle, also after fork(); snapmod_open_writer() has the one exception.
+ * Calls that neither make nor free anything are async-signal-safe.
  */
 #ifndef LIBSNAPMOD_H
 #define LIBSNAPMOD_H
@@ -76,6 +77,23 @@ struct snapmod *snapmod_open(const char *name, int flags);
 struct snapmod *snapmod_open_fd(int fd);
 
 /**
+ * snapmod_open_writer() - get a handle that owns a row of an object of SNAPMOD_EPOCHS
+ * @s: a writable handle
+ *
+ * The new handle takes every call, and updates with no system call and no thread-local
+ * state. Any thread may use it, for one update at a time: a signal handler that interrupts
+ * one gets -EBUSY. In a forked child its updates get -EBADF. It owns its row until it is
+ * closed, or its process ends or runs another program.
+ *
+ * Registers and records have only one row. While a writer handle has it, a second one
+ * and all updates by others get EBUSY.
+ *
+ * Return: A handle; or NULL with errno EBUSY, ENOSPC if a counter has no row left, EBADF
+ * for a read-only handle, EOPNOTSUPP with another algorithm, or ENOMEM.
+ */
+struct snapmod *snapmod_open_writer(struct snapmod *s);
+
+/**
  * snapmod_fd() - get a handle's descriptor
  * @s: a handle
  *
@@ -114,6 +132,16 @@ int snapmod_list(uint64_t *cursor, char name[SNAPMOD_NAME_SIZE]);
  * Return: 0, or -ENOENT after the last.
  */
 int snapmod_algorithm(uint32_t number, struct snapmod_algorithm_info *info);
+
+/**
+ * snapmod_algorithm_with() - snapmod_algorithm() with flags
+ * @number: from zero, which is the default
+ * @flags: SNAPMOD_ALL_ALGORITHMS, without which the list leaves out SNAPMOD_EPOCHS
+ * @info: the result
+ *
+ * Return: 0, -ENOENT after the last, or -EINVAL for an unknown flag.
+ */
+int snapmod_algorithm_with(uint32_t number, uint32_t flags, struct snapmod_algorithm_info *info);
 
 /**
  * snapmod_info() - describe an object
@@ -172,7 +200,8 @@ int snapmod_bounds(struct snapmod *s, int64_t *bounds, size_t length);
  * @value: its new value
  *
  * Return: 0, -ERANGE for a bad index, -EBADF for a read-only handle, -EOPNOTSUPP on
- * another kind of object, or -EINVAL on a wider record.
+ * another kind of object, or -EINVAL on a wider record. With SNAPMOD_EPOCHS, -EBUSY if
+ * the registers or records have another writer.
  */
 int snapmod_set(struct snapmod *s, uint32_t index, uint64_t value);
 
@@ -208,7 +237,7 @@ int snapmod_cmpxchg(struct snapmod *s, uint32_t index, uint64_t expected, uint64
  * @words: its new words
  * @count: how many, which must be as many as it has
  *
- * This is a system call. A register counts as a record of one word.
+ * This is a system call, except on a writer handle. A register counts as a record of one word.
  *
  * Return: As snapmod_set(), or -EINVAL for the wrong @count.
  */
@@ -222,7 +251,8 @@ int snapmod_set_words(struct snapmod *s, uint32_t index, const uint64_t *words, 
  * @count: how many, which must be as many as it has
  *
  * A thread's first add claims a row by a system call. Later ones make none, and use no
- * locked instruction. It is ordered as a release store is.
+ * locked instruction. It is ordered as a release store is. With SNAPMOD_EPOCHS it also
+ * adds to a record.
  *
  * Return: As snapmod_set_words().
  */
@@ -251,6 +281,20 @@ int snapmod_add_pairs(struct snapmod *s, uint32_t index, const struct snapmod_pa
  * Return: As snapmod_set().
  */
 int snapmod_observe(struct snapmod *s, uint32_t index, int64_t value);
+
+/**
+ * snapmod_batch() - change words of any components in one step, with SNAPMOD_EPOCHS
+ * @s: a writable handle
+ * @changes: sets and adds, which apply in order; unchanged during the call
+ * @count: how many, up to SNAPMOD_MAX_BATCH
+ *
+ * A view has all of them or none. It is ordered as a release store is.
+ *
+ * Return: 0, or with nothing changed: -ERANGE for a bad index or word, -EINVAL for a bad op
+ * or a set of a counter, -E2BIG for @count, -EOPNOTSUPP with another algorithm, -EBADF for
+ * a read-only handle, or -EBUSY if the registers or records have another writer.
+ */
+int snapmod_batch(struct snapmod *s, const struct snapmod_change *changes, size_t count);
 
 /**
  * snapmod_scan() - read one-word components as they all stood at one instant

@@ -28,6 +28,10 @@ void **libsnapmod_list_rows(int fd, const struct snapmod_info *info, void *kerne
 			    void *user_rows);
 void libsnapmod_unlist_rows(void **rows);
 
+/* A row for a writer handle, which is its own until it is released or the process ends. */
+int libsnapmod_claim_writer(int fd, const struct snapmod_region *region, void **row);
+void libsnapmod_release_writer(int fd, void *row, size_t size);
+
 #pragma GCC visibility pop
 
 #endif

@@ -1,32 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/*
- * Updates: in the mapping where they can be, and otherwise by ioctl. That is also
- * how a bad index, a read-only handle or the wrong kind gets its error.
- */
-#include "private.h"
-
-static slow_path int value_by_ioctl(struct snapmod *s, unsigned long cmd, u32 index, u64 value,
-				    u64 expected, u64 *old)
-{
-	struct snapmod_update_args args = { .index = index, .value = value, .expected = expected };
-	int err = libsnapmod_ioctl(s->fd, cmd, &args);
-
-	if (!err && old)
-		*old = args.old;
-	return err;
-}
-
-static slow_path int array_by_ioctl(struct snapmod *s, unsigned long cmd, u32 index,
-				    const void *array, size_t count)
-{
-	struct snapmod_words_args args = {
-		.index = index,
-		.address = (uintptr_t)array,
-		.count = narrow(count),
-	};
-
-	return libsnapmod_ioctl(s->fd, cmd, &args);
-}
+/* Updates: in a mapping of layout 1 here, and otherwise by layout2_update.c or by ioctl. */
+#include "thread.h"
 
 /* The update stands whatever comes of this, so it has no error to report. */
 static slow_path int help(struct snapmod *s, u32 index)
@@ -53,38 +27,6 @@ static __always_inline int update_register(struct snapmod *s, u32 index, enum sn
 	return changed ? help_if_marked(s, gate, index) : 0;
 }
 
-static __always_inline void set_adding(bool adding)
-{
-	/* Pairs with itself: a signal handler finds the flag set while we are in the row. */
-	barrier();
-	libsnapmod_writer.adding = adding;
-	/* Pairs with itself, as above. */
-	barrier();
-}
-
-/* The thread's row, or NULL if it is not where it was last time. */
-static __always_inline struct snapmod_row *hinted_row(struct snapmod *s)
-{
-	const struct libsnapmod_writer *self = &libsnapmod_writer;
-	size_t hint = self->hints[s->hint];
-
-	if (unlikely(self->adding || READ_ONCE(s->owners[hint]) != self->token))
-		return NULL;
-	return s->user_rows[hint];
-}
-
-static slow_path struct snapmod_row *any_row(struct snapmod *s)
-{
-	struct snapmod_row *row;
-
-	if (libsnapmod_writer.adding)
-		return NULL;
-	set_adding(true);
-	row = libsnapmod_find_row(s);
-	set_adding(false);
-	return row;
-}
-
 static __always_inline int add_to_row(struct snapmod *s, struct snapmod_row *row, u32 index,
 				      struct snapmod_operand operand)
 {
@@ -97,13 +39,6 @@ static __always_inline int add_to_row(struct snapmod *s, struct snapmod_row *row
 	return help_if_marked(s, gate, index);
 }
 
-static __always_inline struct snapmod_row *own_row(struct snapmod *s)
-{
-	struct snapmod_row *row = hinted_row(s);
-
-	return likely(row) ? row : any_row(s);
-}
-
 static __always_inline int add_words(struct snapmod *s, u32 index, const int64_t *deltas,
 				     size_t count)
 {
@@ -113,14 +48,16 @@ static __always_inline int add_words(struct snapmod *s, u32 index, const int64_t
 	if (likely(index < s->counters && snapmod_words_fit(&s->config, deltas, count)))
 		row = own_row(s);
 	if (unlikely(!row))
-		return array_by_ioctl(s, SNAPMOD_IOC_ADD_WORDS, index, deltas, count);
+		return libsnapmod_array_by_ioctl(s, SNAPMOD_IOC_ADD_WORDS, index, deltas, count);
 	return add_to_row(s, row, index, operand);
 }
 
 int snapmod_set(struct snapmod *s, uint32_t index, uint64_t value)
 {
+	if (s->updates_layout2)
+		return s->layout2.set(s, index, value);
 	if (unlikely(index >= s->registers))
-		return value_by_ioctl(s, SNAPMOD_IOC_SET, index, value, 0, NULL);
+		return libsnapmod_value_by_ioctl(s, SNAPMOD_IOC_SET, index, value, 0, NULL);
 	return update_register(s, index, SNAPMOD_OP_SET, value, 0, NULL);
 }
 
@@ -128,31 +65,54 @@ int snapmod_add(struct snapmod *s, uint32_t index, int64_t delta, uint64_t *old)
 {
 	if (index < s->registers)
 		return update_register(s, index, SNAPMOD_OP_ADD, delta, 0, old);
+	if (s->updates_layout2)
+		return old ? libsnapmod_layout2_fetch_add(s, index, delta, old) :
+			     s->layout2.add_words(s, index, (u64 *)&delta, 1);
 	if (old)
-		return value_by_ioctl(s, SNAPMOD_IOC_ADD, index, delta, 0, old);
+		return libsnapmod_value_by_ioctl(s, SNAPMOD_IOC_ADD, index, delta, 0, old);
 	return add_words(s, index, &delta, 1);
 }
 
 int snapmod_cmpxchg(struct snapmod *s, uint32_t index, uint64_t expected, uint64_t value,
 		    uint64_t *old)
 {
-	if (unlikely(index >= s->registers))
-		return value_by_ioctl(s, SNAPMOD_IOC_CMPXCHG, index, value, expected, old);
-	return update_register(s, index, SNAPMOD_OP_CMPXCHG, value, expected, old);
+	if (likely(index < s->registers))
+		return update_register(s, index, SNAPMOD_OP_CMPXCHG, value, expected, old);
+	if (s->updates_layout2)
+		return libsnapmod_layout2_cmpxchg(s, index, expected, value, old);
+	return libsnapmod_value_by_ioctl(s, SNAPMOD_IOC_CMPXCHG, index, value, expected, old);
 }
 
 int snapmod_set_words(struct snapmod *s, uint32_t index, const uint64_t *words, size_t count)
 {
+	if (likely(s->updates_layout2))
+		return s->layout2.set_words(s, index, words, count);
 	if (index < s->registers && snapmod_words_fit(&s->config, words, count))
 		return snapmod_set(s, index, *words);
-	return array_by_ioctl(s, SNAPMOD_IOC_SET_WORDS, index, words, count);
+	return libsnapmod_array_by_ioctl(s, SNAPMOD_IOC_SET_WORDS, index, words, count);
 }
 
-int snapmod_add_words(struct snapmod *s, uint32_t index, const int64_t *deltas, size_t count)
+/* Apart, so that the other layout does not pay for the registers that this saves. */
+static noinline int add_words_in_layout1(struct snapmod *s, u32 index, const int64_t *deltas,
+					 size_t count)
 {
 	if (index < s->registers && snapmod_words_fit(&s->config, deltas, count))
 		return snapmod_add(s, index, *deltas, NULL);
 	return add_words(s, index, deltas, count);
+}
+
+int snapmod_add_words(struct snapmod *s, uint32_t index, const int64_t *deltas, size_t count)
+{
+	if (likely(s->updates_layout2))
+		return s->layout2.add_words(s, index, (const u64 *)deltas, count);
+	return add_words_in_layout1(s, index, deltas, count);
+}
+
+int snapmod_batch(struct snapmod *s, const struct snapmod_change *changes, size_t count)
+{
+	if (likely(s->updates_layout2))
+		return s->layout2.batch(s, changes, count);
+	return libsnapmod_batch_by_ioctl(s, changes, count);
 }
 
 int snapmod_add_pairs(struct snapmod *s, uint32_t index, const struct snapmod_pair *pairs,
@@ -161,10 +121,12 @@ int snapmod_add_pairs(struct snapmod *s, uint32_t index, const struct snapmod_pa
 	struct snapmod_operand operand = { .pairs = pairs, .count = count };
 	struct snapmod_row *row = NULL;
 
+	if (s->updates_layout2)
+		return libsnapmod_layout2_add_pairs(s, index, pairs, count);
 	if (likely(!snapmod_check_pairs(&s->config, s->counters, &index, pairs, count)))
 		row = own_row(s);
 	if (unlikely(!row))
-		return array_by_ioctl(s, SNAPMOD_IOC_ADD_PAIRS, index, pairs, count);
+		return libsnapmod_array_by_ioctl(s, SNAPMOD_IOC_ADD_PAIRS, index, pairs, count);
 	return add_to_row(s, row, index, operand);
 }
 
@@ -181,15 +143,18 @@ static __always_inline int observe_in(struct snapmod *s, struct snapmod_row *row
 /* Apart, so that the usual case calls nothing and saves no registers. */
 static slow_path int observe_slowly(struct snapmod *s, u32 index, u64 value)
 {
-	struct snapmod_row *row = index < s->histograms ? any_row(s) : NULL;
+	struct snapmod_row *row = index < s->histograms ? libsnapmod_find_row(s) : NULL;
 
 	return row ? observe_in(s, row, index, value) :
-		     value_by_ioctl(s, SNAPMOD_IOC_OBSERVE, index, value, 0, NULL);
+		     libsnapmod_value_by_ioctl(s, SNAPMOD_IOC_OBSERVE, index, value, 0, NULL);
 }
 
 int snapmod_observe(struct snapmod *s, uint32_t index, int64_t value)
 {
-	struct snapmod_row *row = likely(index < s->histograms) ? hinted_row(s) : NULL;
+	struct snapmod_row *row;
 
+	if (s->updates_layout2)
+		return s->layout2.observe(s, index, value);
+	row = likely(index < s->histograms) ? hinted_row(s) : NULL;
 	return likely(row) ? observe_in(s, row, index, value) : observe_slowly(s, index, value);
 }

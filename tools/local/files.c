@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* The library's system.h with no module: descriptors lead straight to the core's handles. */
+#include <pthread.h>
+
 #include <snapmod/classic/classic.h>
 #include <snapmod/core/ioctl.h>
 
@@ -18,6 +20,8 @@ struct file {
 /* Changed under the lock. A call needs none, since its handle keeps its own entry in place. */
 static struct file *files[MAX_DESCRIPTORS];
 static int highest_fd;
+/* One more than the row that a writer handle has claimed by its descriptor. */
+static u32 writers[MAX_DESCRIPTORS];
 
 struct snapmod_handle *local_handle(int fd)
 {
@@ -149,7 +153,10 @@ void *libsnapmod_map_region(int fd, const struct snapmod_region *region, bool wr
 {
 	struct snapmod_table *table = local_handle(fd)->table;
 
-	return table->block + (snapmod_is_in_rows(table, region->offset) ? 0 : region->offset);
+	for (int i = 0; i < SNAPMOD_REGIONS; i++)
+		if (table->areas[i].memory && table->areas[i].region.offset == region->offset)
+			return table->areas[i].memory;
+	return table->block;
 }
 
 void libsnapmod_unmap_region(void *address, size_t size)
@@ -164,4 +171,43 @@ void **libsnapmod_list_rows(int fd, const struct snapmod_info *info, void *kerne
 
 void libsnapmod_unlist_rows(void **rows)
 {
+}
+
+int libsnapmod_claim_writer(int fd, const struct snapmod_region *region, void **row)
+{
+	struct snapmod_table *table = local_handle(fd)->table;
+	int number;
+
+	/* So that fork() finds the claim either not begun or in the list. */
+	local_lock();
+	number = table->ops->open_writer(table);
+	if (number >= 0) {
+		writers[fd] = number + 1;
+		*row = table->rows[number];
+	}
+	local_unlock();
+	return min(number, 0);
+}
+
+void libsnapmod_release_writer(int fd, void *row, size_t size)
+{
+	struct snapmod_table *table = local_handle(fd)->table;
+
+	local_lock();
+	table->ops->close_writer(table, writers[fd] - 1);
+	writers[fd] = 0;
+	local_unlock();
+}
+
+/* To a child's copy of an object, the writers that it had are gone. */
+static void release_all_writers(void)
+{
+	for (int fd = 0; fd <= highest_fd; fd++)
+		if (writers[fd])
+			libsnapmod_release_writer(fd, NULL, 0);
+}
+
+static __attribute__((__constructor__)) void watch_forks(void)
+{
+	pthread_atfork(NULL, NULL, release_all_writers);
 }

@@ -109,3 +109,16 @@ void local_free(const void *memory)
 	else
 		munmap(block, block->size);
 }
+
+void *snapmod_sparse_new(size_t size)
+{
+	void *sparse = mmap(NULL, size, PROT_READ | PROT_WRITE,
+			    MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+
+	return sparse == MAP_FAILED ? NULL : sparse;
+}
+
+void snapmod_sparse_free(void *sparse, size_t size)
+{
+	munmap(sparse, size);
+}

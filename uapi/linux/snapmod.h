@@ -29,6 +29,8 @@
 #define SNAPMOD_MAX_BOUNDS	125U		/* of a histogram */
 #define SNAPMOD_MAX_MEMBERS	0x10000U	/* of an active set */
 #define SNAPMOD_MAX_SCAN	0x100000U	/* in words */
+#define SNAPMOD_EPOCHS_MAX_SCAN	0x1000000U	/* the same, with SNAPMOD_EPOCHS */
+#define SNAPMOD_MAX_BATCH	256U		/* changes */
 #define SNAPMOD_MAX_SCANNERS	1024U
 #define SNAPMOD_MAX_ROWS	1024U
 #define SNAPMOD_MAX_NAMES	16384U		/* for each user */
@@ -65,6 +67,8 @@
 
 #define SNAPMOD_ALGORITHM_SIZE	32	/* of a name, with its NUL */
 #define SNAPMOD_DEFAULT_ALGORITHM "default"
+/* No reader slows its updates, and it has batches. Its registers and records have one writer. */
+#define SNAPMOD_EPOCHS		"epochs"
 #define SNAPMOD_DEFAULT_PROCESSES 16U
 
 /* An algorithm's features. Each has registers with set and scan, unless it is an active set. */
@@ -77,6 +81,8 @@
 #define SNAPMOD_FEAT_WRAPS		0x040U	/* it can scan objects of kernel code's own */
 #define SNAPMOD_FEAT_ACTIVE_SET		0x080U
 #define SNAPMOD_FEAT_EVERY_KIND		0x100U
+#define SNAPMOD_FEAT_WIDE_KINDS		0x200U	/* records, counters and histograms too */
+#define SNAPMOD_FEAT_BATCHES		0x400U	/* and writer handles */
 
 /**
  * struct snapmod_algorithm_info - an algorithm that an object can have
@@ -102,13 +108,13 @@ struct snapmod_algorithm_info {
  * @words: 64-bit words in a component. By default 1, or what the field names or
  *	the bounds imply.
  * @max_scan: the most components in one scan. By default the whole object, but
- *	at least 64 words' worth and at most SNAPMOD_MAX_SCAN.
+ *	at least 64 words' worth and at most SNAPMOD_MAX_SCAN, or SNAPMOD_EPOCHS_MAX_SCAN.
  * @max_scanners: the most scans from user space that ask for help at once. By
  *	default SNAPMOD_MAX_SCANNERS.
  * @max_rows: for counters and histograms, the most threads that can add with no
  *	system call. By default SNAPMOD_MAX_ROWS.
  * @flags: SNAPMOD_UNSIGNED or zero
- * @processes: with another algorithm, how many calls can be in progress at once; one more
+ * @processes: with a classic algorithm, how many calls can be in progress at once; one more
  *	gets EAGAIN. By default SNAPMOD_DEFAULT_PROCESSES, or with SNAPMOD_FEAT_GROWS its most.
  * @function: for an algorithm with SNAPMOD_FEAT_FUNCTION, a reduction; by default the sum
  * @reserved: zero
@@ -138,6 +144,23 @@ struct snapmod_pair {
 	__s64 delta;
 };
 
+#define SNAPMOD_CHANGE_ADD	0
+#define SNAPMOD_CHANGE_SET	1	/* not on counters or histograms */
+
+/**
+ * struct snapmod_change - a part of a batch
+ * @index: the component
+ * @word: which of its words
+ * @op: SNAPMOD_CHANGE_ADD or SNAPMOD_CHANGE_SET
+ * @value: what to add to the word, modulo 2^64, or its new value
+ */
+struct snapmod_change {
+	__u32 index;
+	__u16 word;
+	__u16 op;
+	__aligned_u64 value;
+};
+
 /**
  * struct snapmod_stats - what the kernel has done for an object
  * @scans: scans that the kernel ran; those done in the mapping are not counted
@@ -147,7 +170,9 @@ struct snapmod_pair {
  * @late_helps: times that a request was closed before its helper was done
  * @rounds: rounds run by scans and helpers
  * @max_rounds: the most rounds that one scan or helper ran on an open request
- * @reserved: zero
+ * @void_cuts: with SNAPMOD_EPOCHS, times that a scan had to start again in a new epoch.
+ *	There a round is one turn of a scan, and it is other scans that help.
+ * @reserved: zero, but for what shares its space
  */
 struct snapmod_stats {
 	__aligned_u64 scans;
@@ -157,11 +182,15 @@ struct snapmod_stats {
 	__aligned_u64 late_helps;
 	__aligned_u64 rounds;
 	__aligned_u64 max_rounds;
-	__aligned_u64 reserved[5];
+	union {
+		__aligned_u64 reserved[5];
+		__aligned_u64 void_cuts;
+	};
 };
 
 #define SNAPMOD_LAYOUT_NONE	0
 #define SNAPMOD_LAYOUT_V1	1
+#define SNAPMOD_LAYOUT_V2	2	/* of SNAPMOD_EPOCHS */
 
 /* The regions of layout 1. Those that an object's kind does not use have size 0. */
 #define SNAPMOD_REGION_MARKS		0	/* see SNAPMOD_GATE_SIZE */
@@ -171,6 +200,11 @@ struct snapmod_stats {
 #define SNAPMOD_REGION_KERNEL_ROWS	4
 #define SNAPMOD_REGION_USER_ROWS	5	/* numbered on from the kernel's */
 #define SNAPMOD_REGIONS			8
+
+/* Layout 2 has the same three regions of rows, and these. */
+#define SNAPMOD_REGION_EPOCH		0	/* a struct snapmod_epoch_state */
+#define SNAPMOD_REGION_PRESENT		1	/* for each user row, a bit for each of its pages */
+#define SNAPMOD_REGION_WRITER		6	/* mapping it claims a row, until it is unmapped */
 
 /*
  * The marks are a __u32 gate in this many bytes, a bit for each component in __u64
@@ -214,6 +248,66 @@ struct snapmod_row {
 	struct snapmod_log_entry log[];
 };
 
+/* Where the epoch starts in the word that says which is settled. */
+#define SNAPMOD_SETTLED_SHIFT	16
+
+/**
+ * struct snapmod_epoch_state - what the kernel keeps for the whole of an object of layout 2
+ * @epoch: the current one. Scans in the kernel advance it.
+ * @page_shift: the bytes that a bit of SNAPMOD_REGION_PRESENT stands for, as a power of two
+ * @present_words: the __u64 words that each user row has there
+ * @reserved: zero
+ * @settled: from SNAPMOD_SETTLED_SHIFT up, the last epoch whose cuts are agreed
+ */
+struct snapmod_epoch_state {
+	__aligned_u64 epoch;
+	__u32 page_shift;
+	__u32 present_words;
+	__aligned_u64 reserved[14];
+	__aligned_u64 settled;
+};
+
+/*
+ * An undo log is a series of runs. A run is one word that names neighbouring words
+ * of a component, and then their old values.
+ */
+#define SNAPMOD_RUN_WORD_SHIFT		32	/* the first word; the component is below */
+#define SNAPMOD_RUN_LENGTH_SHIFT	48	/* how many words, in 8 bits */
+#define SNAPMOD_RUN_LAST_SHIFT		63	/* set in the last run */
+#define SNAPMOD_LOG_WORDS		512
+
+/**
+ * struct snapmod_undo_log - what an update overwrote
+ * @number: of that update, counted from 1 in its row
+ * @runs: the old values
+ * @reserved: zero
+ */
+struct snapmod_undo_log {
+	__aligned_u64 number;
+	__aligned_u64 runs[SNAPMOD_LOG_WORDS];
+	__aligned_u64 reserved[7];
+};
+
+/**
+ * struct snapmod_epoch_row - one writer's part of an object of layout 2
+ * @position: how many updates it has committed
+ * @begun: of registers and records, the number of the last update that has begun
+ * @acked: the last epoch that its writer saw
+ * @acked_at: its position when it first saw that
+ * @reserved: zero
+ * @logs: of the latest updates
+ * @shares: for each component a version and the words; and then a saved copy of each
+ */
+struct snapmod_epoch_row {
+	__aligned_u64 position;
+	__aligned_u64 begun;
+	__aligned_u64 acked;
+	__aligned_u64 acked_at;
+	__aligned_u64 reserved[12];
+	struct snapmod_undo_log logs[2];
+	__aligned_u64 shares[];
+};
+
 /**
  * struct snapmod_region - a part of an object, to be mapped with MAP_SHARED
  * @offset: the offset for mmap()
@@ -243,7 +337,7 @@ struct snapmod_region {
  * @used_rows: how many of them a scan reads
  * @row_size: the bytes of one row, a whole number of pages
  * @regions: by SNAPMOD_REGION_* value. A writable descriptor can map the user
- *	rows and the cells of registers for writing, and nothing else.
+ *	rows, the cells of registers and a writer's row for writing, and nothing else.
  * @stats: counters since its creation
  */
 struct snapmod_info {
@@ -325,10 +419,13 @@ struct snapmod_list_args {
 	char name[SNAPMOD_NAME_SIZE];
 };
 
+/* Count SNAPMOD_EPOCHS too, and any that a later release builds in. */
+#define SNAPMOD_ALL_ALGORITHMS	0x1U
+
 /**
  * struct snapmod_algorithm_args - describe an algorithm; ENOENT after the last
  * @number: from zero, which is the default
- * @flags: zero
+ * @flags: SNAPMOD_ALL_ALGORITHMS or zero
  * @info: out
  */
 struct snapmod_algorithm_args {
@@ -369,6 +466,23 @@ struct snapmod_words_args {
 	__aligned_u64 address;
 	__u32 count;
 	__u32 reserved;
+};
+
+/**
+ * struct snapmod_batch_args - change words of any components in one step
+ * @changes: the address of @count struct snapmod_change, which apply in order
+ * @count: how many; zero is allowed
+ * @flags: zero
+ *
+ * A batch with any bad change does nothing. E2BIG: @count is over SNAPMOD_MAX_BATCH.
+ * ERANGE: no such component or word. EINVAL: an op that is unknown, or a set of a counter.
+ * EOPNOTSUPP: the algorithm has no batches. EBUSY, as for any update of the registers
+ * or records of SNAPMOD_EPOCHS: the object has a writer, or another update is in progress.
+ */
+struct snapmod_batch_args {
+	__aligned_u64 changes;
+	__u32 count;
+	__u32 flags;
 };
 
 #define SNAPMOD_SCAN_RANGE	0x1U	/* @first and on, not @indices */
@@ -487,5 +601,6 @@ struct snapmod_text_args {
 #define SNAPMOD_IOC_LABEL	_IOWR(SNAPMOD_IOC_MAGIC, 0x20, struct snapmod_text_args)
 #define SNAPMOD_IOC_SET_LABEL	_IOW(SNAPMOD_IOC_MAGIC, 0x21, struct snapmod_text_args)
 #define SNAPMOD_IOC_CLAIM_KEYED_ROW _IOW(SNAPMOD_IOC_MAGIC, 0x22, struct snapmod_claim_args)
+#define SNAPMOD_IOC_BATCH	_IOW(SNAPMOD_IOC_MAGIC, 0x23, struct snapmod_batch_args)
 
 #endif /* _UAPI_LINUX_SNAPMOD_H */

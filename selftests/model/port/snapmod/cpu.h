@@ -7,6 +7,12 @@
 #undef SNAPMOD_MAX_DEPTH
 #define SNAPMOD_MAX_DEPTH		2
 
+/* Pages come late, as subjects ask for them; and waiting would only hide void cuts. */
+#undef SNAPMOD_HAS_FAULTS
+#define SNAPMOD_HAS_FAULTS		true
+#undef SNAPMOD_MOMENT
+#define SNAPMOD_MOMENT			0
+
 extern u32 nr_cpu_ids;
 int scheduler_cpu(void);
 

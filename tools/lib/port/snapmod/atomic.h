@@ -10,8 +10,8 @@
 /* Asking for help costs about as much as reading this many cells in vain. */
 #define PORT_PATIENCE 1024
 
-/* Without the CAS nothing is mapped, and 64-bit atomics would only drag in libatomic. */
-#if PORT_HAS_CAS128
+/* Without these nothing is mapped, and they would only drag in libatomic. */
+#if PORT_HAS_ATOMIC64
 #define port_load		__atomic_load_n
 #define port_store		__atomic_store_n
 #else

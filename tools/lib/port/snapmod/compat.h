@@ -14,6 +14,8 @@
 
 #include <uapi/linux/snapmod.h>
 
+typedef uint8_t u8;
+typedef uint16_t u16;
 typedef uint32_t u32;
 typedef uint64_t u64;
 typedef int64_t s64;
@@ -27,6 +29,7 @@ typedef u64 atomic64_t;
 #define __ffs(word)		__builtin_ctzl(word)
 #define ARRAY_SIZE(a)		(sizeof(a) / sizeof(*(a)))
 #define barrier()		__atomic_signal_fence(__ATOMIC_SEQ_CST)
+#define noinline		__attribute__((__noinline__))
 #define __aligned(n)		__attribute__((__aligned__(n)))
 #define OPTIMIZER_HIDE_VAR(x)	__asm__("" : "+r"(x))
 
@@ -51,6 +54,13 @@ typedef u64 atomic64_t;
 #define PORT_HAS_CAS128 1
 #else
 #define PORT_HAS_CAS128 0
+#endif
+
+/* Layout 2 needs no more than this, which most 32-bit processors have. */
+#ifdef __GCC_HAVE_SYNC_COMPARE_AND_SWAP_8
+#define PORT_HAS_ATOMIC64 1
+#else
+#define PORT_HAS_ATOMIC64 0
 #endif
 
 /* selftests/model puts its own in this one's place. */

@@ -20,7 +20,6 @@
 
 #define __percpu
 #define __rcu
-#define noinline		__attribute__((__noinline__))
 #define ____cacheline_aligned	__aligned(64)
 #define offsetofend(type, member) (offsetof(type, member) + sizeof(((type *)0)->member))
 #define clamp(x, least, most)	MIN(MAX(x, least), most)
@@ -32,6 +31,8 @@
 
 #define min(a, b) ({ __auto_type a_ = (a); __auto_type b_ = (b); MIN(a_, b_); })
 #define max(a, b) ({ __auto_type c_ = (a); __auto_type d_ = (b); MAX(c_, d_); })
+
+#define min_t(type, a, b) min((type)(a), (type)(b))
 
 #define swap(a, b) do {					\
 	__auto_type a_ = &(a);				\
@@ -93,9 +94,10 @@ static inline void kref_put(struct kref *ref, void (*release)(struct kref *ref))
 void *local_allocate(size_t size, bool zeroed);
 void local_free(const void *memory);
 
-#ifndef PAGE_SIZE
-#define PAGE_SIZE		4096UL
+#ifndef PAGE_SHIFT
+#define PAGE_SHIFT		12
 #endif
+#define PAGE_SIZE		(1UL << PAGE_SHIFT)
 #define PAGE_ALIGN(bytes)	roundup(bytes, PAGE_SIZE)
 #define kmalloc_size_roundup(size) (size)
 #define kvmalloc(size, flags)	local_allocate(size, false)
@@ -104,6 +106,24 @@ void local_free(const void *memory);
 #define snapmod_vzalloc(size)	local_allocate(size, true)
 #define kvfree			local_free
 #define kfree			local_free
+
+/* The process's own page faults are out of sight, so every page counts as made from the start. */
+#define SNAPMOD_HAS_FAULTS	false
+
+void *snapmod_sparse_new(size_t size);
+void snapmod_sparse_free(void *sparse, size_t size);
+
+#define snapmod_sparse_page(sparse, number)	((void *)(sparse) + (number) * PAGE_SIZE)
+#define snapmod_sparse_drop(page)		((void)(page))
+
+/* As in snapmod/host.h. */
+#define SNAPMOD_MOMENT		16
+
+#if defined(__x86_64__) || defined(__i386__)
+#define cpu_relax()		__builtin_ia32_pause()
+#else
+#define cpu_relax()		barrier()
+#endif
 
 /* process.c. One lock, which nests, stands for all. */
 void local_lock(void);

@@ -2,12 +2,13 @@
 /* Finding the calling thread's row of a counter, with no lock and nothing to do at its exit. */
 #include <time.h>
 
-#include "private.h"
+#include "thread.h"
 
 /* How many adds go by ioctl after a claim was refused. */
 #define PATIENCE	1024
+#define OWNERS_SIZE	(SNAPMOD_MAX_ROWS * sizeof(u64))
 
-per_thread struct libsnapmod_writer libsnapmod_writer = { .token = NO_TOKEN };
+per_thread struct libsnapmod_thread libsnapmod_thread = { .token = NO_TOKEN };
 
 /* Its address also tells this copy of the library from any other in the process. */
 static unsigned long last_token;
@@ -41,7 +42,7 @@ static int claim(struct snapmod *s)
 	return row == -ENOTTY ? call_on_index(s, SNAPMOD_IOC_CLAIM_ROW, 0) : row;
 }
 
-static int search_or_claim(struct snapmod *s, struct libsnapmod_writer *self)
+static int search_or_claim(struct snapmod *s, struct libsnapmod_thread *self)
 {
 	int row;
 
@@ -64,13 +65,34 @@ static int search_or_claim(struct snapmod *s, struct libsnapmod_writer *self)
 	return row;
 }
 
-/* NULL if the thread can have none. The caller has set its adding flag. */
-struct snapmod_row *libsnapmod_find_row(struct snapmod *s)
+/* NULL if the thread can have none, or is a signal handler that has interrupted an add. */
+slow_path void *libsnapmod_find_row(struct snapmod *s)
 {
-	int row = search_or_claim(s, &libsnapmod_writer);
+	int row;
 
-	if (row < 0)
+	if (libsnapmod_thread.adding)
 		return NULL;
-	libsnapmod_writer.hints[s->hint] = row;
-	return s->user_rows[row];
+	set_adding(true);
+	row = search_or_claim(s, &libsnapmod_thread);
+	if (row >= 0)
+		libsnapmod_thread.hints[s->hint] = row;
+	set_adding(false);
+	return row < 0 ? NULL : s->user_rows[row];
+}
+
+bool libsnapmod_track_owners(struct snapmod *s)
+{
+	static u32 handles;
+
+	if (s->config.max_rows > SNAPMOD_MAX_ROWS)
+		return false;
+	s->owners = map_wiped_on_fork(OWNERS_SIZE);
+	s->hint = __atomic_fetch_add(&handles, 1, __ATOMIC_RELAXED) % ROW_HINTS;
+	return s->owners;
+}
+
+void libsnapmod_forget_owners(struct snapmod *s)
+{
+	if (s->owners)
+		munmap(s->owners, OWNERS_SIZE);
 }

@@ -1,0 +1,65 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/* The engine of the epochs algorithm. protocol/epoch_row.h has its terms. */
+#ifndef SNAPMOD_ENGINES_EPOCHS_H
+#define SNAPMOD_ENGINES_EPOCHS_H
+
+#include <snapmod/protocol/epoch_row.h>
+
+#include "owners.h"
+#include "slot.h"
+
+/* Turns after which kernel code gives up on an object that user space may write. */
+#define SNAPMOD_MOST_TURNS	64
+
+/* Who has the one row of registers or records. */
+enum snapmod_tenant { SNAPMOD_VACANT, SNAPMOD_BORROWED, SNAPMOD_OWNED };
+
+/* Buffers of cuts: see epochs_cuts.c. */
+struct snapmod_cuts {
+	u64 **buffers;
+	u32 *spares;		/* the buffer that each lane, and last the reserve, is to fill */
+	unsigned long reserve_taken;
+};
+
+struct snapmod_epochs {
+	struct snapmod_table table;
+	struct snapmod_epoch_store store;
+	bool alone;		/* it has one row */
+	struct snapmod_slots slots;
+	struct snapmod_cuts cuts;
+
+	/* Writers and claims change these, so they keep off the lines that every call reads. */
+	u32 tenant ____cacheline_aligned;
+	bool owner_is_busy;	/* a writer handle of kernel code is in an update */
+	struct snapmod_owners owners;
+	atomic_long_t absent;	/* bytes that user rows have reserved, and have no pages for */
+};
+
+static inline struct snapmod_epochs *snapmod_epochs_of(struct snapmod_table *table)
+{
+	return container_of(table, struct snapmod_epochs, table);
+}
+
+/* epochs_update.c, by kind. */
+extern const struct snapmod_ops snapmod_epochs_ops[];
+
+/* epochs_rows.c */
+int snapmod_epochs_claim_row(struct snapmod_table *table, u64 key);
+int snapmod_epochs_open_writer(struct snapmod_table *table);
+void snapmod_epochs_close_writer(struct snapmod_table *table, u32 row);
+void *snapmod_epochs_page(struct snapmod_table *table, u32 row, size_t offset, bool make);
+void snapmod_epochs_free_user_rows(struct snapmod_epochs *e);
+
+/* epochs_scan.c */
+int snapmod_epochs_scan(struct snapmod_table *table, struct snapmod_selection sel, u64 *view,
+			unsigned int how);
+int snapmod_epochs_visit(struct snapmod_table *table, struct snapmod_selection sel,
+			 snapmod_visit_fn *visit, void *context);
+
+/* epochs_cuts.c */
+int snapmod_cuts_init(struct snapmod_epochs *e);
+int snapmod_cuts_admit_kernel(struct snapmod_epochs *e);
+void snapmod_cuts_destroy(struct snapmod_epochs *e);
+int snapmod_cuts_settle(struct snapmod_epochs *e, int lane, u64 epoch, const u64 **cuts);
+
+#endif

@@ -1,0 +1,204 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/*
+ * Agreeing on an epoch's cuts.
+ *
+ * A row's cut is where it acked the epoch or, if it has not yet, its position. That
+ * changes when a straddler commits, and one thread may write two rows, so the cuts
+ * are taken together: two collects must find the same. The first scanner to get that
+ * far swaps its buffer in, by one CAS of this word:
+ *
+ *	63            16 15      0
+ *	|     epoch     | buffer |
+ *
+ * Each lane has a spare buffer, and keeps the one that it displaces. Others may
+ * still be reading that when it is filled again, but the epoch has moved on by
+ * then, so they drop what they read. No buffer is freed before the table.
+ */
+#include <snapmod/protocol/epoch_read.h>
+
+#include "epochs.h"
+#include "rows.h"
+
+#define BUFFER_MASK	((1U << SNAPMOD_SETTLED_SHIFT) - 1)
+
+/*
+ * Buffer 0 starts in the word, and buffer 1 + n as lane n's spare. The last is the
+ * reserve's. An ioctl uses that, and makes its lane's only if it finds the reserve
+ * taken. So even one with no memory can settle, as it must for rounds to be clean.
+ */
+static u32 reserve(void)
+{
+	return snapmod_lanes();
+}
+
+static size_t buffer_bytes(const struct snapmod_epochs *e)
+{
+	return e->store.used.capacity * sizeof(u64);
+}
+
+/* Make sure that a buffer exists. May sleep. */
+static int make_buffer(struct snapmod_epochs *e, u32 number)
+{
+	u64 *buffer;
+
+	if (READ_ONCE(e->cuts.buffers[number]))
+		return 0;
+	buffer = snapmod_allocate(&e->table.account, buffer_bytes(e));
+	if (!buffer)
+		return -ENOMEM;
+	/* Pairs with the address dependency in whoever loads it: it is zeroed by then. */
+	if (cmpxchg(&e->cuts.buffers[number], NULL, buffer))
+		snapmod_free(&e->table.account, buffer, buffer_bytes(e));
+	return 0;
+}
+
+int snapmod_cuts_init(struct snapmod_epochs *e)
+{
+	struct snapmod_account *account = &e->table.account;
+	struct snapmod_cuts *cuts = &e->cuts;
+	u32 i;
+
+	if (1 + reserve() > BUFFER_MASK)
+		return -E2BIG;
+	cuts->buffers = snapmod_allocate(account, (2 + reserve()) * sizeof(*cuts->buffers));
+	cuts->spares = snapmod_allocate(account, (1 + reserve()) * sizeof(*cuts->spares));
+	if (!cuts->buffers || !cuts->spares || make_buffer(e, 0))
+		return -ENOMEM;
+	for (i = 0; i <= reserve(); i++)
+		cuts->spares[i] = 1 + i;
+	return make_buffer(e, 1 + reserve());
+}
+
+int snapmod_cuts_admit_kernel(struct snapmod_epochs *e)
+{
+	u32 lane;
+
+	for (lane = 0; lane < snapmod_lanes(); lane++)
+		if (make_buffer(e, 1 + lane))
+			return -ENOMEM;
+	return 0;
+}
+
+void snapmod_cuts_destroy(struct snapmod_epochs *e)
+{
+	u32 i;
+
+	for (i = 0; e->cuts.buffers && i < 2 + reserve(); i++)
+		kvfree(e->cuts.buffers[i]);
+	kvfree(e->cuts.buffers);
+	kvfree(e->cuts.spares);
+}
+
+static u64 cut_of(const struct snapmod_epoch_row *head, u64 epoch)
+{
+	/* First, or it could be a position from after the ack. */
+	u64 cut = snapmod_position(head);
+
+	snapmod_acked_at(head, epoch, &cut);
+	return cut;
+}
+
+/*
+ * Returns whether @cuts had them all already. A row never leaves the used set, so
+ * the entry of one that is not in it has never been anything but 0.
+ */
+static bool collect(struct snapmod_epochs *e, u64 epoch, u64 *cuts)
+{
+	struct snapmod_active_cursor cursor = {};
+	bool same = true;
+	u32 row;
+
+	while (snapmod_active_next(&e->store.used, &cursor, &row)) {
+		u64 cut = cut_of(snapmod_row_head(snapmod_map_row(&e->store, row)), epoch);
+
+		same &= cut == READ_ONCE(cuts[row]);
+		WRITE_ONCE(cuts[row], cut);
+	}
+	return same;
+}
+
+/*
+ * A busy writer has several updates in its store buffer, and a cut from before they
+ * come out is void. So rows that have moved since the @last cuts get a moment to ack.
+ */
+static void await_acks(struct snapmod_epochs *e, u64 epoch, const u64 *last)
+{
+	struct snapmod_active_cursor cursor = {};
+	u32 row, pauses = SNAPMOD_MOMENT;
+
+	while (pauses && snapmod_active_next(&e->store.used, &cursor, &row)) {
+		struct snapmod_epoch_row *head = snapmod_row_head(snapmod_map_row(&e->store, row));
+
+		if (READ_ONCE(head->position) == READ_ONCE(last[row]))
+			continue;
+		for (; pauses && READ_ONCE(head->acked) < epoch; pauses--)
+			cpu_relax();
+	}
+}
+
+/* One try, with @spare to ourselves. @settled is the word of the epoch before. */
+static void agree(struct snapmod_epochs *e, u32 *spare, u64 settled)
+{
+	u64 epoch = (settled >> SNAPMOD_SETTLED_SHIFT) + 1;
+	u64 *cuts = READ_ONCE(e->cuts.buffers[*spare]);
+
+	collect(e, epoch, cuts);
+	if (!collect(e, epoch, cuts))
+		return;
+	/* Pairs with the acquire in snapmod_settled(). */
+	if (cmpxchg(&e->store.state->settled, settled, epoch << SNAPMOD_SETTLED_SHIFT | *spare) ==
+	    settled)
+		*spare = settled & BUFFER_MASK;
+}
+
+/* agree(), for a caller that is in no lane. */
+static void agree_sleeping(struct snapmod_epochs *e, u64 settled)
+{
+	struct snapmod_cuts *cuts = &e->cuts;
+	int lane = snapmod_lane_enter();
+	bool has_buffer;
+
+	if (lane < 0)
+		return;
+	has_buffer = READ_ONCE(cuts->buffers[1 + lane]);
+	if (has_buffer) {
+		agree(e, &cuts->spares[lane], settled);
+	} else if (!test_and_set_bit(0, &cuts->reserve_taken)) {
+		agree(e, &cuts->spares[reserve()], settled);
+		test_and_clear_bit(0, &cuts->reserve_taken);
+	} else {
+		snapmod_lane_exit();
+		make_buffer(e, 1 + lane);
+		return;
+	}
+	snapmod_lane_exit();
+}
+
+/*
+ * Get the cuts of @epoch, which the caller has loaded. They are to be trusted only
+ * if that is still the epoch after their use. Returns 0, -ETIMEDOUT or -EINTR.
+ */
+int snapmod_cuts_settle(struct snapmod_epochs *e, int lane, u64 epoch, const u64 **cuts)
+{
+	/* An honest row spoils a try for each straddler, and has one or a few. */
+	u32 tries, cap = SNAPMOD_MOST_TURNS + 2 * e->store.used.capacity;
+
+	for (tries = 0;; tries++) {
+		u64 settled = snapmod_settled(&e->store);
+
+		*cuts = READ_ONCE(e->cuts.buffers[settled & BUFFER_MASK]);
+		if (settled >> SNAPMOD_SETTLED_SHIFT >= epoch)
+			return 0;
+		if (!tries)
+			await_acks(e, epoch, *cuts);
+		if (tries >= cap && READ_ONCE(e->table.untrusted))
+			return -ETIMEDOUT;
+		if (lane != SNAPMOD_NO_LANE) {
+			agree(e, &e->cuts.spares[lane], settled);
+			continue;
+		}
+		if (tries && !snapmod_yield())
+			return -EINTR;
+		agree_sleeping(e, settled);
+	}
+}

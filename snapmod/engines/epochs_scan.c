@@ -1,0 +1,365 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/*
+ * Scans of the epochs algorithm that the quick rounds did not finish.
+ *
+ * A scan opens a request for the next epoch or any later one, and takes turns. In a
+ * turn it settles the current epoch. If that will do, it reads its own view there.
+ * If not, it serves every request that this epoch will do for, and only then advances
+ * it. So the second turn is the last: either the epoch stays while the scan reads, or
+ * whoever moved it on has handed over a view.
+ *
+ * A void cut adds a turn. Kernel code serves only kernel code, since a user's scan
+ * may be of any size, and so it can keep a user's longer scan from ending.
+ */
+#include <snapmod/protocol/epoch_read.h>
+#include <snapmod/protocol/store.h>
+
+#include "call.h"
+#include "epochs.h"
+#include "lane.h"
+#include "request.h"
+
+/* An ioctl can be preempted and killed, and so may try for longer. */
+#define SLEEPING_TURNS	(16 * SNAPMOD_MOST_TURNS)
+
+/* One scan. */
+struct scan {
+	struct snapmod_epochs *e;
+	int lane;
+	struct snapmod_call call;
+	/* Of its current turn. */
+	u64 epoch;
+	const u64 *cuts;
+};
+
+static bool may_sleep(const struct scan *scan)
+{
+	return scan->lane == SNAPMOD_NO_LANE;
+}
+
+/* Add one row to @view. Returns 0, -EAGAIN if its cut is void, or -ESTALE if called off. */
+static __always_inline int add_row(struct scan *scan, u32 words, struct snapmod_row_map map,
+				   u64 cut, struct snapmod_selection sel, u64 *view,
+				   const struct snapmod_watch *watch, u64 *share)
+{
+	u32 i = 0, end, word;
+
+	while (snapmod_next_stretch(watch, i, sel.count, &end)) {
+		for (; i < end; i++, view += words) {
+			u32 index = snapmod_selected(sel, i);
+			u64 version = snapmod_load_share(map, snapmod_share_offset(words, index),
+							 words, share);
+
+			if (unlikely(version > 2 * cut) &&
+			    !snapmod_older_share(&scan->e->store, map, index, scan->epoch, cut,
+						 version, share))
+				return -EAGAIN;
+#pragma GCC unroll 4
+			for (word = 0; word < words; word++)
+				view[word] += share[word];
+		}
+	}
+	return i == sel.count ? 0 : -ESTALE;
+}
+
+/* The common sizes get code of their own. */
+static noinline int add_row_of_any_size(struct scan *scan, u32 row, u64 cut,
+					struct snapmod_selection sel, u64 *view,
+					const struct snapmod_watch *watch)
+{
+	struct snapmod_row_map map = snapmod_map_row(&scan->e->store, row);
+	u64 share[SNAPMOD_MAX_WORDS];
+
+	switch (scan->e->store.words) {
+	case 1:
+		return add_row(scan, 1, map, cut, sel, view, watch, share);
+	case 2:
+		return add_row(scan, 2, map, cut, sel, view, watch, share);
+	case 4:
+		return add_row(scan, 4, map, cut, sel, view, watch, share);
+	default:
+		return add_row(scan, scan->e->store.words, map, cut, sel, view, watch, share);
+	}
+}
+
+/* Returns whether @view is the snapshot of this turn's epoch that @request asks for. */
+static bool read_view(struct scan *scan, const struct snapmod_request *request, u64 *view)
+{
+	const struct snapmod_epoch_store *store = &scan->e->store;
+	struct snapmod_watch watch = snapmod_request_watch(request, store->words, may_sleep(scan));
+	struct snapmod_selection sel = snapmod_announced(request);
+	struct snapmod_active_cursor cursor = {};
+	u32 row, unwatched = 0;
+	int err = 0;
+
+	memset(view, 0, (size_t)sel.count * store->words * sizeof(*view));
+	while (!err && snapmod_active_next(&store->used, &cursor, &row)) {
+		u64 cut = READ_ONCE(scan->cuts[row]);
+
+		if (cut)
+			err = add_row_of_any_size(scan, row, cut, sel, view, &watch);
+		if (!err && !snapmod_next_row(&watch, sel.count, &unwatched))
+			err = -ESTALE;
+	}
+	/*
+	 * Pairs with the CAS in advance(): if the cuts, a log or a saved copy
+	 * were of a later epoch, we see that epoch.
+	 */
+	smp_rmb();
+	if (snapmod_epoch(store) != scan->epoch)
+		return false;
+	scan->call.void_cuts += err == -EAGAIN;
+	return !err;
+}
+
+static void serve(struct scan *scan, const struct snapmod_request *request,
+		  struct snapmod_slot *helper)
+{
+	if (read_view(scan, request, snapmod_held_buffer(&scan->e->slots, helper)) &&
+	    snapmod_request_serve(request, helper))
+		scan->call.helps++;
+	else
+		scan->call.late_helps++;
+}
+
+/* Under RCU. Whether @scanner has a request open that this turn's epoch will do for. */
+static bool is_owed(const struct scan *scan, struct snapmod_slot *scanner,
+		    struct snapmod_request *request)
+{
+	return snapmod_request_find(scanner, request) &&
+	       READ_ONCE(scanner->first_epoch) <= scan->epoch;
+}
+
+static void help_in_lane(struct scan *scan, struct snapmod_slot *scanner)
+{
+	struct snapmod_slots *slots = &scan->e->slots;
+	struct snapmod_request request;
+
+	rcu_read_lock();
+	if (snapmod_slot_is_fixed(slots, scanner->id) && is_owed(scan, scanner, &request))
+		serve(scan, &request, snapmod_slot_fixed(slots, snapmod_lanes() + scan->lane));
+	rcu_read_unlock();
+}
+
+static void help_from_pool(struct scan *scan, struct snapmod_slot *scanner)
+{
+	struct snapmod_slots *slots = &scan->e->slots;
+	struct snapmod_request request;
+	struct snapmod_slot *helper;
+	bool owed;
+
+	rcu_read_lock();
+	owed = is_owed(scan, scanner, &request);
+	if (owed)
+		snapmod_announcement_get(request.announcement);
+	rcu_read_unlock();
+	if (!owed)
+		return;
+
+	/* With no slot to help with, the other scan takes another turn. */
+	if (snapmod_slot_borrow(slots, &slots->helpers, request.announcement->room, &helper)) {
+		scan->call.gave_up++;
+	} else {
+		serve(scan, &request, helper);
+		snapmod_slot_return(slots, &slots->helpers, helper);
+	}
+	snapmod_announcement_put(request.announcement);
+}
+
+/* Serve the others, and move the epoch on. */
+static int advance(struct scan *scan, const struct snapmod_slot *own)
+{
+	struct snapmod_epochs *e = scan->e;
+	struct snapmod_active_cursor cursor = {};
+	u32 id;
+
+	while (snapmod_active_next(&e->slots.scanning, &cursor, &id)) {
+		if (id == own->id)
+			continue;
+		if (!may_sleep(scan)) {
+			help_in_lane(scan, snapmod_slot(&e->slots, id));
+			continue;
+		}
+		help_from_pool(scan, snapmod_slot(&e->slots, id));
+		if (!snapmod_yield())
+			return -EINTR;
+	}
+	/* Pairs with the barriers in snapmod_begin(), read_view() and begin_turn(). */
+	cmpxchg(&e->store.state->epoch, scan->epoch, scan->epoch + 1);
+	return 0;
+}
+
+static int begin_turn(struct scan *scan)
+{
+	scan->epoch = snapmod_epoch(&scan->e->store);
+	/*
+	 * Pairs with the CAS in advance(): the rows, the requests and the word
+	 * of the cuts are no older than this epoch.
+	 */
+	smp_rmb();
+	return snapmod_cuts_settle(scan->e, scan->lane, scan->epoch, &scan->cuts);
+}
+
+/* Only void cuts can be a writer's doing. An ioctl that others keep overtaking is to try again. */
+static int check_turns(const struct scan *scan, u32 turns)
+{
+	if (!may_sleep(scan))
+		return turns > SNAPMOD_MOST_TURNS && READ_ONCE(scan->e->table.untrusted) ?
+		       -ETIMEDOUT : 0;
+	if (!snapmod_yield())
+		return -EINTR;
+	if (turns <= SLEEPING_TURNS)
+		return 0;
+	return scan->call.void_cuts > SLEEPING_TURNS / 2 ? -ETIMEDOUT : -EAGAIN;
+}
+
+/* Returns 0 with a snapshot in @view, -ESTALE once the request is served, or why it gave up. */
+static int take_turns(struct scan *scan, const struct snapmod_request *request, u64 first_epoch,
+		      u64 *view)
+{
+	u32 turns;
+	int err;
+
+	for (turns = 1;; turns++) {
+		/* Even if it is served, so that it leaves no epoch of its own unsettled. */
+		err = begin_turn(scan);
+		if (err)
+			return err;
+		if (!snapmod_request_is_open(request))
+			return -ESTALE;
+		err = check_turns(scan, turns);
+		if (err)
+			return err;
+		snapmod_count_round(&scan->call, turns);
+		if (scan->epoch >= first_epoch && read_view(scan, request, view))
+			return 0;
+		if (!snapmod_request_is_open(request))
+			return -ESTALE;
+		err = advance(scan, request->scanner);
+		if (err)
+			return err;
+	}
+}
+
+static int scan_in_slot(struct scan *scan, struct snapmod_slot *slot, struct snapmod_selection sel,
+			u64 *view)
+{
+	struct snapmod_epochs *e = scan->e;
+	struct snapmod_request request;
+	u64 first_epoch;
+	int err;
+
+	/* Pairs with the CAS in advance(): our own updates are out before that epoch begins. */
+	smp_mb();
+	first_epoch = snapmod_epoch(&e->store) + 1;
+	WRITE_ONCE(slot->first_epoch, first_epoch);
+	request = snapmod_announce(&e->slots, slot, sel);
+	snapmod_request_open(&request);
+	scan->call.requests++;
+
+	err = take_turns(scan, &request, first_epoch, view);
+	if (!snapmod_request_withdraw(&e->slots, &request) || !err)
+		return err;
+	memcpy(view, snapmod_held_buffer(&e->slots, slot),
+	       (size_t)sel.count * e->store.words * sizeof(*view));
+	scan->call.helped++;
+	return 0;
+}
+
+static int scan_from_pool(struct scan *scan, struct snapmod_selection sel, u64 *view)
+{
+	struct snapmod_slots *slots = &scan->e->slots;
+	struct snapmod_slot *slot;
+	int err = snapmod_slot_borrow(slots, &slots->scanners, sel.count, &slot);
+
+	if (err) {
+		/* The caller goes back to its rounds, and none is clean in an unsettled epoch. */
+		begin_turn(scan);
+		return err;
+	}
+	err = scan_in_slot(scan, slot, sel, view);
+	snapmod_slot_return(slots, &slots->scanners, slot);
+	return err;
+}
+
+static noinline int scan_at_cuts(struct snapmod_epochs *e, int lane, struct snapmod_selection sel,
+				 u64 *view)
+{
+	struct scan scan = { .e = e, .lane = lane };
+	int err;
+
+	if (may_sleep(&scan))
+		err = scan_from_pool(&scan, sel, view);
+	else
+		err = scan_in_slot(&scan, snapmod_slot_fixed(&e->slots, lane), sel, view);
+	scan.call.scans = !err;
+	snapmod_count_call(&e->table, &scan.call);
+	return err;
+}
+
+static bool solo_round(struct snapmod_epochs *e, struct snapmod_selection sel, u64 *view)
+{
+	u64 position;
+
+	if (e->store.words == 1)
+		return snapmod_solo_round(e->store.rows[0], 1, sel, view, &position);
+	return snapmod_solo_round(e->store.rows[0], e->store.words, sel, view, &position);
+}
+
+/* Returns how many rounds it took, or 0 if none was clean. */
+static u32 quick_scan(struct snapmod_epochs *e, int lane, struct snapmod_selection sel, u64 *view)
+{
+	struct snapmod_watch watch = snapmod_watch(e->store.words, lane == SNAPMOD_NO_LANE);
+	u32 rounds;
+
+	/* A pass over one row never yields, so it is for no more than kernel code may scan. */
+	if (e->alone && sel.count * e->store.words > SNAPMOD_KERNEL_MAX_SCAN)
+		return 0;
+	if (!e->alone)
+		snapmod_before_rounds();
+	for (rounds = 1; rounds <= SNAPMOD_QUICK_ROUNDS; rounds++)
+		if (e->alone ? solo_round(e, sel, view) :
+			       snapmod_epoch_round(&e->store, sel, view, &watch))
+			return rounds;
+	return 0;
+}
+
+static int scan_in(struct snapmod_epochs *e, int lane, struct snapmod_selection sel, u64 *view,
+		   unsigned int how)
+{
+	u32 rounds = how & SNAPMOD_CONTENDED ? 0 : quick_scan(e, lane, sel, view);
+
+	if (unlikely(!rounds))
+		return scan_at_cuts(e, lane, sel, view);
+	snapmod_count_quick_scan(&e->table, rounds);
+	return 0;
+}
+
+int snapmod_epochs_scan(struct snapmod_table *table, struct snapmod_selection sel, u64 *view,
+			unsigned int how)
+{
+	int err, lane = snapmod_call_begin(how);
+
+	if (unlikely(lane < 0))
+		return lane;
+	err = scan_in(snapmod_epochs_of(table), lane, sel, view, how);
+	snapmod_call_end(lane);
+	return err;
+}
+
+int snapmod_epochs_visit(struct snapmod_table *table, struct snapmod_selection sel,
+			 snapmod_visit_fn *visit, void *context)
+{
+	struct snapmod_epochs *e = snapmod_epochs_of(table);
+	int err, lane = snapmod_lane_enter();
+	u64 *view;
+
+	if (lane < 0)
+		return lane;
+	view = snapmod_slot_fixed(&e->slots, lane)->scratch;
+	err = scan_in(e, lane, sel, view, SNAPMOD_ATOMIC);
+	if (!err)
+		err = visit(context, view);
+	snapmod_lane_exit();
+	return err;
+}

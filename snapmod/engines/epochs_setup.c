@@ -1,0 +1,113 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/*
+ * Making and unmaking a table of the epochs algorithm. Its mapping is layout 2:
+ *
+ *	registers, records:	epoch | used rows | kernel row | writer
+ *	counters:		epoch | present | used rows | kernel rows | user rows | writer
+ *
+ * User space can write the user rows, and whichever row its mapping of the writer
+ * region has claimed: a user row of a counter, or else the one row.
+ */
+#include <snapmod/protocol/store.h>
+
+#include "epochs.h"
+#include "rows.h"
+
+static int init_rows(struct snapmod_epochs *e)
+{
+	struct snapmod_epoch_store *store = &e->store;
+	struct snapmod_table *table = &e->table;
+	u32 user_rows = table->config.max_rows;
+	size_t row_size = PAGE_ALIGN(snapmod_epoch_row_bytes(&table->config));
+
+	store->whole_rows = e->alone ? 1 : snapmod_lanes();
+	store->present_words = BITS_TO_LONGS(row_size >> PAGE_SHIFT) * sizeof(long) / sizeof(u64);
+	snapmod_table_place(table, SNAPMOD_REGION_EPOCH, sizeof(*store->state));
+	snapmod_table_place(table, SNAPMOD_REGION_PRESENT,
+			    (size_t)user_rows * store->present_words * sizeof(u64));
+	if (snapmod_rows_init(table, &store->used, store->whole_rows, row_size))
+		return -ENOMEM;
+	snapmod_table_place(table, SNAPMOD_REGION_WRITER, row_size)->writable = true;
+	store->rows = (struct snapmod_epoch_row **)table->rows;
+
+	if (e->alone) {
+		snapmod_active_join(&store->used, 0);
+		return snapmod_row_allocate(table, 0);
+	}
+	store->pages = snapmod_allocate(&table->account, user_rows * sizeof(*store->pages));
+	if (!store->pages)
+		return -ENOMEM;
+	return snapmod_owners_init(&e->owners, &table->account, user_rows);
+}
+
+static int init(struct snapmod_table *table)
+{
+	struct snapmod_epochs *e = snapmod_epochs_of(table);
+	struct snapmod_epoch_store *store = &e->store;
+	int err;
+
+	table->ops = &snapmod_epochs_ops[table->config.kind];
+	table->layout = SNAPMOD_LAYOUT_V2;
+	e->alone = !snapmod_has_rows(&table->config);
+	store->words = table->config.words;
+	store->page_shift = PAGE_SHIFT;
+	store->saved_distance = snapmod_saved_distance(&table->config);
+	if (init_rows(e))
+		return -ENOMEM;
+
+	store->state = table->areas[SNAPMOD_REGION_EPOCH].memory;
+	store->state->page_shift = PAGE_SHIFT;
+	store->state->present_words = store->present_words;
+	err = snapmod_cuts_init(e);
+	if (err)
+		return err;
+	/* A scan's own buffer is in its request while it helps, so each lane has two slots. */
+	return snapmod_slots_init(&e->slots, table, snapmod_lanes(), snapmod_lanes());
+}
+
+static void destroy(struct snapmod_table *table)
+{
+	struct snapmod_epochs *e = snapmod_epochs_of(table);
+
+	snapmod_slots_destroy(&e->slots);
+	snapmod_cuts_destroy(e);
+	snapmod_owners_destroy(&e->owners);
+	snapmod_epochs_free_user_rows(e);
+	snapmod_rows_destroy(table);
+	kvfree(table->block);
+}
+
+static int admit_kernel(struct snapmod_table *table)
+{
+	struct snapmod_epochs *e = snapmod_epochs_of(table);
+
+	if (snapmod_rows_admit_kernel(table) || snapmod_cuts_admit_kernel(e))
+		return -ENOMEM;
+	return snapmod_slots_admit_kernel(&e->slots);
+}
+
+static void describe(struct snapmod_table *table, struct snapmod_info *info)
+{
+	struct snapmod_epochs *e = snapmod_epochs_of(table);
+	u64 absent = atomic_long_read(&e->absent);
+
+	/* A claim may have come between the two counts. */
+	info->memory -= min_t(u64, absent, info->memory);
+	snapmod_slots_describe(&e->slots, info);
+	snapmod_rows_describe(table, &e->store.used, info);
+}
+
+const struct snapmod_algorithm snapmod_epochs = {
+	.info = {
+		.name = SNAPMOD_EPOCHS,
+		.features = SNAPMOD_FEAT_ADDS | SNAPMOD_FEAT_PARTIAL_SCANS |
+			    SNAPMOD_FEAT_WIDE_KINDS | SNAPMOD_FEAT_BATCHES,
+		.max_components = SNAPMOD_MAX_COMPONENTS,
+	},
+	.max_scan = SNAPMOD_EPOCHS_MAX_SCAN,
+	.size = sizeof(struct snapmod_epochs),
+	.init = init,
+	.destroy = destroy,
+	.admit_kernel = admit_kernel,
+	.describe = describe,
+};

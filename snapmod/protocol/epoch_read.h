@@ -1,0 +1,285 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/*
+ * Scans of the epochs algorithm; epoch_row.h has the terms. There are three ways:
+ *
+ * One row: the row at its position is a snapshot. Shares whose versions are no
+ * newer than that are as they were then.
+ *
+ * Many rows: a round, as in cell.h, with versions for tags. It must not fall between
+ * the advance of an epoch and the agreement on its cuts. A straddler that the cuts
+ * take in counts as done before the advance, so nobody may see it missing after.
+ *
+ * At the cuts, in the kernel: each share is read once, however busy its writer is.
+ */
+#ifndef SNAPMOD_PROTOCOL_EPOCH_READ_H
+#define SNAPMOD_PROTOCOL_EPOCH_READ_H
+
+#include "epoch_row.h"
+#include "selection.h"
+#include "watch.h"
+
+/* Components that a scan of one row reads before it looks whether that was in vain. */
+#define SNAPMOD_SOLO_STRETCH	64
+/* Shares that a round reads before it looks whether any writer is at work. */
+#define SNAPMOD_ROUND_PATIENCE	4096
+
+static __always_inline u64 snapmod_position(const struct snapmod_epoch_row *head)
+{
+	/* Pairs with the releases in snapmod_commit() and snapmod_take_over(). */
+	return smp_load_acquire(&head->position);
+}
+
+/* Whether the row has acked @epoch or a later one, and if so at which position. */
+static __always_inline bool snapmod_acked_at(const struct snapmod_epoch_row *head, u64 epoch,
+					     u64 *position)
+{
+	/* Pairs with the release in snapmod_begin(). */
+	if (smp_load_acquire(&head->acked) < epoch)
+		return false;
+	*position = READ_ONCE(head->acked_at);
+	return true;
+}
+
+static __always_inline u64 snapmod_epoch(const struct snapmod_epoch_store *store)
+{
+	return READ_ONCE(store->state->epoch);
+}
+
+static __always_inline u64 snapmod_settled(const struct snapmod_epoch_store *store)
+{
+	/* Pairs with the CAS in agree(): the cuts, and all that they take in, are there. */
+	return smp_load_acquire(&store->state->settled);
+}
+
+/* Of the share at @offset, into @out. */
+static __always_inline void snapmod_load_words(struct snapmod_row_map map, size_t offset, u32 words,
+					       u64 *out)
+{
+	u32 i;
+
+	for (i = 0; i < words; i++)
+		out[i] = snapmod_row_load(map, offset + (1 + i) * sizeof(u64));
+}
+
+/* Lay the log of update @number over the words of a share. False if that log is gone. */
+static inline bool snapmod_undo(struct snapmod_row_map map, u32 words, u32 index, u64 number,
+				u64 *out)
+{
+	u32 log = snapmod_row_load(map, snapmod_log_offset(0)) != number;
+	struct snapmod_log_walk walk = snapmod_log_walk(log);
+
+	while (snapmod_log_next(map, words, &walk))
+		if (walk.index == index)
+			out[walk.word] = snapmod_row_load(map, walk.offset);
+	/* Pairs with the barrier in snapmod_begin(): if a run was replaced, so is the number. */
+	smp_rmb();
+	return snapmod_row_load(map, snapmod_log_offset(log)) == number;
+}
+
+/* One row */
+
+static __always_inline bool snapmod_is_newer(const u64 *share, u64 position)
+{
+	return READ_ONCE(*share) > 2 * position;
+}
+
+/* For a share that is newer than @position: put back its words, if only one update is. */
+static inline bool snapmod_solo_mend(struct snapmod_epoch_row *row, u32 words, u32 index,
+				     u64 position, u64 *out)
+{
+	if (snapmod_is_newer(snapmod_epoch_share(row, words, index), position + 1))
+		return false;
+	/* Pairs with the barrier in snapmod_before_marks(). */
+	smp_rmb();
+	return snapmod_undo((struct snapmod_row_map){ row }, words, index, position + 1, out);
+}
+
+/* Returns whether @view has the row as it was at @position, which the caller has just loaded. */
+static __always_inline bool snapmod_solo_pass(struct snapmod_epoch_row *row, u32 words,
+					      struct snapmod_selection sel, u64 *view, u64 position)
+{
+	u32 i, word, start, end;
+
+	for (start = 0; start < sel.count; start = end) {
+		end = sel.count - start > SNAPMOD_SOLO_STRETCH ? start + SNAPMOD_SOLO_STRETCH :
+								 sel.count;
+#pragma GCC unroll 4
+		for (i = start; i < end; i++) {
+			const u64 *share = snapmod_epoch_share(row, words,
+							       snapmod_selected(sel, i));
+
+#pragma GCC unroll 4
+			for (word = 0; word < words; word++)
+				view[(size_t)i * words + word] = READ_ONCE(share[1 + word]);
+		}
+		/* Pairs with the barrier in snapmod_before_changes(). */
+		smp_rmb();
+		if (likely(READ_ONCE(row->begun) == position))
+			continue;
+		for (i = start; i < end; i++) {
+			u32 index = snapmod_selected(sel, i);
+
+			if (snapmod_is_newer(snapmod_epoch_share(row, words, index), position) &&
+			    !snapmod_solo_mend(row, words, index, position,
+					       &view[(size_t)i * words]))
+				return false;
+		}
+	}
+	return true;
+}
+
+/* As a seqlock's reader, this runs no full barrier. It leaves the view's position in *@position. */
+static __always_inline bool snapmod_solo_round(struct snapmod_epoch_row *row, u32 words,
+					       struct snapmod_selection sel, u64 *view,
+					       u64 *position)
+{
+	/* Pairs with the release in snapmod_commit(): the view follows our earlier loads. */
+	smp_rmb();
+	*position = snapmod_position(row);
+	return snapmod_solo_pass(row, words, sel, view, *position);
+}
+
+/* Many rows */
+
+/* A share's version, but even once its update has committed. It only grows. */
+static __always_inline u64 snapmod_tag(struct snapmod_row_map map, size_t offset)
+{
+	u64 version = snapmod_row_load(map, offset);
+
+	/* Pairs with the barriers in snapmod_before_marks() and snapmod_commit(). */
+	smp_rmb();
+	if (unlikely(version & 1) && 2 * snapmod_position(snapmod_row_head(map)) > version)
+		return version + 1;
+	return version;
+}
+
+static inline u64 snapmod_all_positions(const struct snapmod_epoch_store *store)
+{
+	struct snapmod_active_cursor cursor = {};
+	u64 sum = 0;
+	u32 row;
+
+	while (snapmod_active_next(&store->used, &cursor, &row))
+		sum += READ_ONCE(snapmod_row_head(snapmod_map_row(store, row))->position);
+	return sum;
+}
+
+/* A long round beside a writer would be in vain, and the kernel can do it in one pass. */
+struct snapmod_patience {
+	u32 shares;
+	u64 positions;
+};
+
+static __always_inline bool snapmod_has_patience(const struct snapmod_epoch_store *store,
+						 struct snapmod_patience *patience,
+						 const struct snapmod_watch *watch)
+{
+	u64 before = patience->positions;
+
+	if (likely(++patience->shares % SNAPMOD_ROUND_PATIENCE))
+		return true;
+	patience->positions = snapmod_all_positions(store);
+	if (watch && !snapmod_go_on(watch))
+		return false;
+	return patience->shares == SNAPMOD_ROUND_PATIENCE || patience->positions == before;
+}
+
+/* The caller has run a full barrier. Returns whether the round was clean. */
+static inline bool snapmod_epoch_round(const struct snapmod_epoch_store *store,
+				       struct snapmod_selection sel, u64 *view,
+				       const struct snapmod_watch *watch)
+{
+	struct snapmod_active_cursor first_pass = {}, second_pass = {};
+	u64 settled = snapmod_settled(store) >> SNAPMOD_SETTLED_SHIFT;
+	struct snapmod_patience patience = {};
+	u32 i, word, row, words = store->words;
+	u64 share[SNAPMOD_MAX_WORDS], sum = 0;
+
+	memset(view, 0, (size_t)sel.count * words * sizeof(*view));
+	while (snapmod_active_next(&store->used, &first_pass, &row)) {
+		struct snapmod_row_map map = snapmod_map_row(store, row);
+
+		for (i = 0; i < sel.count; i++) {
+			u32 index = snapmod_selected(sel, i);
+			size_t offset = snapmod_share_offset(words, index);
+			u64 tag = snapmod_tag(map, offset);
+
+			if (!snapmod_has_patience(store, &patience, watch))
+				return false;
+			if (!tag)
+				continue;
+			snapmod_load_words(map, offset, words, share);
+			if (unlikely(tag & 1) &&
+			    !snapmod_undo(map, words, index, tag / 2 + 1, share))
+				return false;
+			for (word = 0; word < words; word++)
+				view[(size_t)i * words + word] += share[word];
+			sum += tag;
+		}
+	}
+	/* Pairs with the barrier in snapmod_before_changes(): a change above shows below. */
+	smp_rmb();
+	while (snapmod_active_next(&store->used, &second_pass, &row)) {
+		struct snapmod_row_map map = snapmod_map_row(store, row);
+
+		for (i = 0; i < sel.count; i++) {
+			if (!snapmod_has_patience(store, &patience, watch))
+				return false;
+			sum -= snapmod_tag(map, snapmod_share_offset(words,
+								     snapmod_selected(sel, i)));
+		}
+	}
+	/* The barrier in snapmod_tag() keeps this load behind the others. */
+	return !sum && snapmod_epoch(store) == settled;
+}
+
+/* At the cuts */
+
+/* Read a share's words into @out, and return a version that none of them is newer than. */
+static __always_inline u64 snapmod_load_share(struct snapmod_row_map map, size_t offset, u32 words,
+					      u64 *out)
+{
+	bool in_one_page = (offset ^ (offset + words * sizeof(u64))) >> map.page_shift == 0;
+	const u64 *share = likely(in_one_page) ? snapmod_row_address(map, offset) : NULL;
+	u32 i;
+
+	if (likely(share)) {
+#pragma GCC unroll 4
+		for (i = 0; i < words; i++)
+			out[i] = READ_ONCE(share[1 + i]);
+	} else if (in_one_page) {
+		for (i = 0; i < words; i++)
+			out[i] = 0;
+		return 0;
+	} else {
+		snapmod_load_words(map, offset, words, out);
+	}
+	/* Pairs with the barrier in snapmod_before_changes(). */
+	smp_rmb();
+	return likely(share) ? READ_ONCE(*share) : snapmod_row_load(map, offset);
+}
+
+/*
+ * @out has a share whose @version is past @cut. Turn it into the share at the cut, or
+ * return false: then the cut is void, since more than one update straddled it.
+ */
+static inline bool snapmod_older_share(const struct snapmod_epoch_store *store,
+				       struct snapmod_row_map map, u32 index, u64 epoch, u64 cut,
+				       u64 version, u64 *out)
+{
+	size_t saved = snapmod_share_offset(store->words, index) +
+		       store->saved_distance * sizeof(u64);
+	u64 acked_at;
+
+	/* Pairs with the barrier in snapmod_before_marks(). */
+	smp_rmb();
+	if (snapmod_acked_at(snapmod_row_head(map), epoch, &acked_at) && version > 2 * acked_at) {
+		snapmod_load_words(map, saved, store->words, out);
+		version = snapmod_row_load(map, saved);
+	}
+	if (version <= 2 * cut)
+		return true;
+	return version <= 2 * (cut + 1) && snapmod_undo(map, store->words, index, cut + 1, out);
+}
+
+#endif

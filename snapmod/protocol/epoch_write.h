@@ -1,0 +1,284 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/*
+ * Updates of the epochs algorithm; epoch_row.h has the terms. An update takes these
+ * steps, with no locked instruction and no loop that a reader can lengthen:
+ *
+ *	begin	ack the epoch if it is new, and number a log
+ *	keep	for each share: save a copy if this is its first change since the ack
+ *	log	the old values
+ *	mark	for each share: make its version odd
+ *	change	the words
+ *	commit	store the position
+ *	unmark	where there are many rows: make each version even
+ *
+ * The caller is the row's only writer, and has checked the arguments. An update is
+ * ordered as a release store is.
+ */
+#ifndef SNAPMOD_PROTOCOL_EPOCH_WRITE_H
+#define SNAPMOD_PROTOCOL_EPOCH_WRITE_H
+
+#include "epoch_row.h"
+#include "numbers.h"
+
+/* Callers give @alone as a constant, and @words too for the common sizes. */
+struct snapmod_writing {
+	struct snapmod_epoch_row *row;
+	const struct snapmod_epoch_store *store;
+	u32 words;
+	bool alone;	/* the object has no other row */
+};
+
+/* An update that has begun. */
+struct snapmod_draft {
+	u64 number;
+	u64 acked_at;
+	u64 *log;	/* where its next run goes */
+};
+
+static __always_inline struct snapmod_draft snapmod_begin(struct snapmod_writing w)
+{
+	struct snapmod_epoch_row *row = w.row;
+	u64 epoch, position = READ_ONCE(row->position);
+	struct snapmod_draft draft = { .number = position + 1 };
+	struct snapmod_undo_log *log = row->logs;
+
+	/* Pairs with the CAS in advance(): the epoch is no older than what we have seen. */
+	smp_rmb();
+	epoch = READ_ONCE(w.store->state->epoch);
+	if (unlikely(epoch != READ_ONCE(row->acked))) {
+		WRITE_ONCE(row->acked_at, position);
+		/* Pairs with the acquire in snapmod_acked_at(). */
+		smp_store_release(&row->acked, epoch);
+	}
+	draft.acked_at = READ_ONCE(row->acked_at);
+
+	/* The last update before the ack may be a straddler, so its log must last. */
+	if (READ_ONCE(log->number) == draft.acked_at)
+		log++;
+	WRITE_ONCE(log->number, draft.number);
+	if (w.alone)
+		WRITE_ONCE(row->begun, draft.number);
+	/* Pairs with the barrier in snapmod_undo(): a new run means a new number. */
+	smp_wmb();
+	draft.log = (u64 *)log->runs;
+	return draft;
+}
+
+static __always_inline void snapmod_keep(struct snapmod_writing w, struct snapmod_draft draft,
+					 u64 *share)
+{
+	u64 *saved;
+	u32 i;
+
+	/* The copy of a share that was never changed, whose version is 0, is right already. */
+	if (likely(READ_ONCE(*share) - 1 >= 2 * draft.acked_at))
+		return;
+	saved = share + w.store->saved_distance;
+	for (i = 0; i <= w.words; i++)
+		WRITE_ONCE(saved[i], READ_ONCE(share[i]));
+}
+
+static __always_inline void snapmod_log(struct snapmod_draft *draft, const u64 *share, u32 index,
+					u32 word, u32 length, bool last)
+{
+	u32 i;
+
+	WRITE_ONCE(draft->log[0], snapmod_run(index, word, length, last));
+#pragma GCC unroll 4
+	for (i = 0; i < length; i++)
+		WRITE_ONCE(draft->log[1 + i], READ_ONCE(share[1 + word + i]));
+	draft->log += 1 + length;
+}
+
+static __always_inline void snapmod_before_marks(void)
+{
+	/*
+	 * Pairs with the barriers in snapmod_older_share(), snapmod_tag() and
+	 * snapmod_solo_mend(): a new version means the ack, the saved copy and the log.
+	 */
+	smp_wmb();
+}
+
+static __always_inline void snapmod_mark_share(struct snapmod_draft draft, u64 *share)
+{
+	WRITE_ONCE(*share, 2 * draft.number - 1);
+}
+
+static __always_inline void snapmod_before_changes(void)
+{
+	/* Pairs with each reader's barrier after the words: a new word means a new version. */
+	smp_wmb();
+}
+
+static __always_inline void snapmod_change(u64 *share, u32 word, bool is_set, u64 value)
+{
+	WRITE_ONCE(share[1 + word], is_set ? value : READ_ONCE(share[1 + word]) + value);
+}
+
+static __always_inline void snapmod_commit(struct snapmod_writing w, struct snapmod_draft draft)
+{
+	/* Pairs with the acquire in snapmod_position(). */
+	smp_store_release(&w.row->position, draft.number);
+	if (w.alone)
+		return;
+	/* Pairs with the barrier in snapmod_tag(): an even version means the commit. */
+	smp_wmb();
+}
+
+static __always_inline void snapmod_unmark_share(struct snapmod_writing w,
+						 struct snapmod_draft draft, u64 *share)
+{
+	if (!w.alone)
+		WRITE_ONCE(*share, 2 * draft.number);
+}
+
+/* Set, or add to, all the words of a component. */
+static __always_inline void snapmod_write_words(struct snapmod_writing w, u32 index, bool is_set,
+						const u64 *values)
+{
+	u64 *share = snapmod_epoch_share(w.row, w.words, index);
+	struct snapmod_draft draft = snapmod_begin(w);
+	u32 i;
+
+	snapmod_keep(w, draft, share);
+	snapmod_log(&draft, share, index, 0, w.words, true);
+	snapmod_before_marks();
+	snapmod_mark_share(draft, share);
+	snapmod_before_changes();
+#pragma GCC unroll 4
+	for (i = 0; i < w.words; i++)
+		snapmod_change(share, i, is_set, values[i]);
+	snapmod_commit(w, draft);
+	snapmod_unmark_share(w, draft, share);
+}
+
+/* Of a register. It changes nothing, and orders nothing, if it finds another value. */
+static __always_inline u64 snapmod_write_if(struct snapmod_writing w, u32 index, u64 expected,
+					    u64 value)
+{
+	u64 old = READ_ONCE(snapmod_epoch_share(w.row, 1, index)[1]);
+
+	if (old == expected)
+		snapmod_write_words(w, index, true, &value);
+	return old;
+}
+
+/* Of a register. */
+static __always_inline u64 snapmod_write_sum(struct snapmod_writing w, u32 index, u64 delta)
+{
+	u64 old = READ_ONCE(snapmod_epoch_share(w.row, 1, index)[1]);
+
+	snapmod_write_words(w, index, false, &delta);
+	return old;
+}
+
+static __always_inline void snapmod_write_pairs(struct snapmod_writing w, u32 index,
+						const struct snapmod_pair *pairs, u32 count)
+{
+	u64 *share = snapmod_epoch_share(w.row, w.words, index);
+	struct snapmod_draft draft;
+	u32 i;
+
+	if (unlikely(!count))
+		return;
+	draft = snapmod_begin(w);
+	snapmod_keep(w, draft, share);
+	for (i = 0; i < count; i++)
+		snapmod_log(&draft, share, index, pairs[i].word, 1, i == count - 1);
+	snapmod_before_marks();
+	snapmod_mark_share(draft, share);
+	snapmod_before_changes();
+	for (i = 0; i < count; i++)
+		snapmod_change(share, pairs[i].word, false, pairs[i].delta);
+	snapmod_commit(w, draft);
+	snapmod_unmark_share(w, draft, share);
+}
+
+static __always_inline void snapmod_write_observation(struct snapmod_writing w, u32 index,
+						      const struct snapmod_buckets *buckets,
+						      u64 value)
+{
+	u32 bucket = SNAPMOD_HISTOGRAM_BUCKETS + snapmod_bucket(buckets, value);
+	u64 *share = snapmod_epoch_share(w.row, w.words, index);
+	struct snapmod_draft draft = snapmod_begin(w);
+
+	snapmod_keep(w, draft, share);
+	snapmod_log(&draft, share, index, 0, SNAPMOD_HISTOGRAM_BUCKETS, false);
+	snapmod_log(&draft, share, index, bucket, 1, true);
+	snapmod_before_marks();
+	snapmod_mark_share(draft, share);
+	snapmod_before_changes();
+	snapmod_change(share, SNAPMOD_HISTOGRAM_COUNT, false, 1);
+	snapmod_change(share, SNAPMOD_HISTOGRAM_SUM, false, value);
+	snapmod_change(share, bucket, false, 1);
+	snapmod_commit(w, draft);
+	snapmod_unmark_share(w, draft, share);
+}
+
+static __always_inline u64 *snapmod_changed_share(struct snapmod_writing w,
+						  const struct snapmod_change *change)
+{
+	return snapmod_epoch_share(w.row, w.words, change->index);
+}
+
+/* Every old value is logged before any changes, so a word may come twice. */
+static __always_inline void snapmod_write_batch(struct snapmod_writing w,
+						const struct snapmod_change *changes, u32 count)
+{
+	const struct snapmod_change *change, *end = changes + count;
+	struct snapmod_draft draft;
+
+	if (unlikely(!count))
+		return;
+	draft = snapmod_begin(w);
+#pragma GCC unroll 2
+	for (change = changes; change < end; change++) {
+		u64 *share = snapmod_changed_share(w, change);
+
+		snapmod_keep(w, draft, share);
+		snapmod_log(&draft, share, change->index, change->word, 1, change + 1 == end);
+	}
+	snapmod_before_marks();
+#pragma GCC unroll 2
+	for (change = changes; change < end; change++)
+		snapmod_mark_share(draft, snapmod_changed_share(w, change));
+	snapmod_before_changes();
+#pragma GCC unroll 2
+	for (change = changes; change < end; change++)
+		snapmod_change(snapmod_changed_share(w, change), change->word,
+			       change->op == SNAPMOD_CHANGE_SET, change->value);
+	snapmod_commit(w, draft);
+	for (change = changes; !w.alone && change < end; change++)
+		snapmod_unmark_share(w, draft, snapmod_changed_share(w, change));
+}
+
+/*
+ * By a row's new writer: put back what the last one left half changed, and commit
+ * that as an update that did nothing. It must not ack, or that update could pass
+ * for one of the new epoch, although it saved no copy.
+ */
+static inline void snapmod_take_over(struct snapmod_row_map map,
+				     const struct snapmod_config *config)
+{
+	struct snapmod_epoch_row *head = snapmod_row_head(map);
+	u64 number = READ_ONCE(head->position) + 1;
+	u32 log = snapmod_row_load(map, snapmod_log_offset(0)) != number;
+	struct snapmod_log_walk walk = snapmod_log_walk(log);
+
+	if (snapmod_row_load(map, snapmod_log_offset(log)) != number)
+		return;
+	while (snapmod_log_next(map, config->words, &walk) && walk.index < config->components) {
+		u32 index = array_index_nospec(walk.index, config->components);
+		size_t share = snapmod_share_offset(config->words, index);
+		u64 *word = snapmod_row_address(map, share + (1 + walk.word) * sizeof(u64));
+
+		/* Until a share is marked, the log may still have another update's runs. */
+		if (word && snapmod_row_load(map, share) == 2 * number - 1)
+			WRITE_ONCE(*word, snapmod_row_load(map, walk.offset));
+	}
+	WRITE_ONCE(head->begun, number);
+	/* Pairs with the acquire in snapmod_position(): the old words are back by then. */
+	smp_store_release(&head->position, number);
+}
+
+#endif

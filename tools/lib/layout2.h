@@ -1,0 +1,57 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/* What a handle has for an object of the epochs algorithm, whose mapping is layout 2. */
+#ifndef LIBSNAPMOD_LAYOUT2_H
+#define LIBSNAPMOD_LAYOUT2_H
+
+#include <snapmod/protocol/epoch_row.h>
+#include <snapmod/protocol/selection.h>
+
+struct snapmod;
+
+/* A forked child finds the state zeroed. */
+enum writer_state { WRITER_FORKED, WRITER_READY, WRITER_BUSY };
+
+struct layout2 {
+	/* Chosen when the handle is opened, by its kind, its words and how it has its row. */
+	int (*set)(struct snapmod *s, u32 index, u64 value);
+	int (*set_words)(struct snapmod *s, u32 index, const u64 *words, size_t count);
+	int (*add_words)(struct snapmod *s, u32 index, const u64 *deltas, size_t count);
+	int (*observe)(struct snapmod *s, u32 index, u64 value);
+	int (*batch)(struct snapmod *s, const struct snapmod_change *changes, size_t count);
+	bool (*scan)(const struct snapmod_epoch_store *store, struct snapmod_selection sel,
+		     u64 *view);
+
+	/* Of a writer handle. Any other has each thread's row, as with layout 1. */
+	struct snapmod_epoch_row *row;
+	enum writer_state *state;
+	size_t row_size;
+
+	struct snapmod_epoch_store store;
+};
+
+/* A prepared scan of one row keeps its view, and so need only see that this still holds. */
+struct layout2_prepared {
+	struct snapmod_epoch_row *row;
+	u64 *view;
+	size_t length;			/* of the view; 0 for any other scan */
+	u64 position;			/* of the row, that the view is known to be right for */
+	bool kept;
+	u32 busy;			/* scans to go before it looks at the position again */
+};
+
+#pragma GCC visibility push(hidden)
+
+/* layout2_update.c */
+void libsnapmod_choose_updates(struct snapmod *s);
+int libsnapmod_layout2_add_pairs(struct snapmod *s, u32 index, const struct snapmod_pair *pairs,
+				 size_t count);
+int libsnapmod_layout2_fetch_add(struct snapmod *s, u32 index, u64 delta, u64 *old);
+int libsnapmod_layout2_cmpxchg(struct snapmod *s, u32 index, u64 expected, u64 value, u64 *old);
+
+/* layout2_scan.c */
+void libsnapmod_choose_scan(struct snapmod *s);
+bool libsnapmod_layout2_rescan(struct layout2_prepared *p, u32 words, struct snapmod_selection sel);
+
+#pragma GCC visibility pop
+
+#endif

@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Scans in a mapping of layout 2. Each returns false if the kernel is to take over. */
+#include <snapmod/protocol/epoch_read.h>
+
+#include "private.h"
+
+/* While a writer is at work, its position is on the one line that is sure to miss. */
+#define BUSY_SCANS	64
+
+static bool scan_rows(const struct snapmod_epoch_store *store, struct snapmod_selection sel,
+		      u64 *view)
+{
+	snapmod_before_rounds();
+	for (int rounds = 0; rounds < SNAPMOD_QUICK_ROUNDS; rounds++)
+		if (likely(snapmod_epoch_round(store, sel, view, NULL)))
+			return true;
+	return false;
+}
+
+static __always_inline bool scan_solo(struct snapmod_epoch_row *row, u32 words,
+				      struct snapmod_selection sel, u64 *view, u64 *position)
+{
+	/* A short scan is cheap to try again, compared with entering the kernel. */
+	u32 rounds = sel.count <= SNAPMOD_SOLO_STRETCH && PORT_PATIENCE ? 16 : SNAPMOD_QUICK_ROUNDS;
+
+	do {
+		if (likely(snapmod_solo_round(row, words, sel, view, position)))
+			return true;
+	} while (--rounds);
+	return false;
+}
+
+static bool scan_registers(const struct snapmod_epoch_store *store, struct snapmod_selection sel,
+			   u64 *view)
+{
+	u64 position;
+
+	/* The same call twice, so that neither copy of its loops asks which kind @sel is. */
+	if (sel.indices)
+		return scan_solo(store->rows[0], 1, sel, view, &position);
+	return scan_solo(store->rows[0], 1, snapmod_select(NULL, sel.first, sel.count), view,
+			 &position);
+}
+
+static bool scan_records_of_4(const struct snapmod_epoch_store *store, struct snapmod_selection sel,
+			      u64 *view)
+{
+	u64 position;
+
+	return scan_solo(store->rows[0], 4, sel, view, &position);
+}
+
+static bool scan_records(const struct snapmod_epoch_store *store, struct snapmod_selection sel,
+			 u64 *view)
+{
+	u64 position;
+
+	return scan_solo(store->rows[0], store->words, sel, view, &position);
+}
+
+void libsnapmod_choose_scan(struct snapmod *s)
+{
+	if (snapmod_has_rows(&s->config))
+		s->layout2.scan = scan_rows;
+	else if (s->config.words == 1)
+		s->layout2.scan = scan_registers;
+	else
+		s->layout2.scan = s->config.words == 4 ? scan_records_of_4 : scan_records;
+	s->scans_layout2 = true;
+}
+
+static __always_inline bool any_is_newer(const struct layout2_prepared *p, u32 words,
+					 struct snapmod_selection sel)
+{
+#pragma GCC unroll 8
+	for (u32 i = 0; i < sel.count; i++)
+		if (snapmod_is_newer(snapmod_epoch_share(p->row, words, sel.indices[i]),
+				     p->position))
+			return true;
+	return false;
+}
+
+/*
+ * A share that is no newer than the kept view has stood since before this call. If
+ * that is true of all, the view was right when the call began.
+ */
+static __always_inline bool rescan(struct layout2_prepared *p, u32 words,
+				   struct snapmod_selection sel)
+{
+	u64 position = p->position;
+
+	if (p->busy) {
+		p->busy--;
+	} else {
+		position = snapmod_position(p->row);
+		p->busy = BUSY_SCANS;
+	}
+	if (p->kept && !any_is_newer(p, words, sel)) {
+		p->position = position;
+		return true;
+	}
+	p->kept = scan_solo(p->row, words, sel, p->view, &p->position);
+	return p->kept;
+}
+
+/* Returns whether @p's view is now a snapshot. */
+bool libsnapmod_layout2_rescan(struct layout2_prepared *p, u32 words, struct snapmod_selection sel)
+{
+	return words == 1 ? rescan(p, 1, sel) : rescan(p, words, sel);
+}

@@ -1,0 +1,288 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/*
+ * Updates in a mapping of layout 2. Each has a general form, which takes any size and
+ * leaves what is wrong to the ioctl. The common cases have forms of their own, which
+ * call nothing and hand all else to the general one.
+ */
+#include <snapmod/protocol/epoch_write.h>
+
+#include "thread.h"
+
+/* How a handle has its row. */
+enum route { BY_THREAD, BY_WRITER, ALONE };
+
+static enum route route_of(const struct snapmod *s)
+{
+	if (!s->layout2.row)
+		return BY_THREAD;
+	return snapmod_has_rows(&s->config) ? BY_WRITER : ALONE;
+}
+
+static __always_inline void set_busy(struct snapmod *s, enum route route, bool busy)
+{
+	if (route == BY_THREAD) {
+		set_adding(busy);
+		return;
+	}
+	/* Pairs with itself: a signal handler finds the handle busy while we are in the row. */
+	barrier();
+	*s->layout2.state = busy ? WRITER_BUSY : WRITER_READY;
+	/* Pairs with itself, as above. */
+	barrier();
+}
+
+/* If this finds the row at once, it fills in @w, and leave() follows. */
+static __always_inline bool enter(struct snapmod *s, enum route route, u32 words,
+				  struct snapmod_writing *w)
+{
+	*w = (struct snapmod_writing){ s->layout2.row, &s->layout2.store, words, route == ALONE };
+	if (route == BY_THREAD)
+		w->row = hinted_row(s);
+	if (unlikely(route == BY_THREAD ? !w->row : *s->layout2.state != WRITER_READY))
+		return false;
+	set_busy(s, route, true);
+	return true;
+}
+
+static __always_inline int leave(struct snapmod *s, enum route route)
+{
+	set_busy(s, route, false);
+	return 0;
+}
+
+/* The update is to go by ioctl. */
+#define NO_ROW	1
+
+/* enter() for a general form. Returns 0, NO_ROW, or why a writer handle cannot be used. */
+static __always_inline int enter_generally(struct snapmod *s, bool fits, struct snapmod_writing *w)
+{
+	enum route route = route_of(s);
+
+	if (unlikely(!fits))
+		return NO_ROW;
+	if (likely(enter(s, route, s->config.words, w)))
+		return 0;
+	if (route != BY_THREAD)
+		return *s->layout2.state == WRITER_BUSY ? -EBUSY : -EBADF;
+	w->row = libsnapmod_find_row(s);
+	if (!w->row)
+		return NO_ROW;
+	set_busy(s, route, true);
+	return 0;
+}
+
+static __always_inline bool fits(const struct snapmod *s, u32 index, const u64 *words, size_t count)
+{
+	return index < s->config.components && snapmod_words_fit(&s->config, words, count);
+}
+
+static noinline int set_words(struct snapmod *s, u32 index, const u64 *words, size_t count)
+{
+	struct snapmod_writing w;
+	int err = enter_generally(s, route_of(s) == ALONE && fits(s, index, words, count), &w);
+
+	if (err == NO_ROW)
+		return libsnapmod_array_by_ioctl(s, SNAPMOD_IOC_SET_WORDS, index, words, count);
+	if (err)
+		return err;
+	snapmod_write_words(w, index, true, words);
+	return leave(s, ALONE);
+}
+
+static noinline int set(struct snapmod *s, u32 index, u64 value)
+{
+	return set_words(s, index, &value, 1);
+}
+
+static noinline int add_words(struct snapmod *s, u32 index, const u64 *deltas, size_t count)
+{
+	bool suits = s->config.kind != SNAPMOD_KIND_HISTOGRAM;
+	struct snapmod_writing w;
+	int err = enter_generally(s, suits && fits(s, index, deltas, count), &w);
+
+	if (err == NO_ROW)
+		return libsnapmod_array_by_ioctl(s, SNAPMOD_IOC_ADD_WORDS, index, deltas, count);
+	if (err)
+		return err;
+	snapmod_write_words(w, index, false, deltas);
+	return leave(s, route_of(s));
+}
+
+int libsnapmod_layout2_add_pairs(struct snapmod *s, u32 index, const struct snapmod_pair *pairs,
+				 size_t count)
+{
+	bool suits = s->config.kind == SNAPMOD_KIND_COUNTER ||
+		     s->config.kind == SNAPMOD_KIND_RECORD;
+	struct snapmod_writing w;
+	int err;
+
+	err = enter_generally(s, !snapmod_check_pairs(&s->config, suits, &index, pairs, count), &w);
+	if (err == NO_ROW)
+		return libsnapmod_array_by_ioctl(s, SNAPMOD_IOC_ADD_PAIRS, index, pairs, count);
+	if (err)
+		return err;
+	snapmod_write_pairs(w, index, pairs, count);
+	return leave(s, route_of(s));
+}
+
+static noinline int observe(struct snapmod *s, u32 index, u64 value)
+{
+	struct snapmod_writing w;
+	int err;
+
+	err = enter_generally(s, !snapmod_check_update(&s->config, s->buckets.keys, &index), &w);
+	if (err == NO_ROW)
+		return libsnapmod_value_by_ioctl(s, SNAPMOD_IOC_OBSERVE, index, value, 0, NULL);
+	if (err)
+		return err;
+	snapmod_write_observation(w, index, &s->buckets, value);
+	return leave(s, route_of(s));
+}
+
+static noinline int batch(struct snapmod *s, const struct snapmod_change *changes, size_t count)
+{
+	struct snapmod_writing w;
+	int err = enter_generally(s, !snapmod_check_batch(&s->config, true, changes, count), &w);
+
+	if (err == NO_ROW)
+		return libsnapmod_batch_by_ioctl(s, changes, count);
+	if (err)
+		return err;
+	snapmod_write_batch(w, changes, count);
+	return leave(s, route_of(s));
+}
+
+static bool is_register(const struct snapmod *s, u32 index)
+{
+	return s->config.kind == SNAPMOD_KIND_REGISTER && index < s->config.components;
+}
+
+int libsnapmod_layout2_fetch_add(struct snapmod *s, u32 index, u64 delta, u64 *old)
+{
+	struct snapmod_writing w;
+	int err = enter_generally(s, is_register(s, index), &w);
+
+	if (err == NO_ROW)
+		return libsnapmod_value_by_ioctl(s, SNAPMOD_IOC_ADD, index, delta, 0, old);
+	if (err)
+		return err;
+	*old = snapmod_write_sum(w, index, delta);
+	return leave(s, ALONE);
+}
+
+int libsnapmod_layout2_cmpxchg(struct snapmod *s, u32 index, u64 expected, u64 value, u64 *old)
+{
+	struct snapmod_writing w;
+	int err = enter_generally(s, is_register(s, index), &w);
+	u64 found;
+
+	if (err == NO_ROW)
+		return libsnapmod_value_by_ioctl(s, SNAPMOD_IOC_CMPXCHG, index, value, expected,
+						 old);
+	if (err)
+		return err;
+	found = snapmod_write_if(w, index, expected, value);
+	if (old)
+		*old = found;
+	return leave(s, ALONE);
+}
+
+static int set_register(struct snapmod *s, u32 index, u64 value)
+{
+	struct snapmod_writing w;
+
+	if (unlikely(index >= s->config.components || !enter(s, ALONE, 1, &w)))
+		return set(s, index, value);
+	snapmod_write_words(w, index, true, &value);
+	return leave(s, ALONE);
+}
+
+static __always_inline int write_sized(struct snapmod *s, u32 index, const u64 *values,
+				       size_t count, enum route route, u32 words, bool is_set)
+{
+	struct snapmod_writing w;
+
+	if (unlikely(index >= s->config.components || count != words || !values ||
+		     !enter(s, route, words, &w)))
+		return (is_set ? set_words : add_words)(s, index, values, count);
+	snapmod_write_words(w, index, is_set, values);
+	return leave(s, route);
+}
+
+#define SIZED(name, route, words, is_set)						\
+static int name(struct snapmod *s, u32 index, const u64 *values, size_t count)		\
+{											\
+	return write_sized(s, index, values, count, route, words, is_set);		\
+}
+
+SIZED(set_2, ALONE, 2, true)
+SIZED(set_4, ALONE, 4, true)
+SIZED(add_1_by_thread, BY_THREAD, 1, false)
+SIZED(add_2_by_thread, BY_THREAD, 2, false)
+SIZED(add_1_by_writer, BY_WRITER, 1, false)
+SIZED(add_2_by_writer, BY_WRITER, 2, false)
+SIZED(add_1_alone, ALONE, 1, false)
+SIZED(add_2_alone, ALONE, 2, false)
+
+static __always_inline int observe_by(struct snapmod *s, u32 index, u64 value, enum route route)
+{
+	struct snapmod_writing w;
+
+	if (unlikely(index >= s->config.components || !enter(s, route, s->config.words, &w)))
+		return observe(s, index, value);
+	snapmod_write_observation(w, index, &s->buckets, value);
+	return leave(s, route);
+}
+
+static int observe_by_thread(struct snapmod *s, u32 index, u64 value)
+{
+	return observe_by(s, index, value, BY_THREAD);
+}
+
+static int observe_by_writer(struct snapmod *s, u32 index, u64 value)
+{
+	return observe_by(s, index, value, BY_WRITER);
+}
+
+/* Such as a transfer from one register to another. */
+static int batch_of_registers(struct snapmod *s, const struct snapmod_change *changes, size_t count)
+{
+	struct snapmod_config config = { .components = s->config.components, .words = 1 };
+	struct snapmod_writing w;
+
+	if (count != 2 || unlikely(snapmod_check_batch(&config, true, changes, 2) ||
+				   !enter(s, ALONE, 1, &w)))
+		return batch(s, changes, count);
+	snapmod_write_batch(w, changes, 2);
+	return leave(s, ALONE);
+}
+
+/* For a handle that has a row of its own, or else tracks its threads' rows. */
+void libsnapmod_choose_updates(struct snapmod *s)
+{
+	static typeof(add_words) * const small_adds[][2] = {
+		[BY_THREAD] = { add_1_by_thread, add_2_by_thread },
+		[BY_WRITER] = { add_1_by_writer, add_2_by_writer },
+		[ALONE] = { add_1_alone, add_2_alone },
+	};
+	struct layout2 *calls = &s->layout2;
+	enum route route = route_of(s);
+	u32 words = s->config.words;
+
+	calls->set = set;
+	calls->set_words = set_words;
+	calls->add_words = words <= 2 ? small_adds[route][words - 1] : add_words;
+	calls->observe = observe;
+	calls->batch = batch;
+	if (s->buckets.keys)
+		calls->observe = route == BY_THREAD ? observe_by_thread : observe_by_writer;
+	if (route == ALONE && words == 1) {
+		calls->set = set_register;
+		calls->batch = batch_of_registers;
+	}
+	if (route == ALONE && words == 2)
+		calls->set_words = set_2;
+	if (route == ALONE && words == 4)
+		calls->set_words = set_4;
+	s->updates_layout2 = true;
+}

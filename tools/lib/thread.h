@@ -1,0 +1,52 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/* The calling thread as a writer of counters, in either layout. */
+#ifndef LIBSNAPMOD_THREAD_H
+#define LIBSNAPMOD_THREAD_H
+
+#include "private.h"
+
+#define ROW_HINTS	64
+#define NO_TOKEN	UINT64_MAX
+
+struct libsnapmod_thread {
+	u64 token;		/* no other thread has it, nor another copy of the library */
+	bool adding;		/* so that a signal handler keeps out of its rows */
+	uint16_t patience[ROW_HINTS];	/* adds to make by ioctl before asking for a row again */
+	uint16_t hints[ROW_HINTS];	/* where its row was last found */
+};
+
+extern internal per_thread struct libsnapmod_thread libsnapmod_thread;
+
+internal bool libsnapmod_track_owners(struct snapmod *s);
+internal void libsnapmod_forget_owners(struct snapmod *s);
+internal void *libsnapmod_find_row(struct snapmod *s);
+
+static __always_inline void set_adding(bool adding)
+{
+	/* Pairs with itself: a signal handler finds the flag set while we are in the row. */
+	barrier();
+	libsnapmod_thread.adding = adding;
+	/* Pairs with itself, as above. */
+	barrier();
+}
+
+/* The thread's row, or NULL if it is not where it was last time. */
+static __always_inline void *hinted_row(struct snapmod *s)
+{
+	const struct libsnapmod_thread *self = &libsnapmod_thread;
+	size_t hint = self->hints[s->hint];
+
+	if (unlikely(self->adding || READ_ONCE(s->owners[hint]) != self->token))
+		return NULL;
+	return s->user_rows[hint];
+}
+
+/* NULL if the thread can have none just now. */
+static __always_inline void *own_row(struct snapmod *s)
+{
+	void *row = hinted_row(s);
+
+	return likely(row) ? row : libsnapmod_find_row(s);
+}
+
+#endif
