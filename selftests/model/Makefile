@@ -17,7 +17,7 @@ wrap = $(foreach name,$(1),-Wl,--wrap=$(name))
 objects = $(patsubst %.c,$(O)/objects/%.o,$(addprefix selftests/model/,$(1)) $(2))
 
 .PHONY: all
-all: $(O)/explore $(O)/chosen $(O)/check $(O)/endurance
+all: $(O)/explore $(O)/chosen $(O)/check $(O)/litmus $(O)/endurance
 
 $(O)/explore: $(call objects,explore.c trial.c subjects.c classic_subjects.c programs.c \
 	scheduler.c fiber.c memory.c checker.c history.c,$(MODELLED))
@@ -25,9 +25,10 @@ $(O)/explore: LDFLAGS += $(call wrap,mmap munmap madvise libsnapmod_ioctl)
 $(O)/chosen: $(call objects,chosen.c memory.c,$(filter-out %/helping_scan.c,$(MODELLED)))
 $(O)/chosen: LDFLAGS += $(call wrap,mmap munmap madvise)
 $(O)/check: $(call objects,check.c checker.c history.c)
+$(O)/litmus: $(call objects,litmus.c scheduler.c fiber.c memory.c)
 $(call objects,fiber.c): override SANITIZE :=
 
-$(O)/explore $(O)/chosen $(O)/check:
+$(O)/explore $(O)/chosen $(O)/check $(O)/litmus:
 	@$(COMPILE) $(SANITIZE) $(LDFLAGS) -o $@ $^
 
 # This one runs on the real memory, at full speed.

@@ -16,16 +16,11 @@ class Variant:
     # Arguments for explore, to be tried in turn, and the failure that one of them must report.
     runs: tuple[str, ...]
     fault: str = ""
-    # Which occurrence of the old text to replace, if there are several.
-    offset: int = 0
-    # Why no run can notice it.
-    excuse: str = ""
 
     def apply(self, source: str) -> str:
-        head, tail = source[:self.offset], source[self.offset:]
-        if self.old not in tail:
+        if self.old not in source:
             raise ValueError(f"{self.file} no longer has the text that '{self.name}' replaces")
-        return head + tail.replace(self.old, self.new, 1)
+        return source.replace(self.old, self.new, 1)
 
 
 def variant(name: str, file: str, old: str, new: str, run: str, fault: str) -> Variant:

@@ -134,7 +134,7 @@ def main(folder: Path, pattern: str = "") -> int:
     for number in range(WORKERS):
         copies.put(copy_sources(folder / "variants" / str(number)))
     jobs: dict[str, Callable[[], str]] = {name: partial(run_program, str(folder / name))
-                                          for name in ("chosen", "endurance")}
+                                          for name in ("litmus", "chosen", "endurance")}
     for name, case in histories.CASES.items():
         jobs[f"checker: {name}"] = partial(check_history, folder / "check", name, *case)
     for subject in subjects:
