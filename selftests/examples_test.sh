@@ -9,6 +9,7 @@
 expect '4200 1' first
 expect 1700000037.000000005 clock
 expect '' sh -c 'portfolio >/dev/null'
+expect '' sh -c 'transfer >/dev/null'
 
 # The rest takes plain names and loads modules, so it is for the test guest.
 command -v load-snapmod >/dev/null || finish

@@ -84,7 +84,8 @@ static uint32_t choose_algorithm(char **options, struct snapmod_config *config)
 
 	find_algorithm(options[ALGORITHM] ?: SNAPMOD_DEFAULT_ALGORITHM, &info);
 	memcpy(config->algorithm, info.name, sizeof(info.name));
-	if (config->kind != SNAPMOD_KIND_REGISTER && !(info.features & SNAPMOD_FEAT_EVERY_KIND))
+	if (config->kind != SNAPMOD_KIND_REGISTER &&
+	    !(info.features & (SNAPMOD_FEAT_EVERY_KIND | SNAPMOD_FEAT_WIDE_KINDS)))
 		die("%s has only registers of one word: use the default algorithm", info.name);
 	if (options[PROCESSES] && !info.max_processes)
 		die("the %s algorithm has no number of processes: drop --processes", info.name);
@@ -106,11 +107,12 @@ static void choose_limits(struct arguments *args, struct snapmod_config *config)
 {
 	uint32_t words = config->words, fit = SNAPMOD_MAX_OBJECT_WORDS / words;
 	uint32_t most = choose_algorithm(args->options, config);
+	uint32_t most_scan = is_epochs(config) ? SNAPMOD_EPOCHS_MAX_SCAN : SNAPMOD_MAX_SCAN;
 	char **options = args->options;
 
 	config->components = option_number("number of components", args->words[1],
 					   most < fit ? most : fit);
-	config->max_scan = option_number("--max-scan", options[MAX_SCAN], SNAPMOD_MAX_SCAN / words);
+	config->max_scan = option_number("--max-scan", options[MAX_SCAN], most_scan / words);
 	config->max_scanners = option_number("--max-scanners", options[MAX_SCANNERS],
 					     SNAPMOD_MAX_SCANNERS);
 	config->max_rows = option_number("--max-rows", options[MAX_ROWS], SNAPMOD_MAX_ROWS);

@@ -28,6 +28,7 @@ static const struct {
 	[COUNT] = { "--count", true },
 	[OUTPUT] = { "--output", true },
 	[MAX_SERIES] = { "--max-series", true },
+	[ALL] = { "--all", false },
 };
 
 /* A command takes the options that its usage names. */
@@ -44,11 +45,15 @@ static const struct command {
 		    "\t[--algorithm A] [--processes N] [--function sum|min|max]",
 	  2, 2, command_create,
 	  "Make registers; or records, counters or histograms, as the options say.",
-	  "net 2 --counter --fields packets,bytes --labels eth0,eth1" },
+	  "net 2 --counter --fields packets,bytes --labels eth0,eth1 --algorithm epochs" },
 	{ "set", " NAME INDEX VALUE[,VALUE...]", 3, INT_MAX, command_set,
 	  "Set a register, or all the words of a record.", "prices 7 4200" },
 	{ "add", " NAME INDEX DELTA[,DELTA...] | FIELD=DELTA[,...]", 3, INT_MAX, command_add,
 	  "Add to a register, or to the words of a counter in one step.", "net 0 1,1500" },
+	{ "batch", " NAME INDEX[.FIELD]=VALUE | INDEX[.FIELD]+=DELTA | INDEX[.FIELD]-=DELTA ...", 2,
+	  INT_MAX, command_batch,
+	  "Change words of any components in one step. It needs --algorithm epochs.",
+	  "net 0.bytes-=500 1.bytes+=500" },
 	{ "observe", " NAME INDEX VALUE", 3, 3, command_observe,
 	  "Add a value to a histogram.", "latency 0 250" },
 	{ "label", " NAME INDEX TEXT", 3, 3, command_label,
@@ -65,8 +70,9 @@ static const struct command {
 	{ "list", " [--json]", 0, 0, command_list, "Print the objects' names.", "--json" },
 	{ "info", " NAME [--json]", 1, 1, command_info,
 	  "Print an object's shape, owner, memory and counts of help.", "net" },
-	{ "algorithms", "", 0, 0, command_algorithms,
-	  "Print the algorithms that are loaded, and what each supports.", "| grep wraps" },
+	{ "algorithms", " [--all]", 0, 0, command_algorithms,
+	  "Print the loaded algorithms and what each supports; with --all, epochs too.",
+	  "--all | grep wraps" },
 	{ "rm", " NAME", 1, 1, command_rm,
 	  "Remove a name. Programs that have the object open keep it.", "net" },
 	{}
@@ -96,7 +102,9 @@ static char **take_option(const struct command *command, char **argv, struct arg
 		die("%s is given twice", options[i].name);
 	if (value && !options[i].takes_value)
 		die("%s takes no value", options[i].name);
-	args->options[i] = !options[i].takes_value ? *argv : value ?: *++argv;
+	if (options[i].takes_value && !value)
+		value = *++argv;
+	args->options[i] = options[i].takes_value ? value : *argv;
 	if (!args->options[i])
 		die("%s needs a value after it", options[i].name);
 	return argv;

@@ -95,8 +95,16 @@ uint64_t parse_ordered_value(const char *text, bool is_unsigned)
 
 const char *function_name(uint32_t function)
 {
-	return function == SNAPMOD_FN_SUM ? "sum" : function == SNAPMOD_FN_MIN ? "min" :
-	       function == SNAPMOD_FN_MAX ? "max" : "own";
+	switch (function) {
+	case SNAPMOD_FN_SUM:
+		return "sum";
+	case SNAPMOD_FN_MIN:
+		return "min";
+	case SNAPMOD_FN_MAX:
+		return "max";
+	default:
+		return "own";
+	}
 }
 
 uint32_t parse_function(const char *text)

@@ -19,7 +19,10 @@ static void put_key(const char *key)
 {
 	static bool begun;
 
-	printf(json ? "%s\"%s\": " : "%s%s: ", !json ? begun ? "\n" : "" : begun ? ", " : "{", key);
+	if (json)
+		printf("%s\"%s\": ", begun ? ", " : "{", key);
+	else
+		printf("%s%s: ", begun ? "\n" : "", key);
 	begun = true;
 }
 
@@ -126,7 +129,8 @@ void command_list(struct arguments *args)
 
 	json = args->options[JSON];
 	for (count = 0; !(err = snapmod_list(&cursor, name)); count++) {
-		fputs(!json ? "" : count ? ", " : "[", stdout);
+		if (json)
+			fputs(count ? ", " : "[", stdout);
 		put_text(stdout, name, json ? FOR_JSON : FOR_TERMINAL);
 		fputs(json ? "" : "\n", stdout);
 	}
@@ -173,6 +177,8 @@ void command_info(struct arguments *args)
 	put_count("late-helps", info->stats.late_helps);
 	put_count("rounds", info->stats.rounds);
 	put_count("max-rounds", info->stats.max_rounds);
+	if (is_epochs(&info->config))
+		put_count("void-cuts", info->stats.void_cuts);
 	puts(json ? "}" : "");
 	object_close(&object);
 }

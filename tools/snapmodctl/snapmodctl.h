@@ -5,12 +5,13 @@
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include <snapmod.h>
 
 enum option {
 	WORDS, FIELDS, COUNTER, BOUNDS, LABELS, UNSIGNED, MAX_SCAN, MAX_SCANNERS, MAX_ROWS, MODE,
-	ALGORITHM, PROCESSES, FUNCTION, JSON, INTERVAL, COUNT, OUTPUT, MAX_SERIES, OPTIONS
+	ALGORITHM, PROCESSES, FUNCTION, JSON, INTERVAL, COUNT, OUTPUT, MAX_SERIES, ALL, OPTIONS
 };
 
 struct arguments {
@@ -70,6 +71,11 @@ const char *object_kind(const struct object *object);
 const char *object_label(const struct object *object, uint32_t index);
 const char *object_number(const struct object *object, uint64_t value);
 
+static inline bool is_epochs(const struct snapmod_config *config)
+{
+	return !strcmp(config->algorithm, SNAPMOD_EPOCHS);
+}
+
 static inline const uint64_t *object_words(const struct object *object, size_t n)
 {
 	return &object->view[n * object->info.config.words];
@@ -81,6 +87,7 @@ void command_rm(struct arguments *args);
 
 void command_set(struct arguments *args);
 void command_add(struct arguments *args);
+void command_batch(struct arguments *args);
 void command_observe(struct arguments *args);
 void command_label(struct arguments *args);
 

@@ -7,12 +7,21 @@
 
 #include "snapmodctl.h"
 
+/* Of the UTF-8 character that starts with @byte, or 0 if none can. */
+static int length_of(unsigned char byte)
+{
+	if (byte < 0x80)
+		return 1;
+	if (byte < 0xc0 || byte >= 0xf8)
+		return 0;
+	return 2 + (byte >= 0xe0) + (byte >= 0xf0);
+}
+
 /* Returns the length of the UTF-8 character at @text, or 0 if there is none. */
 static int decode(const unsigned char *text, uint32_t *code)
 {
 	static const uint32_t least[] = { 0, 0, 0x80, 0x800, 0x10000 };
-	int length = *text < 0x80 ? 1 : *text < 0xc0 ? 0 : *text < 0xe0 ? 2 : *text < 0xf0 ? 3 :
-		     *text < 0xf8 ? 4 : 0;
+	int length = length_of(*text);
 
 	*code = length > 1 ? *text & 0x7f >> length : *text;
 	for (int i = 1; i < length; i++) {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* set, add, observe and label. */
+/* set, add, batch, observe and label. */
 #include <ctype.h>
 #include <errno.h>
 #include <string.h>
@@ -15,13 +15,24 @@ static uint32_t open_to_write(struct arguments *args)
 	return parse_number("index", args->words[1], 0, object.info.config.components - 1);
 }
 
+static const char *updates_of(const struct snapmod_config *config)
+{
+	switch (config->kind) {
+	case SNAPMOD_KIND_REGISTER:
+		return "set or add";
+	case SNAPMOD_KIND_RECORD:
+		return is_epochs(config) ? "set or add" : "set";
+	case SNAPMOD_KIND_COUNTER:
+		return "add";
+	default:
+		return "observe";
+	}
+}
+
 /* Die unless the object's kind takes @command. */
 static void require(const char *command)
 {
-	uint32_t kind = object.info.config.kind;
-	const char *takes = kind == SNAPMOD_KIND_REGISTER ? "set or add" :
-			    kind == SNAPMOD_KIND_RECORD ? "set" :
-			    kind == SNAPMOD_KIND_COUNTER ? "add" : "observe";
+	const char *takes = updates_of(&object.info.config);
 
 	if (!strstr(takes, command))
 		die("%s is a %s, and takes no %s: use %s", quoted(object.name),
@@ -30,6 +41,9 @@ static void require(const char *command)
 
 static void finish(int err)
 {
+	if (err == -EBUSY && is_epochs(&object.info.config))
+		die("%s takes one writer at a time, and has one: try again when that is done",
+		    quoted(object.name));
 	check(err, object.name);
 	object_close(&object);
 }
@@ -92,11 +106,64 @@ void command_add(struct arguments *args)
 	uint64_t words[SNAPMOD_MAX_WORDS];
 
 	require("add");
-	if (object.info.config.kind == SNAPMOD_KIND_COUNTER && strchr(list, '='))
+	if (object.info.config.kind != SNAPMOD_KIND_REGISTER && strchr(list, '='))
 		finish(snapmod_add_pairs(object.handle, index, pairs, parse_pairs(list, pairs)));
 	else
 		finish(snapmod_add_words(object.handle, index, (int64_t *)words,
 					 parse_words(list, words)));
+}
+
+/* INDEX[.FIELD] */
+static void parse_target(char *text, struct snapmod_change *change)
+{
+	const struct snapmod_config *config = &object.info.config;
+	const char *index = strsep(&text, ".");
+
+	change->index = parse_number("index", index, 0, config->components - 1);
+	if (!text && config->words > 1)
+		die("%s has %u words in a component: name one, as in %u.0", quoted(object.name),
+		    config->words, change->index);
+	change->word = text ? parse_word(text) : 0;
+}
+
+static struct snapmod_change parse_change(char *text)
+{
+	uint32_t kind = object.info.config.kind;
+	char *equals = strrchr(text, '=');
+	struct snapmod_change change = {};
+
+	if (!equals || equals == text)
+		die("%s is no change: give one such as 3=100, 3+=50 or 3.bytes-=50", quoted(text));
+	change.value = parse_value(equals + 1);
+	if (equals[-1] == '-')
+		change.value = -change.value;
+	if (strchr("+-", equals[-1]))
+		equals--;
+	else if (kind == SNAPMOD_KIND_COUNTER || kind == SNAPMOD_KIND_HISTOGRAM)
+		die("%s is a %s, and cannot be set: use += or -=", quoted(object.name),
+		    object_kind(&object));
+	else
+		change.op = SNAPMOD_CHANGE_SET;
+	*equals = 0;
+	parse_target(text, &change);
+	return change;
+}
+
+void command_batch(struct arguments *args)
+{
+	struct snapmod_change changes[SNAPMOD_MAX_BATCH];
+	char *list = join_list(&args->words[1]);
+	size_t count = count_items(list);
+
+	object_open(&object, args->words[0], O_RDWR);
+	if (!is_epochs(&object.info.config))
+		die("the algorithm of %s has no batches: create it with --algorithm epochs",
+		    quoted(object.name));
+	if (count > SNAPMOD_MAX_BATCH)
+		die("the batch has %zu changes: give at most %u", count, SNAPMOD_MAX_BATCH);
+	for (size_t i = 0; i < count; i++)
+		changes[i] = parse_change(strsep(&list, ","));
+	finish(snapmod_batch(object.handle, changes, count));
 }
 
 void command_observe(struct arguments *args)

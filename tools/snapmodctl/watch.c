@@ -73,8 +73,10 @@ static void put_titles(void)
 		char number[16];
 
 		sprintf(number, "word %u", word);
-		put_title(*object.fields[word] ? object.fields[word] :
-			  object.info.config.words > 1 ? number : "value");
+		if (*object.fields[word])
+			put_title(object.fields[word]);
+		else
+			put_title(object.info.config.words > 1 ? number : "value");
 	}
 	if (object.bound_count)
 		put_title("count");
@@ -120,7 +122,10 @@ static void put_frame(void)
 {
 	size_t shown, most = room();
 
-	fputs(isatty(STDOUT_FILENO) ? "\033[H\033[J" : elapsed ? "\n" : "", stdout);
+	if (isatty(STDOUT_FILENO))
+		fputs("\033[H\033[J", stdout);
+	else if (elapsed)
+		putchar('\n');
 	printf("%s (%s)\n", object.name, object_kind(&object));
 	put_titles();
 	for (shown = 0; shown < object.count && shown < most; shown++) {

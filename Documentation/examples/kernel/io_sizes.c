@@ -46,16 +46,27 @@ static void find_sys_exit(struct tracepoint *tracepoint, void *unused)
 
 static int publish(struct snapmod *s, const char *name)
 {
-	return PTR_ERR_OR_ZERO(s) ?:
-	       snapmod_set_label(s, READS, "read") ?:
-	       snapmod_set_label(s, WRITES, "write") ?:
-	       snapmod_publish(s, name, 0444);
+	int err;
+
+	if (IS_ERR(s))
+		return PTR_ERR(s);
+	err = snapmod_set_label(s, READS, "read");
+	if (!err)
+		err = snapmod_set_label(s, WRITES, "write");
+	if (!err)
+		err = snapmod_publish(s, name, 0444);
+	return err;
 }
 
 static int __init io_sizes_init(void)
 {
 	static const s64 bounds[] = { 0, 16, 256, 4096, 65536 };
-	struct snapmod_config config = { .components = COMPONENTS, .flags = SNAPMOD_UNSIGNED };
+	/* With this algorithm, no reader can add to the time of anybody's system call. */
+	struct snapmod_config config = {
+		.components = COMPONENTS,
+		.flags = SNAPMOD_UNSIGNED,
+		.algorithm = SNAPMOD_EPOCHS,
+	};
 	int err;
 
 	for_each_kernel_tracepoint(find_sys_exit, NULL);
@@ -65,8 +76,11 @@ static int __init io_sizes_init(void)
 	sizes = snapmod_create_histogram(&config, bounds, ARRAY_SIZE(bounds));
 	config.kind = SNAPMOD_KIND_COUNTER;
 	totals = snapmod_create_fields(&config, "calls,bytes,errors");
-	err = publish(sizes, "io_sizes") ?: publish(totals, "io_totals") ?:
-	      tracepoint_probe_register(sys_exit, on_sys_exit, NULL);
+	err = publish(sizes, "io_sizes");
+	if (!err)
+		err = publish(totals, "io_totals");
+	if (!err)
+		err = tracepoint_probe_register(sys_exit, on_sys_exit, NULL);
 	if (err) {
 		snapmod_put(totals);
 		snapmod_put(sizes);
