@@ -3,9 +3,9 @@
  * Attiya, Guerraoui and Ruppert, Figures 1 and 3. They differ in condition (2), in
  * how an update writes, and in their active sets. The figures number no lines.
  *
- * Figure 1's condition (2) is mended to count only values that were seen to arrive.
- * As printed, three old values of one process in the first collect meet it, and a
- * view from before the scan is borrowed. Two arrivals are then enough.
+ * Figure 1's condition (2) is loosely worded. Taken literally, three old values of one
+ * process in the first collect meet it, and a view from before the scan is borrowed.
+ * Here it counts only values that were seen to arrive, and two are then enough.
  */
 #include "attiya_set.h"
 
