@@ -48,6 +48,15 @@ static bool apply(const struct operation *op, int words, uint64_t *state)
 				return false;
 		return true;
 	}
+	if (op->call == BATCH) {
+		for (int i = 0; i < op->arguments.count; i += CHANGE_ARGUMENTS) {
+			const uint64_t *change = &arguments[i];
+			uint64_t *word = &state[change[CHANGE_INDEX] * words + change[CHANGE_WORD]];
+
+			*word = change[CHANGE_VALUE] + (change[CHANGE_IS_SET] ? 0 : *word);
+		}
+		return true;
+	}
 	if (op->call == CMPXCHG)
 		*component = old == arguments[1] ? arguments[2] : old;
 	else

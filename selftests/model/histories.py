@@ -21,6 +21,12 @@ CASES: dict[str, tuple[str, int, str]] = {
     "a lost add": (TWO + "0 1 3 add 0 1 -> 0\n1 2 4 add 0 1 -> 0\n", *WRONG),
     "two winners": (TWO + "0 1 3 cmpxchg 0 0 1 -> 0\n1 2 4 cmpxchg 0 0 2 -> 0\n", *WRONG),
     "half an add": (WIDE + "0 1 - add 0 1 7\n1 2 3 scan 0 -> 1 0\n", *WRONG),
+    "a batch in order": (TWO + "0 1 2 batch 0 0 0 9 0 0 1 5 0 0 0 1 1 0 0 7\n"
+                         "1 3 4 scan 0 1 -> 6 7\n", *RIGHT),
+    "half a batch": (TWO + "0 1 - batch 0 0 0 5 1 0 0 7\n1 2 3 scan 0 1 -> 5 0\n", *WRONG),
+    "a batch's other word": (WIDE + "0 1 2 batch 0 1 1 5\n1 3 4 scan 0 -> 5 0\n", *WRONG),
+    "a batch's bad word": (TWO + "0 1 2 batch 0 1 0 5\n", 2, "does not fit"),
+    "a batch cut short": (TWO + "0 1 2 batch 0 0 0 5 1 0\n", 2, "does not fit"),
     "a wrong sum": (TWO + "0 1 2 set 0 5\n0 3 4 set 1 6\n1 1 9 sum 0 1 -> 6\n", *WRONG),
     "a member missed": (SET + "0 1 2 join 1\n1 3 4 members -> 0\n", *WRONG),
     "a member leaving": (SET + "0 1 2 join 1\n0 4 5 leave 1\n1 3 6 members -> 0\n", *RIGHT),

@@ -11,7 +11,7 @@
 #define SPACE	" \t\r\n"
 
 static const char * const names[CALLS] = {
-	"set", "add", "cmpxchg", "scan", "sum", "join", "leave", "members",
+	"set", "add", "cmpxchg", "scan", "sum", "join", "leave", "members", "batch",
 };
 
 static void write_words(const struct words *words, FILE *file)
@@ -49,6 +49,18 @@ static bool read_number(const char *token, uint64_t most, uint64_t *number)
 	return !errno && !*end && *number <= most;
 }
 
+static bool changes_fit(const struct history *history, const struct words *arguments)
+{
+	for (int i = 0; i < arguments->count; i += CHANGE_ARGUMENTS) {
+		const uint64_t *change = &arguments->at[i];
+
+		if (change[CHANGE_INDEX] >= (uint64_t)history->components ||
+		    change[CHANGE_WORD] >= (uint64_t)history->words || change[CHANGE_IS_SET] > 1)
+			return false;
+	}
+	return arguments->count % CHANGE_ARGUMENTS == 0;
+}
+
 /* Whether the call has the arguments and results that the object's shape calls for. */
 static bool fits(const struct history *history, const struct operation *op)
 {
@@ -60,6 +72,7 @@ static bool fits(const struct history *history, const struct operation *op)
 		[SET] = { words, 1 + words, 1, 0 },
 		[ADD] = { words, 1 + words, 1, words == 1 && op->results.count },
 		[CMPXCHG] = { words == 1, 3, 1, 1 },
+		[BATCH] = { words && changes_fit(history, &op->arguments), given, 0, 0 },
 		[SCAN] = { words, given, given, given * words },
 		[SUM] = { words == 1, given, given, 1 },
 		[JOIN] = { !words, 1, 1, 0 },

@@ -12,7 +12,10 @@
 #define HISTORY_WORDS	16	/* in an object, and in a call's arguments or results */
 #define UNFINISHED	LONG_MAX
 
-enum call { SET, ADD, CMPXCHG, SCAN, SUM, JOIN, LEAVE, MEMBERS, CALLS };
+enum call { SET, ADD, CMPXCHG, SCAN, SUM, JOIN, LEAVE, MEMBERS, BATCH, CALLS };
+
+/* A batch has these arguments for each change. */
+enum { CHANGE_INDEX, CHANGE_WORD, CHANGE_IS_SET, CHANGE_VALUE, CHANGE_ARGUMENTS };
 
 struct words {
 	int count;

@@ -74,7 +74,7 @@ static char label(const struct access *access)
 static void describe(struct operation *op, char letter, const char *digits)
 {
 	static const char * const letters[CALLS] = {
-		"szow", "a", "c", "qrpkl", "f", "j", "v", "g",
+		"szow", "a", "c", "qrpkl", "f", "j", "v", "g", "b",
 	};
 	u64 value = letter == 'z' ? 0 : letter == 'o' ? 1 : 1ULL << (op - operations);
 	u32 words = subject->config.words;
