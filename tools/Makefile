@@ -18,9 +18,15 @@ all: $(libraries) $(O)/snapmodctl $(examples)
 static = $(patsubst %.c,$(O)/static/%.o,$(1))
 shared = $(patsubst %.c,$(O)/shared/%.o,$(1))
 
+# On x86, TLS descriptors let a program reach them with no register saved. glibc before 2.40 may
+# overwrite vector registers when a plugin resolves one, so these files use none.
+DESCRIPTORS := -mtls-dialect=gnu2 -mgeneral-regs-only
+$(call static,$(patsubst %,tools/lib/%.c,layout2_update thread update)): TLS := \
+	$(shell $(CC) $(DESCRIPTORS) -E -x c /dev/null >/dev/null 2>&1 && echo $(DESCRIPTORS))
+
 $(O)/static/%.o: $(ROOT)/%.c $(HEADERS)
 	@mkdir -p $(@D)
-	$(COMPILE) -fPIC -c -o $@ $<
+	$(COMPILE) $(TLS) -fPIC -c -o $@ $<
 
 $(O)/shared/%.o: $(ROOT)/%.c $(HEADERS)
 	@mkdir -p $(@D)

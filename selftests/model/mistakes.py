@@ -8,7 +8,7 @@ SCAN, UPDATE = "engines/helping_scan.c", "engines/helping_update.c"
 REQUEST, SLOT = "engines/request.h", "engines/slot.c"
 
 MISTAKES = [
-    variant("one collect only", CELL, "return i == sel.count && !sum;", "return true;",
+    variant("one collect only", CELL, "\tif (!watch)\n\t\treturn sum", "return true; return sum",
             "register strong quick_rounds", TORN),
     variant("no helping in the kernel", UPDATE, "snapmod_marked(&h->store.marks, index)",
             "0", "register strong no_quiet_moment_in_kernel", ROUNDS),

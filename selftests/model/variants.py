@@ -30,7 +30,7 @@ NOTICED_BY = {
     "test_and_set_bit in snapmod_active_join": "register weak one_writer",
     "smp_load_acquire in snapmod_active_word": "register weak one_writer",
     "smp_load_acquire in snapmod_cell_update": "register weak one_component",
-    "smp_load_acquire in snapmod_register_round": "register weak one_writer",
+    "smp_load_acquire in snapmod_read_cells": "register weak one_writer",
     "smp_load_acquire in snapmod_record_round": "record weak one_writer",
     "smp_load_acquire in snapmod_share_read": "counter weak one_writer",
     "smp_rmb in snapmod_tags_add_up": "register weak one_writer",

@@ -22,6 +22,11 @@
 /* An ioctl can be preempted and killed, and so may try for longer. */
 #define SLEEPING_TURNS	(16 * SNAPMOD_MOST_TURNS)
 
+/* A long scan mostly goes in order, and the processor's own prefetching stops at each page. */
+#define AHEAD		2048
+/* So much of a view stays in the cache while every row is added to it. */
+#define BLOCK_WORDS	16384
+
 /* One scan. */
 struct scan {
 	struct snapmod_epochs *e;
@@ -42,14 +47,17 @@ static __always_inline int add_row(struct scan *scan, u32 words, struct snapmod_
 				   u64 cut, struct snapmod_selection sel, u64 *view,
 				   const struct snapmod_watch *watch, u64 *share)
 {
+	size_t size = scan->e->table.row_size;
 	u32 i = 0, end, word;
 
 	while (snapmod_next_stretch(watch, i, sel.count, &end)) {
 		for (; i < end; i++, view += words) {
 			u32 index = snapmod_selected(sel, i);
-			u64 version = snapmod_load_share(map, snapmod_share_offset(words, index),
-							 words, share);
+			size_t offset = snapmod_share_offset(words, index);
+			u64 version = snapmod_load_share(map, offset, words, share);
 
+			if (likely(offset + AHEAD < size))
+				__builtin_prefetch(snapmod_row_address(map, offset + AHEAD));
 			if (unlikely(version > 2 * cut) &&
 			    !snapmod_older_share(&scan->e->store, map, index, scan->epoch, cut,
 						 version, share))
@@ -82,24 +90,41 @@ static noinline int add_row_of_any_size(struct scan *scan, u32 row, u64 cut,
 	}
 }
 
+/* Returns as add_row() does. */
+static int read_block(struct scan *scan, struct snapmod_selection sel, u64 *view,
+		      const struct snapmod_watch *watch)
+{
+	const struct snapmod_epoch_store *store = &scan->e->store;
+	struct snapmod_active_cursor cursor = {};
+	u32 row, unwatched = 0;
+	int err = 0;
+
+	memset(view, 0, sel.count * store->words * sizeof(*view));
+	while (!err && snapmod_active_next(&store->used, &cursor, &row)) {
+		u64 cut = READ_ONCE(scan->cuts[row]);
+
+		if (cut)
+			err = add_row_of_any_size(scan, row, cut, sel, view, watch);
+		if (!err && !snapmod_next_row(watch, sel.count, &unwatched))
+			err = -ESTALE;
+	}
+	return err;
+}
+
 /* Returns whether @view is the snapshot of this turn's epoch that @request asks for. */
 static bool read_view(struct scan *scan, const struct snapmod_request *request, u64 *view)
 {
 	const struct snapmod_epoch_store *store = &scan->e->store;
 	struct snapmod_watch watch = snapmod_request_watch(request, store->words, may_sleep(scan));
 	struct snapmod_selection sel = snapmod_announced(request);
-	struct snapmod_active_cursor cursor = {};
-	u32 row, unwatched = 0;
+	u32 done, block = BLOCK_WORDS / store->words;
 	int err = 0;
 
-	memset(view, 0, (size_t)sel.count * store->words * sizeof(*view));
-	while (!err && snapmod_active_next(&store->used, &cursor, &row)) {
-		u64 cut = READ_ONCE(scan->cuts[row]);
+	for (done = 0; !err && done < sel.count; done += block) {
+		struct snapmod_selection part = snapmod_select(sel.indices + done, 0,
+							       min(block, sel.count - done));
 
-		if (cut)
-			err = add_row_of_any_size(scan, row, cut, sel, view, &watch);
-		if (!err && !snapmod_next_row(&watch, sel.count, &unwatched))
-			err = -ESTALE;
+		err = read_block(scan, part, view + (size_t)done * store->words, &watch);
 	}
 	/*
 	 * Pairs with the CAS in advance(): if the cuts, a log or a saved copy

@@ -78,20 +78,50 @@ static __always_inline int snapmod_cell_update(struct snapmod_cell *cell,
 	return -ETIMEDOUT;
 }
 
+/* This and the next read from @start up to @end, and return the sum of the tags. */
+static __always_inline u64 snapmod_read_cells(const struct snapmod_cell *cells,
+					      struct snapmod_selection sel, u32 start, u32 end,
+					      u64 *view)
+{
+	u64 sum = 0;
+	u32 i;
+
+#pragma GCC unroll 8
+	for (i = start; i < end; i++) {
+		const struct snapmod_cell *cell = &cells[snapmod_selected(sel, i)];
+
+		/* Pairs with the CAS in snapmod_cell_update(): tag, then value. */
+		sum += smp_load_acquire(&cell->tag);
+		view[i] = READ_ONCE(cell->value);
+	}
+	return sum;
+}
+
+static __always_inline u64 snapmod_read_tags(const struct snapmod_cell *cells,
+					     struct snapmod_selection sel, u32 start, u32 end)
+{
+	u64 sum = 0;
+	u32 i;
+
+#pragma GCC unroll 8
+	for (i = start; i < end; i++)
+		sum += READ_ONCE(cells[snapmod_selected(sel, i)].tag);
+	return sum;
+}
+
 /* The second pass of a round. */
 static __always_inline bool snapmod_tags_add_up(const struct snapmod_cell *cells,
 						struct snapmod_selection sel, u64 sum,
 						const struct snapmod_watch *watch)
 {
-	u32 i = 0, end;
+	u32 i, end;
 
 	/* Pairs with the CAS in snapmod_cell_update(): a new value before means a new tag now. */
 	smp_rmb();
-	while (snapmod_next_stretch(watch, i, sel.count, &end)) {
-#pragma GCC unroll 8
-		for (; i < end; i++)
-			sum -= READ_ONCE(cells[snapmod_selected(sel, i)].tag);
-	}
+	if (!watch)
+		return sum == snapmod_read_tags(cells, sel, 0, sel.count);
+	for (i = 0; snapmod_next_stretch(watch, i, sel.count, &end); i = end)
+		sum -= snapmod_read_tags(cells, sel, i, end);
 	return i == sel.count && !sum;
 }
 
@@ -99,19 +129,15 @@ static __always_inline bool snapmod_register_round(const struct snapmod_cell *ce
 						   struct snapmod_selection sel, u64 *view,
 						   const struct snapmod_watch *watch)
 {
-	u32 i = 0, end;
+	u32 i, end;
 	u64 sum = 0;
 
-	while (snapmod_next_stretch(watch, i, sel.count, &end)) {
-#pragma GCC unroll 8
-		for (; i < end; i++) {
-			const struct snapmod_cell *cell = &cells[snapmod_selected(sel, i)];
-
-			/* Pairs with the CAS in snapmod_cell_update(): tag, then value. */
-			sum += smp_load_acquire(&cell->tag);
-			view[i] = READ_ONCE(cell->value);
-		}
+	if (!watch) {
+		sum = snapmod_read_cells(cells, sel, 0, sel.count, view);
+		return snapmod_tags_add_up(cells, sel, sum, NULL);
 	}
+	for (i = 0; snapmod_next_stretch(watch, i, sel.count, &end); i = end)
+		sum += snapmod_read_cells(cells, sel, i, end, view);
 	return i == sel.count && snapmod_tags_add_up(cells, sel, sum, watch);
 }
 

@@ -21,7 +21,7 @@
 /* Components that a scan of one row reads before it looks whether that was in vain. */
 #define SNAPMOD_SOLO_STRETCH	64
 /* Shares that a round reads before it looks whether any writer is at work. */
-#define SNAPMOD_ROUND_PATIENCE	4096
+#define SNAPMOD_ROUND_PATIENCE	1024
 
 static __always_inline u64 snapmod_position(const struct snapmod_epoch_row *head)
 {
@@ -49,6 +49,13 @@ static __always_inline u64 snapmod_settled(const struct snapmod_epoch_store *sto
 {
 	/* Pairs with the CAS in agree(): the cuts, and all that they take in, are there. */
 	return smp_load_acquire(&store->state->settled);
+}
+
+/* Whether all of the share at @offset can be reached from the address of its version. */
+static __always_inline bool snapmod_in_one_page(struct snapmod_row_map map, size_t offset,
+						u32 words)
+{
+	return !((offset ^ (offset + words * sizeof(u64))) >> map.page_shift);
 }
 
 /* Of the share at @offset, into @out. */
@@ -142,9 +149,9 @@ static __always_inline bool snapmod_solo_round(struct snapmod_epoch_row *row, u3
 /* Many rows */
 
 /* A share's version, but even once its update has committed. It only grows. */
-static __always_inline u64 snapmod_tag(struct snapmod_row_map map, size_t offset)
+static __always_inline u64 snapmod_tag(struct snapmod_row_map map, const u64 *share)
 {
-	u64 version = snapmod_row_load(map, offset);
+	u64 version = share ? READ_ONCE(*share) : 0;
 
 	/* Pairs with the barriers in snapmod_before_marks() and snapmod_commit(). */
 	smp_rmb();
@@ -166,22 +173,66 @@ static inline u64 snapmod_all_positions(const struct snapmod_epoch_store *store)
 
 /* A long round beside a writer would be in vain, and the kernel can do it in one pass. */
 struct snapmod_patience {
-	u32 shares;
+	u32 shares;	/* read since the last look at the positions */
+	bool looked;
 	u64 positions;
 };
 
+/* After @done of a row's @count shares: whether to read more, and if so up to which. */
 static __always_inline bool snapmod_has_patience(const struct snapmod_epoch_store *store,
 						 struct snapmod_patience *patience,
-						 const struct snapmod_watch *watch)
+						 const struct snapmod_watch *watch, u32 done,
+						 u32 count, u32 *end)
 {
 	u64 before = patience->positions;
 
-	if (likely(++patience->shares % SNAPMOD_ROUND_PATIENCE))
-		return true;
-	patience->positions = snapmod_all_positions(store);
-	if (watch && !snapmod_go_on(watch))
+	if (done == count)
 		return false;
-	return patience->shares == SNAPMOD_ROUND_PATIENCE || patience->positions == before;
+	if (unlikely(patience->shares >= SNAPMOD_ROUND_PATIENCE)) {
+		patience->positions = snapmod_all_positions(store);
+		if ((patience->looked && patience->positions != before) ||
+		    (watch && !snapmod_go_on(watch)))
+			return false;
+		patience->looked = true;
+		patience->shares = 0;
+	}
+	*end = count - done > SNAPMOD_ROUND_PATIENCE ? done + SNAPMOD_ROUND_PATIENCE : count;
+	patience->shares += *end - done;
+	return true;
+}
+
+/* Add to @sums a share that lies in two pages, or whose @tag is odd. False if its log is gone. */
+static inline bool snapmod_add_awkward_share(struct snapmod_row_map map, u32 words, u32 index,
+					     u64 tag, u64 *sums)
+{
+	u64 share[SNAPMOD_MAX_WORDS];
+	u32 word;
+
+	snapmod_load_words(map, snapmod_share_offset(words, index), words, share);
+	if (tag & 1 && !snapmod_undo(map, words, index, tag / 2 + 1, share))
+		return false;
+	for (word = 0; word < words; word++)
+		sums[word] += share[word];
+	return true;
+}
+
+/* Add a share to @sums, and its tag to *@tags. False if that cannot be done. */
+static __always_inline bool snapmod_add_share(struct snapmod_row_map map, u32 words, u32 index,
+					      u64 *sums, u64 *tags)
+{
+	size_t offset = snapmod_share_offset(words, index);
+	const u64 *share = snapmod_row_address(map, offset);
+	u64 tag = snapmod_tag(map, share);
+	u32 word;
+
+	*tags += tag;
+	if (!tag)
+		return true;
+	if (unlikely(tag & 1 || !snapmod_in_one_page(map, offset, words)))
+		return snapmod_add_awkward_share(map, words, index, tag, sums);
+	for (word = 0; word < words; word++)
+		sums[word] += READ_ONCE(share[1 + word]);
+	return true;
 }
 
 /* The caller has run a full barrier. Returns whether the round was clean. */
@@ -192,42 +243,35 @@ static inline bool snapmod_epoch_round(const struct snapmod_epoch_store *store,
 	struct snapmod_active_cursor first_pass = {}, second_pass = {};
 	u64 settled = snapmod_settled(store) >> SNAPMOD_SETTLED_SHIFT;
 	struct snapmod_patience patience = {};
-	u32 i, word, row, words = store->words;
-	u64 share[SNAPMOD_MAX_WORDS], sum = 0;
+	u32 i, end, row, words = store->words;
+	u64 sum = 0;
 
 	memset(view, 0, (size_t)sel.count * words * sizeof(*view));
 	while (snapmod_active_next(&store->used, &first_pass, &row)) {
 		struct snapmod_row_map map = snapmod_map_row(store, row);
 
-		for (i = 0; i < sel.count; i++) {
-			u32 index = snapmod_selected(sel, i);
-			size_t offset = snapmod_share_offset(words, index);
-			u64 tag = snapmod_tag(map, offset);
-
-			if (!snapmod_has_patience(store, &patience, watch))
-				return false;
-			if (!tag)
-				continue;
-			snapmod_load_words(map, offset, words, share);
-			if (unlikely(tag & 1) &&
-			    !snapmod_undo(map, words, index, tag / 2 + 1, share))
-				return false;
-			for (word = 0; word < words; word++)
-				view[(size_t)i * words + word] += share[word];
-			sum += tag;
-		}
+		for (i = 0; snapmod_has_patience(store, &patience, watch, i, sel.count, &end);)
+			for (; i < end; i++)
+				if (!snapmod_add_share(map, words, snapmod_selected(sel, i),
+						       &view[(size_t)i * words], &sum))
+					return false;
+		if (i < sel.count)
+			return false;
 	}
 	/* Pairs with the barrier in snapmod_before_changes(): a change above shows below. */
 	smp_rmb();
 	while (snapmod_active_next(&store->used, &second_pass, &row)) {
 		struct snapmod_row_map map = snapmod_map_row(store, row);
 
-		for (i = 0; i < sel.count; i++) {
-			if (!snapmod_has_patience(store, &patience, watch))
-				return false;
-			sum -= snapmod_tag(map, snapmod_share_offset(words,
-								     snapmod_selected(sel, i)));
+		for (i = 0; snapmod_has_patience(store, &patience, watch, i, sel.count, &end);) {
+			for (; i < end; i++) {
+				size_t at = snapmod_share_offset(words, snapmod_selected(sel, i));
+
+				sum -= snapmod_tag(map, snapmod_row_address(map, at));
+			}
 		}
+		if (i < sel.count)
+			return false;
 	}
 	/* The barrier in snapmod_tag() keeps this load behind the others. */
 	return !sum && snapmod_epoch(store) == settled;
@@ -239,7 +283,7 @@ static inline bool snapmod_epoch_round(const struct snapmod_epoch_store *store,
 static __always_inline u64 snapmod_load_share(struct snapmod_row_map map, size_t offset, u32 words,
 					      u64 *out)
 {
-	bool in_one_page = (offset ^ (offset + words * sizeof(u64))) >> map.page_shift == 0;
+	bool in_one_page = snapmod_in_one_page(map, offset, words);
 	const u64 *share = likely(in_one_page) ? snapmod_row_address(map, offset) : NULL;
 	u32 i;
 

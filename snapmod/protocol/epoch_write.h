@@ -20,15 +20,17 @@
 #include "epoch_row.h"
 #include "numbers.h"
 
-/* Callers give @alone as a constant, and @words too for the common sizes. */
+/* Callers give the flags as constants, and @words too for the common sizes. */
 struct snapmod_writing {
 	struct snapmod_epoch_row *row;
 	const struct snapmod_epoch_store *store;
 	u32 words;
 	bool alone;	/* the object has no other row */
+	/* Give up where an ack or a copy is due. Leaving those out frees registers for the rest. */
+	bool hasty;
 };
 
-/* An update that has begun. */
+/* An update that has begun. A hasty one that gave up has no log, and has changed nothing. */
 struct snapmod_draft {
 	u64 number;
 	u64 acked_at;
@@ -46,6 +48,8 @@ static __always_inline struct snapmod_draft snapmod_begin(struct snapmod_writing
 	smp_rmb();
 	epoch = READ_ONCE(w.store->state->epoch);
 	if (unlikely(epoch != READ_ONCE(row->acked))) {
+		if (w.hasty)
+			return draft;
 		WRITE_ONCE(row->acked_at, position);
 		/* Pairs with the acquire in snapmod_acked_at(). */
 		smp_store_release(&row->acked, epoch);
@@ -64,14 +68,19 @@ static __always_inline struct snapmod_draft snapmod_begin(struct snapmod_writing
 	return draft;
 }
 
+/* The copy of a share that was never changed, whose version is 0, is right already. */
+static __always_inline bool snapmod_copy_is_due(struct snapmod_draft draft, const u64 *share)
+{
+	return unlikely(READ_ONCE(*share) - 1 < 2 * draft.acked_at);
+}
+
 static __always_inline void snapmod_keep(struct snapmod_writing w, struct snapmod_draft draft,
 					 u64 *share)
 {
 	u64 *saved;
 	u32 i;
 
-	/* The copy of a share that was never changed, whose version is 0, is right already. */
-	if (likely(READ_ONCE(*share) - 1 >= 2 * draft.acked_at))
+	if (!snapmod_copy_is_due(draft, share))
 		return;
 	saved = share + w.store->saved_distance;
 	for (i = 0; i <= w.words; i++)
@@ -79,7 +88,7 @@ static __always_inline void snapmod_keep(struct snapmod_writing w, struct snapmo
 }
 
 static __always_inline void snapmod_log(struct snapmod_draft *draft, const u64 *share, u32 index,
-					u32 word, u32 length, bool last)
+					size_t word, u32 length, bool last)
 {
 	u32 i;
 
@@ -110,7 +119,7 @@ static __always_inline void snapmod_before_changes(void)
 	smp_wmb();
 }
 
-static __always_inline void snapmod_change(u64 *share, u32 word, bool is_set, u64 value)
+static __always_inline void snapmod_change(u64 *share, size_t word, bool is_set, u64 value)
 {
 	WRITE_ONCE(share[1 + word], is_set ? value : READ_ONCE(share[1 + word]) + value);
 }
@@ -194,15 +203,19 @@ static __always_inline void snapmod_write_pairs(struct snapmod_writing w, u32 in
 	snapmod_unmark_share(w, draft, share);
 }
 
-static __always_inline void snapmod_write_observation(struct snapmod_writing w, u32 index,
+/* Returns false if it was hasty and gave up. */
+static __always_inline bool snapmod_write_observation(struct snapmod_writing w, u32 index,
 						      const struct snapmod_buckets *buckets,
 						      u64 value)
 {
-	u32 bucket = SNAPMOD_HISTOGRAM_BUCKETS + snapmod_bucket(buckets, value);
+	size_t bucket = SNAPMOD_HISTOGRAM_BUCKETS + snapmod_bucket(buckets, value);
 	u64 *share = snapmod_epoch_share(w.row, w.words, index);
 	struct snapmod_draft draft = snapmod_begin(w);
 
-	snapmod_keep(w, draft, share);
+	if (!w.hasty)
+		snapmod_keep(w, draft, share);
+	else if (unlikely(!draft.log) || snapmod_copy_is_due(draft, share))
+		return false;
 	snapmod_log(&draft, share, index, 0, SNAPMOD_HISTOGRAM_BUCKETS, false);
 	snapmod_log(&draft, share, index, bucket, 1, true);
 	snapmod_before_marks();
@@ -213,6 +226,7 @@ static __always_inline void snapmod_write_observation(struct snapmod_writing w, 
 	snapmod_change(share, bucket, false, 1);
 	snapmod_commit(w, draft);
 	snapmod_unmark_share(w, draft, share);
+	return true;
 }
 
 static __always_inline u64 *snapmod_changed_share(struct snapmod_writing w,

@@ -56,18 +56,20 @@ static inline uint32_t partner_of(uint32_t index)
 	return index ^ REGISTERS / 2;
 }
 
-/* ours.c. The second returns NULL for no list. */
+/* ours.c. The third returns NULL for no list. */
 struct snapmod *make_object(const struct implementation *implementation, uint32_t size);
+struct snapmod *make_histogram(const struct implementation *implementation);
 struct snapmod_prepared *make_prepared(struct snapmod *s, const struct list *list);
 extern const struct implementation ours, ours_unprepared, our_histogram, our_counters, our_records;
 extern const struct implementation library_registers, library_counters;
-extern const struct implementation epochs_histogram, epochs_counters_by_thread;
+extern const struct implementation epochs_histogram_by_thread, epochs_counters_by_thread;
 /* The same for an algorithm of snapmod_classic.ko. False after the last. */
 bool classic_implementation(uint32_t number, struct implementation *implementation);
 
 /* epochs.c */
 extern const struct implementation epochs_registers, epochs_registers_unprepared, epochs_batches;
 extern const struct implementation epochs_counters, epochs_records, epochs_records_unprepared;
+extern const struct implementation epochs_histogram;
 
 /* scrape.c. Their scans read all, whatever the list. */
 extern const struct implementation epochs_scrapes, our_scrapes;

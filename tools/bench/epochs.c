@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* The epochs algorithm through the library, each time as its one writer would use it. */
+/* The epochs algorithm through the library, with a writer handle for each writer. */
 #include <snapmod.h>
 
 #include "bench.h"
@@ -8,13 +8,42 @@
 
 static struct snapmod *object, *writer;
 static __thread struct snapmod_prepared *prepared;
+static __thread struct snapmod *own_writer;
+
+static struct snapmod *open_writer(void)
+{
+	struct snapmod *s = snapmod_open_writer(object);
+
+	if (!s)
+		err(1, "cannot get a writer handle");
+	return s;
+}
 
 static void create(const struct implementation *self, uint32_t size)
 {
 	object = make_object(self, size);
-	writer = snapmod_open_writer(object);
-	if (!writer)
-		err(1, "cannot get a writer handle");
+	writer = open_writer();
+}
+
+static void create_histogram(const struct implementation *self, uint32_t size)
+{
+	object = make_histogram(self);
+	writer = NULL;
+}
+
+static void open_own_writer(const struct list *list)
+{
+	own_writer = open_writer();
+}
+
+static void close_own_writer(void)
+{
+	snapmod_close(own_writer);
+}
+
+static int observe(uint32_t value, uint64_t unused)
+{
+	return snapmod_observe(own_writer, 0, value);
 }
 
 static void destroy(void)
@@ -91,4 +120,9 @@ const struct implementation epochs_records = {
 
 const struct implementation epochs_records_unprepared = {
 	"epochs-unprepared", false, create, destroy, NULL, NULL, set4, scan, { RECORD_OF_4, EPOCHS }
+};
+
+const struct implementation epochs_histogram = {
+	"epochs", false, create_histogram, destroy, open_own_writer, close_own_writer, observe,
+	scan, { EPOCHS }
 };

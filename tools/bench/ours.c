@@ -101,14 +101,21 @@ const struct implementation library_counters = {
 	"library", false, create, destroy, NULL, NULL, add2, scan, { COUNTER_OF_2 }
 };
 
-static void create_histogram(const struct implementation *self, uint32_t size)
+struct snapmod *make_histogram(const struct implementation *implementation)
 {
-	struct snapmod_config config = self->config;
+	struct snapmod_config config = implementation->config;
+	struct snapmod *s;
 
 	config.components = 1;
-	object = snapmod_create_histogram(NULL, &config, bounds, BOUNDS, 0);
-	if (!object)
+	s = snapmod_create_histogram(NULL, &config, bounds, BOUNDS, 0);
+	if (!s)
 		err(1, "cannot make a histogram");
+	return s;
+}
+
+static void create_histogram(const struct implementation *self, uint32_t size)
+{
+	object = make_histogram(self);
 }
 
 static int observe(uint32_t value, uint64_t unused)
@@ -120,12 +127,12 @@ const struct implementation our_histogram = {
 	"snapmod", false, create_histogram, destroy, NULL, NULL, observe, scan
 };
 
-const struct implementation epochs_histogram = {
-	"epochs", false, create_histogram, destroy, NULL, NULL, observe, scan,
+/* These two have no writer handle, so that the library finds each thread's row. */
+const struct implementation epochs_histogram_by_thread = {
+	"epochs-by-thread", false, create_histogram, destroy, NULL, NULL, observe, scan,
 	{ .algorithm = SNAPMOD_EPOCHS }
 };
 
-/* With no writer handle, so that the library finds the thread's row. */
 const struct implementation epochs_counters_by_thread = {
 	"epochs-by-thread", false, create, destroy, NULL, NULL, add2, scan,
 	{ COUNTER_OF_2, .algorithm = SNAPMOD_EPOCHS }

@@ -29,11 +29,14 @@ struct field {
 
 static const struct field peers = { { &ours, &ours_unprepared, &seqlock, &rcu, &rwlock, &bare } };
 static const struct field alone = { { &ours } };
-static const struct field histograms = { { &our_histogram, &epochs_histogram, &atomics } };
 static const struct field batches = { { &epochs_batches, &seqcount_batches } };
 static const struct field scrapes = { { &epochs_scrapes, &our_scrapes } };
 static const struct field exported_registers = { { &kernel_registers, &library_registers } };
 static struct field classics = { { &ours_unprepared } };
+
+static const struct field histograms = {
+	{ &our_histogram, &epochs_histogram, &epochs_histogram_by_thread, &atomics }
+};
 
 static const struct field exported_counters = {
 	{ &kernel_counters, &library_counters, &kernel_epochs, &seqcount_counters }

@@ -230,8 +230,11 @@ static __always_inline int observe_by(struct snapmod *s, u32 index, u64 value, e
 
 	if (unlikely(index >= s->config.components || !enter(s, route, s->config.words, &w)))
 		return observe(s, index, value);
-	snapmod_write_observation(w, index, &s->buckets, value);
-	return leave(s, route);
+	w.hasty = true;
+	if (likely(snapmod_write_observation(w, index, &s->buckets, value)))
+		return leave(s, route);
+	leave(s, route);
+	return observe(s, index, value);
 }
 
 static int observe_by_thread(struct snapmod *s, u32 index, u64 value)

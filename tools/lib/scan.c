@@ -5,9 +5,8 @@
 /* The largest view that a reduction keeps on the stack. */
 #define STACK_WORDS	512
 
-static inline bool round_of_any_kind(const struct snapmod_store *store,
-				     struct snapmod_selection sel, u64 *view,
-				     const struct snapmod_watch *watch)
+static __always_inline bool round_of_layout1(const struct snapmod_store *store,
+					     struct snapmod_selection sel, u64 *view)
 {
 	if (!store->user_cells)
 		return snapmod_round_of_counters(store, sel, view, NULL);
@@ -20,10 +19,13 @@ static inline bool round_of_any_kind(const struct snapmod_store *store,
 static __always_inline bool scan_in_mapping(struct snapmod *s, struct snapmod_selection sel,
 					    u64 *view)
 {
-	if (s->scans_layout2)
-		return s->layout2.scan(&s->layout2.store, sel, view);
-	return likely(s->store.marks.gate &&
-		      snapmod_quick_scan(round_of_any_kind, &s->store, sel, view, NULL));
+	if (unlikely(!s->store.marks.gate))
+		return s->scans_layout2 && s->layout2.scan(&s->layout2.store, sel, view);
+	snapmod_before_rounds();
+	for (int rounds = 0; rounds < SNAPMOD_QUICK_ROUNDS; rounds++)
+		if (likely(round_of_layout1(&s->store, sel, view)))
+			return true;
+	return false;
 }
 
 static int call_scan(struct snapmod *s, struct snapmod_selection sel, u32 flags, u32 function,

@@ -38,6 +38,9 @@ static __always_inline void *hinted_row(struct snapmod *s)
 
 	if (unlikely(self->adding || READ_ONCE(s->owners[hint]) != self->token))
 		return NULL;
+	/* Saves each caller a test. */
+	if (!s->user_rows[hint])
+		__builtin_unreachable();
 	return s->user_rows[hint];
 }
 

@@ -39,6 +39,22 @@ static __always_inline int add_to_row(struct snapmod *s, struct snapmod_row *row
 	return help_if_marked(s, gate, index);
 }
 
+/* For all but the usual add, so that that one calls nothing. */
+static noinline int add_words_slowly(struct snapmod *s, u32 index, const int64_t *deltas,
+				     size_t count)
+{
+	struct snapmod_operand operand = { .words = (const u64 *)deltas, .count = count };
+	bool fits = snapmod_words_fit(&s->config, deltas, count);
+	struct snapmod_row *row;
+
+	if (fits && index < s->registers)
+		return update_register(s, index, SNAPMOD_OP_ADD, *deltas, 0, NULL);
+	row = fits && index < s->counters ? libsnapmod_find_row(s) : NULL;
+	if (!row)
+		return libsnapmod_array_by_ioctl(s, SNAPMOD_IOC_ADD_WORDS, index, deltas, count);
+	return add_to_row(s, row, index, operand);
+}
+
 static __always_inline int add_words(struct snapmod *s, u32 index, const int64_t *deltas,
 				     size_t count)
 {
@@ -46,9 +62,9 @@ static __always_inline int add_words(struct snapmod *s, u32 index, const int64_t
 	struct snapmod_row *row = NULL;
 
 	if (likely(index < s->counters && snapmod_words_fit(&s->config, deltas, count)))
-		row = own_row(s);
+		row = hinted_row(s);
 	if (unlikely(!row))
-		return libsnapmod_array_by_ioctl(s, SNAPMOD_IOC_ADD_WORDS, index, deltas, count);
+		return add_words_slowly(s, index, deltas, count);
 	return add_to_row(s, row, index, operand);
 }
 
@@ -92,20 +108,11 @@ int snapmod_set_words(struct snapmod *s, uint32_t index, const uint64_t *words, 
 	return libsnapmod_array_by_ioctl(s, SNAPMOD_IOC_SET_WORDS, index, words, count);
 }
 
-/* Apart, so that the other layout does not pay for the registers that this saves. */
-static noinline int add_words_in_layout1(struct snapmod *s, u32 index, const int64_t *deltas,
-					 size_t count)
-{
-	if (index < s->registers && snapmod_words_fit(&s->config, deltas, count))
-		return snapmod_add(s, index, *deltas, NULL);
-	return add_words(s, index, deltas, count);
-}
-
 int snapmod_add_words(struct snapmod *s, uint32_t index, const int64_t *deltas, size_t count)
 {
-	if (likely(s->updates_layout2))
+	if (s->updates_layout2)
 		return s->layout2.add_words(s, index, (const u64 *)deltas, count);
-	return add_words_in_layout1(s, index, deltas, count);
+	return add_words(s, index, deltas, count);
 }
 
 int snapmod_batch(struct snapmod *s, const struct snapmod_change *changes, size_t count)
