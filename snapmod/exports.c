@@ -8,7 +8,9 @@
 #include "core/algorithms.h"
 #include "core/checks.h"
 #include "core/handle.h"
+#include "core/metric.h"
 #include "core/names.h"
+#include "core/why.h"
 
 /* The public name of a handle. */
 struct snapmod {
@@ -113,6 +115,56 @@ int snapmod_publish(struct snapmod *s, const char *name, umode_t mode)
 	return err;
 }
 EXPORT_SYMBOL_GPL(snapmod_publish);
+
+static struct snapmod_handle *declare(struct snapmod_declaration *d, char *why)
+{
+	bool is_new = false;
+	struct snapmod_handle *handle = snapmod_metric_open(d, &is_new, why);
+	int err;
+
+	if (IS_ERR(handle) || !is_new)
+		return handle;
+	err = snapmod_metric_publish(handle, why);
+	if (!err)
+		return handle;
+	snapmod_handle_put(handle);
+	return ERR_PTR(err);
+}
+
+struct snapmod *snapmod_declare(const struct snapmod_metric *metric, size_t size,
+				char why[SNAPMOD_WHY_SIZE])
+{
+	size_t known = min(size, sizeof(*metric));
+	int err = snapmod_check_metric_size(size, why);
+	struct snapmod_declaration *d;
+	struct snapmod_handle *handle;
+
+	if (err)
+		return ERR_PTR(err);
+	if (!metric)
+		return ERR_PTR(snapmod_refuse(why, -EFAULT, "the metric is NULL"));
+	if (memchr_inv((const char *)metric + known, 0, size - known))
+		return ERR_PTR(snapmod_refuse_newer_metric(why));
+	d = snapmod_loan(sizeof(*d));
+	if (!d)
+		return ERR_PTR(snapmod_explain(why, -ENOMEM));
+	memset(d, 0, sizeof(*d));
+	memcpy(&d->metric, metric, known);
+	d->by_kernel = true;
+	handle = declare(d, why);
+	snapmod_repay(d, sizeof(*d));
+	if (IS_ERR(handle))
+		return ERR_PTR(snapmod_explain(why, PTR_ERR(handle)));
+	return container_of(handle, struct snapmod, handle);
+}
+EXPORT_SYMBOL_GPL(snapmod_declare);
+
+int snapmod_series(struct snapmod *s, const char * const *keys, u32 flags,
+		   char why[SNAPMOD_WHY_SIZE])
+{
+	return snapmod_explain(why, snapmod_metric_series(&s->handle, keys, flags, why));
+}
+EXPORT_SYMBOL_GPL(snapmod_series);
 
 static bool has_one_writer(const struct snapmod_table *table)
 {

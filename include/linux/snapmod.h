@@ -108,6 +108,36 @@ int snapmod_algorithm_with(u32 number, u32 flags, struct snapmod_algorithm_info 
 int snapmod_publish(struct snapmod *s, const char *name, umode_t mode);
 
 /**
+ * snapmod_declare() - make a metric and publish it, or share the one that kernel code has made
+ * @metric: what it is. Its object gets SNAPMOD_KERNEL_PREFIX in front of its name, and is
+ *	exported without that.
+ * @size: sizeof(*@metric), which may grow in later releases
+ * @why: NULL, or where to put a sentence about an error
+ *
+ * The name lasts until snapmod_put() of the last handle that declared it.
+ *
+ * Context: May sleep.
+ * Return: A handle, or an ERR_PTR() with an error of SNAPMOD_IOC_DECLARE.
+ */
+struct snapmod *snapmod_declare(const struct snapmod_metric *metric, size_t size,
+				char why[SNAPMOD_WHY_SIZE]);
+
+/**
+ * snapmod_series() - get a series' component, and give it the next one if it is new
+ * @s: a handle on a metric
+ * @keys: a name and then a value for each key, in any order, and then NULL
+ * @flags: SNAPMOD_SERIES_EXISTING or zero
+ * @why: NULL, or where to put a sentence about an error
+ *
+ * A series keeps its component for good, so look it up beforehand and update it in any context.
+ *
+ * Context: May sleep.
+ * Return: The component, or a negative error of SNAPMOD_IOC_SERIES.
+ */
+int snapmod_series(struct snapmod *s, const char * const *keys, u32 flags,
+		   char why[SNAPMOD_WHY_SIZE]);
+
+/**
  * struct snapmod_limits - what a caller accepts of an object; zero for SNAPMOD_KERNEL_DEFAULT_*
  * @scan_words: the words in the largest scan, up to SNAPMOD_KERNEL_MAX_SCAN
  * @scanners: the scans from user space that one update may have to help

@@ -150,6 +150,8 @@ int snapmod_device_ioctl(unsigned int cmd, unsigned long arg, struct snapmod_ope
 		return ioctl_list(io);
 	case SNAPMOD_CALL(SNAPMOD_IOC_ALGORITHM):
 		return ioctl_algorithm(io);
+	case SNAPMOD_CALL(SNAPMOD_IOC_DECLARE):
+		return snapmod_ioctl_declare(io, opening);
 	default:
 		return -ENOTTY;
 	}
@@ -158,6 +160,8 @@ int snapmod_device_ioctl(unsigned int cmd, unsigned long arg, struct snapmod_ope
 /* Give a new object its name. Call it last of all that can fail, so that no failure shows it. */
 int snapmod_opening_finish(const struct snapmod_opening *opening)
 {
+	if (opening->is_new_metric)
+		return snapmod_finish_declare(opening);
 	if (!opening->name[0])
 		return 0;
 	return snapmod_name_add(opening->handle->object, opening->name, opening->mode);

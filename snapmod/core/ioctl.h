@@ -7,16 +7,26 @@
 #define SNAPMOD_CORE_IOCTL_H
 
 #include "handle.h"
+#include "ioctl_args.h"
 
 /* What an ioctl on the device has opened. Its caller gives that a descriptor. */
 struct snapmod_opening {
 	struct snapmod_handle *handle;	/* NULL if it opened nothing */
 	char name[SNAPMOD_NAME_SIZE];	/* that a new object is to get */
 	u32 mode;
+	bool is_new_metric;		/* which gets its name by its declaration */
+	u64 why;			/* the address for a sentence, if that fails */
 };
 
 int snapmod_device_ioctl(unsigned int cmd, unsigned long arg, struct snapmod_opening *opening);
 int snapmod_opening_finish(const struct snapmod_opening *opening);
 int snapmod_object_ioctl(struct snapmod_handle *handle, unsigned int cmd, unsigned long arg);
+
+/* metric_ioctl.c */
+int snapmod_ioctl_declare(struct snapmod_io io, struct snapmod_opening *opening);
+int snapmod_finish_declare(const struct snapmod_opening *opening);
+int snapmod_ioctl_describe(struct snapmod_handle *handle, struct snapmod_io io);
+int snapmod_ioctl_series(struct snapmod_handle *handle, struct snapmod_io io);
+int snapmod_ioctl_list_series(struct snapmod_handle *handle, struct snapmod_io io);
 
 #endif

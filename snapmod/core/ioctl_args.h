@@ -17,14 +17,18 @@
 #define LEAST_BATCH_ARGS	offsetofend(struct snapmod_batch_args, flags)
 #define LEAST_CLAIM_ARGS	offsetofend(struct snapmod_claim_args, reserved)
 #define LEAST_CREATE_ARGS	offsetofend(struct snapmod_create_args, reserved)
+#define LEAST_DECLARE_ARGS	offsetofend(struct snapmod_declare_args, flags)
 #define LEAST_INDEX_ARGS	offsetofend(struct snapmod_index_args, flags)
 #define LEAST_LIST_ARGS	offsetofend(struct snapmod_list_args, name)
+#define LEAST_LIST_SERIES_ARGS	offsetofend(struct snapmod_list_series_args, reserved)
 #define LEAST_NAME_ARGS	offsetofend(struct snapmod_name_args, reserved)
 #define LEAST_SCAN_ARGS	offsetofend(struct snapmod_scan_args, reserved)
+#define LEAST_SERIES_ARGS	offsetofend(struct snapmod_series_args, flags)
 #define LEAST_TEXT_ARGS	offsetofend(struct snapmod_text_args, text)
 #define LEAST_UPDATE_ARGS	offsetofend(struct snapmod_update_args, old)
 #define LEAST_WORDS_ARGS	offsetofend(struct snapmod_words_args, reserved)
 #define LEAST_INFO		offsetofend(struct snapmod_info, stats)
+#define LEAST_METRIC		offsetofend(struct snapmod_metric, bounds)
 
 /* The caller's struct. */
 struct snapmod_io {

@@ -7,31 +7,39 @@ static size_t field_length(const char *field)
 	return strcspn(field, ",");
 }
 
-/* NULL after the last. */
-static const char *next_field(const char *field)
+/* In a list with commas. NULL after the last. */
+const char *snapmod_next_item(const char *item)
 {
-	field += field_length(field);
-	return *field ? field + 1 : NULL;
+	item += field_length(item);
+	return *item ? item + 1 : NULL;
+}
+
+/* Returns the first place in @list of the @length bytes at @text, or -ENOENT. */
+int snapmod_find_item(const char *list, const char *text, size_t length)
+{
+	int place;
+
+	for (place = 0; list; list = snapmod_next_item(list), place++)
+		if (field_length(list) == length && !memcmp(list, text, length))
+			return place;
+	return -ENOENT;
 }
 
 /* Returns how many there are, or what is wrong with them. */
 int snapmod_fields_count(const char *fields)
 {
-	const char *field, *earlier;
+	const char *field;
 	u32 count = 0;
 
-	for (field = fields; field; field = next_field(field)) {
+	for (field = fields; field; field = snapmod_next_item(field)) {
 		size_t length = field_length(field);
 
 		if (++count > SNAPMOD_MAX_WORDS)
 			return -E2BIG;
 		if (length >= SNAPMOD_TEXT_SIZE)
 			return -ENAMETOOLONG;
-		if (!length)
+		if (!length || snapmod_find_item(fields, field, length) != (int)count - 1)
 			return -EINVAL;
-		for (earlier = fields; earlier != field; earlier = next_field(earlier))
-			if (field_length(earlier) == length && !memcmp(earlier, field, length))
-				return -EINVAL;
 	}
 	return count;
 }
@@ -77,7 +85,7 @@ void snapmod_legend_field(const struct snapmod_legend *legend, u32 word,
 	if (!field)
 		return;
 	while (word--)
-		field = next_field(field);
+		field = snapmod_next_item(field);
 	memcpy(name, field, field_length(field));
 }
 

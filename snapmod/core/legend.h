@@ -12,6 +12,9 @@ struct snapmod_legend {
 	struct xarray labels;
 };
 
+const char *snapmod_next_item(const char *item);
+int snapmod_find_item(const char *list, const char *text, size_t length);
+
 int snapmod_fields_count(const char *fields);
 int snapmod_legend_init(struct snapmod_legend *legend, struct snapmod_account *account,
 			const char *fields);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* The machine-wide names, and who may use them. A name holds its object and the module. */
+#include "metric.h"
 #include "names.h"
 
 #define NAME_CHARACTERS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_.-"
@@ -84,6 +85,7 @@ static int insert(struct snapmod_object *object, const char *name, u32 mode)
 	strscpy(object->name, name, sizeof(object->name));
 	object->mode = mode;
 	object->name_id = id;
+	object->publishers = object->by_kernel;
 	hash_add(by_name, &object->name_node, name_hash(name));
 	kref_get(&object->ref);
 	__module_get(THIS_MODULE);
@@ -116,6 +118,31 @@ struct snapmod_object *snapmod_name_find(const char *name)
 		object = ERR_PTR(-ENOENT);
 	if (!IS_ERR(object))
 		kref_get(&object->ref);
+	mutex_unlock(&names_lock);
+	return object;
+}
+
+/*
+ * Returns a reference to the metric of this name, with a share in the name if it is kernel
+ * code's; or an ERR_PTR(). If there is none it returns NULL, and any @fresh metric has the name.
+ */
+struct snapmod_object *snapmod_name_share(const char *name, struct snapmod_object *fresh)
+{
+	struct snapmod_object *object;
+
+	mutex_lock(&names_lock);
+	object = lookup(name);
+	if (PTR_ERR(object) == -ENOENT) {
+		object = NULL;
+		if (fresh)
+			object = ERR_PTR(insert(fresh, name,
+						fresh->declared->declaration.metric.mode));
+	} else if (!IS_ERR(object) && !object->declared) {
+		object = ERR_PTR(-EEXIST);
+	} else if (!IS_ERR(object)) {
+		kref_get(&object->ref);
+		object->publishers += object->by_kernel;
+	}
 	mutex_unlock(&names_lock);
 	return object;
 }
@@ -163,11 +190,14 @@ int snapmod_name_remove(const char *name)
 	return 0;
 }
 
-/* Remove the name that kernel code published. */
+/* Give up a share in a name that kernel code published. It goes with the last. */
 void snapmod_name_withdraw(struct snapmod_object *object)
 {
 	mutex_lock(&names_lock);
-	erase_and_unlock(object);
+	if (--object->publishers)
+		mutex_unlock(&names_lock);
+	else
+		erase_and_unlock(object);
 }
 
 int snapmod_name_next(u64 *cursor, char name[SNAPMOD_NAME_SIZE])

@@ -7,6 +7,7 @@
 int snapmod_name_check(const char *name);
 int snapmod_name_add(struct snapmod_object *object, const char *name, u32 mode);
 struct snapmod_object *snapmod_name_find(const char *name);
+struct snapmod_object *snapmod_name_share(const char *name, struct snapmod_object *fresh);
 bool snapmod_name_permits(const struct snapmod_object *object, bool write);
 int snapmod_name_remove(const char *name);
 void snapmod_name_withdraw(struct snapmod_object *object);

@@ -3,6 +3,7 @@
 #include <snapmod/engines/call.h>
 
 #include "algorithms.h"
+#include "metric.h"
 #include "object.h"
 
 static int init_buckets(struct snapmod_table *table, const struct snapmod_shape *shape)
@@ -118,6 +119,7 @@ static void object_free(struct kref *ref)
 
 	table->algorithm->destroy(table);
 	snapmod_legend_destroy(&object->legend);
+	snapmod_declared_free(object->declared);
 	kvfree(table->buckets.keys);
 	free_percpu(table->stats);
 	snapmod_account_close(&table->account);
@@ -159,6 +161,8 @@ void snapmod_object_info(struct snapmod_object *object, struct snapmod_info *inf
 		.layout = table->layout,
 		.row_size = table->row_size,
 	};
+	if (object->declared)
+		info->flags |= SNAPMOD_INFO_METRIC;
 	for (i = 0; i < SNAPMOD_REGIONS; i++)
 		info->regions[i] = table->areas[i].region;
 	if (table->algorithm->describe)

@@ -8,6 +8,7 @@
 struct snapmod_object {
 	struct snapmod_table *table;
 	struct snapmod_legend legend;
+	struct snapmod_declared *declared;	/* NULL unless it is a metric */
 	struct module *provider;		/* of its algorithm, pinned; or NULL */
 	struct snapmod_callbacks callbacks;	/* set only once creation has succeeded */
 	bool by_kernel;
@@ -22,6 +23,7 @@ struct snapmod_object {
 	char name[SNAPMOD_NAME_SIZE];
 	umode_t mode;
 	u32 name_id;				/* stays set when the name is removed */
+	u32 publishers;				/* kernel handles that keep the name */
 	struct hlist_node name_node;
 };
 

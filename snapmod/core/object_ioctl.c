@@ -441,6 +441,12 @@ int snapmod_object_ioctl(struct snapmod_handle *handle, unsigned int cmd, unsign
 		return ioctl_text(handle, io, snapmod_handle_label);
 	case SNAPMOD_CALL(SNAPMOD_IOC_SET_LABEL):
 		return ioctl_text(handle, io, NULL);
+	case SNAPMOD_CALL(SNAPMOD_IOC_DESCRIBE):
+		return snapmod_ioctl_describe(handle, io);
+	case SNAPMOD_CALL(SNAPMOD_IOC_SERIES):
+		return snapmod_ioctl_series(handle, io);
+	case SNAPMOD_CALL(SNAPMOD_IOC_LIST_SERIES):
+		return snapmod_ioctl_list_series(handle, io);
 	default:
 		return -ENOTTY;
 	}

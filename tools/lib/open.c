@@ -15,6 +15,18 @@ static int copy_name(char to[SNAPMOD_NAME_SIZE], const char *name)
 	return memccpy(to, name, 0, SNAPMOD_NAME_SIZE) ? 0 : -ENAMETOOLONG;
 }
 
+static int learn_decimals(struct snapmod *s)
+{
+	struct snapmod_metric metric;
+	int err = snapmod_describe(s, &metric, sizeof(metric));
+
+	if (err)
+		return err;
+	s->is_metric = true;
+	s->decimals = metric.decimals;
+	return 0;
+}
+
 /* Fill in @s, or free it, and take over @fd, which may be a negative errno. */
 static struct snapmod *adopt(struct snapmod *s, int fd, bool as_writer)
 {
@@ -27,6 +39,8 @@ static struct snapmod *adopt(struct snapmod *s, int fd, bool as_writer)
 	}
 	s->fd = fd;
 	err = libsnapmod_ioctl(fd, SNAPMOD_IOC_INFO, &info);
+	if (!err && info.flags & SNAPMOD_INFO_METRIC)
+		err = learn_decimals(s);
 	if (!err) {
 		s->config = info.config;
 		if (as_writer)
@@ -41,7 +55,7 @@ static struct snapmod *adopt(struct snapmod *s, int fd, bool as_writer)
 }
 
 /* The handle comes first, so that running out of memory leaves no name behind. */
-static struct snapmod *from_device(unsigned long cmd, void *args)
+struct snapmod *libsnapmod_from_device(unsigned long cmd, void *args)
 {
 	struct snapmod *s = calloc(1, sizeof(*s));
 
@@ -60,7 +74,7 @@ static struct snapmod *create(const char *name, const struct snapmod_config *con
 	args->config = *config;
 	if (!config->kind)
 		args->config.kind = usual_kind;
-	return from_device(SNAPMOD_IOC_CREATE, args);
+	return libsnapmod_from_device(SNAPMOD_IOC_CREATE, args);
 }
 
 struct snapmod *snapmod_create_fields(const char *name, const struct snapmod_config *config,
@@ -93,7 +107,7 @@ struct snapmod *snapmod_open(const char *name, int flags)
 	struct snapmod_name_args args = { .flags = flags & O_RDWR ? SNAPMOD_OPEN_WRITE : 0 };
 	int err = flags & ~(O_RDWR | O_CLOEXEC) ? -EINVAL : copy_name(args.name, name);
 
-	return err ? fail(err) : from_device(SNAPMOD_IOC_OPEN, &args);
+	return err ? fail(err) : libsnapmod_from_device(SNAPMOD_IOC_OPEN, &args);
 }
 
 struct snapmod *snapmod_open_fd(int fd)

@@ -32,6 +32,8 @@ struct snapmod {
 	struct snapmod_config config;
 	int fd;
 	bool updates_layout2, scans_layout2;
+	bool is_metric;			/* this and the next were padding, and zero */
+	u8 decimals;
 	struct {
 		void *address;
 		size_t size;
@@ -40,6 +42,7 @@ struct snapmod {
 	struct layout2 layout2;
 };
 
+internal struct snapmod *libsnapmod_from_device(unsigned long cmd, void *args);
 internal void libsnapmod_map(struct snapmod *s, const struct snapmod_info *info);
 internal int libsnapmod_map_writer(struct snapmod *s, const struct snapmod_info *info);
 internal void libsnapmod_unmap(struct snapmod *s);

@@ -467,6 +467,114 @@ int snapmod_leave(struct snapmod *s, uint32_t member);
  */
 int snapmod_members(struct snapmod *s, uint64_t *bitmap, size_t length);
 
+/**
+ * snapmod_declare() - make a metric, or open it if it exists with the same shape
+ * @metric: what it is
+ * @size: sizeof(*@metric), which may grow in later releases
+ * @why: NULL, or where to put a sentence about an error, such as what differs
+ *
+ * Any number of processes may do this at once. The metric lasts until snapmod_remove().
+ *
+ * Return: A writable handle; or NULL with an errno of SNAPMOD_IOC_DECLARE, or EOPNOTSUPP if
+ * the module is too old.
+ */
+struct snapmod *snapmod_declare(const struct snapmod_metric *metric, size_t size,
+				char why[SNAPMOD_WHY_SIZE]);
+
+/**
+ * snapmod_describe() - get a metric's declaration, with its defaults and its number of series
+ * @s: a handle
+ * @metric: the result
+ * @size: sizeof(*@metric)
+ *
+ * Return: 0, -EOPNOTSUPP if the object is no metric, -EINVAL for @size, or -ENOMEM.
+ */
+int snapmod_describe(struct snapmod *s, struct snapmod_metric *metric, size_t size);
+
+/**
+ * snapmod_series() - get a series' component, and give it the next one if it is new
+ * @s: a handle on a metric. A read-only one never adds a series.
+ * @keys: a name and then a value for each key, in any order, and then NULL
+ * @flags: SNAPMOD_SERIES_EXISTING or zero
+ * @why: NULL, or where to put a sentence about an error
+ *
+ * This is a system call. A series has the same component in every process, and for good, so
+ * keep the result for the updates. A metric with no keys has only component 0.
+ *
+ * Return: The component; -EINVAL if a key is missing, repeated or unknown; -ENOSPC if the
+ * metric is full; or another negative errno of SNAPMOD_IOC_SERIES.
+ */
+int snapmod_series(struct snapmod *s, const char * const *keys, uint32_t flags,
+		   char why[SNAPMOD_WHY_SIZE]);
+
+/**
+ * snapmod_list_series() - get the key values of many series at once
+ * @s: a handle on a metric
+ * @first: the component to start with
+ * @values: the result: series after series, in the declared order, each value with its NUL
+ * @size: the bytes at @values. SNAPMOD_VALUES_SIZE holds any one series.
+ *
+ * Return: How many series it gave, which is 0 after the last; or -EMSGSIZE, -EOPNOTSUPP
+ * or -ENOMEM.
+ */
+int snapmod_list_series(struct snapmod *s, uint32_t first, char *values, size_t size);
+
+/**
+ * snapmod_round() - turn a value into a word of a metric, for the calls that take words
+ * @s: a handle on a metric
+ * @value: the value
+ * @word: the result: @value times 10^decimals, to the nearest, with halves away from zero
+ *
+ * Return: 0, -EDOM for NaN, -EOVERFLOW if it does not fit, or -EOPNOTSUPP if the object is
+ * no metric.
+ */
+int snapmod_round(const struct snapmod *s, double value, int64_t *word);
+
+/**
+ * snapmod_set_double() - snapmod_round() and snapmod_set()
+ * @s: a writable handle on a gauge
+ * @index: the component
+ * @value: its new value
+ *
+ * Return: As those two.
+ */
+int snapmod_set_double(struct snapmod *s, uint32_t index, double value);
+
+/**
+ * snapmod_add_double() - snapmod_round() and snapmod_add()
+ * @s: a writable handle on a counter or a gauge
+ * @index: the component
+ * @delta: the amount
+ *
+ * Return: As those two, or -EDOM if it would lower a counter.
+ */
+int snapmod_add_double(struct snapmod *s, uint32_t index, double delta);
+
+/**
+ * snapmod_observe_double() - snapmod_round() and snapmod_observe()
+ * @s: a writable handle on a histogram that is a metric
+ * @index: the component
+ * @value: the observation
+ *
+ * Return: As those two.
+ */
+int snapmod_observe_double(struct snapmod *s, uint32_t index, double value);
+
+/**
+ * snapmod_quantile() - estimate a quantile, as Prometheus's histogram_quantile() does
+ * @s: a handle on any histogram
+ * @words: one component's words from a scan, or a sum or a difference of such
+ * @quantile: from 0 to 1
+ * @result: the estimate, as a value and not as a word
+ *
+ * It takes the observations to be spread evenly in their bucket, and the first bucket to start
+ * at 0 if its bound is above that. For the last bucket it gives the highest bound.
+ *
+ * Return: 0, -ENODATA with no observations, -EDOM for @quantile, or -EOPNOTSUPP on another
+ * kind of object.
+ */
+int snapmod_quantile(struct snapmod *s, const uint64_t *words, double quantile, double *result);
+
 #ifdef __cplusplus
 }
 #endif

@@ -320,6 +320,7 @@ struct snapmod_region {
 
 #define SNAPMOD_INFO_KERNEL	0x1U	/* kernel code made the object */
 #define SNAPMOD_INFO_WRITABLE	0x2U	/* this descriptor may change it */
+#define SNAPMOD_INFO_METRIC	0x4U	/* it was declared */
 
 /**
  * struct snapmod_info - all about an object
@@ -572,6 +573,113 @@ struct snapmod_text_args {
 	char text[SNAPMOD_TEXT_SIZE];
 };
 
+/* The types of metric. */
+#define SNAPMOD_COUNTER		1	/* counters of SNAPMOD_EPOCHS */
+#define SNAPMOD_GAUGE		2	/* default registers, or with several fields records */
+#define SNAPMOD_HISTOGRAM	3	/* histograms of SNAPMOD_EPOCHS */
+
+#define SNAPMOD_EXPONENTIAL	0x1U	/* the bounds are "start,factor,count", and are rounded */
+#define SNAPMOD_NO_DECIMALS	0x2U	/* zero decimals means none, and not the default */
+
+#define SNAPMOD_MAX_KEYS	16U
+#define SNAPMOD_MAX_DECIMALS	18U
+#define SNAPMOD_DEFAULT_DECIMALS 6U	/* where a bound has a fraction */
+#define SNAPMOD_UNIT_SIZE	32
+#define SNAPMOD_KEYS_SIZE	256
+#define SNAPMOD_VALUES_SIZE	1024	/* of one series' values together, each with its NUL */
+#define SNAPMOD_WHY_SIZE	256	/* of a sentence about an error, with its NUL */
+
+/**
+ * struct snapmod_metric - a named object whose components are series; zero picks a default
+ * @name: made of A-Z a-z 0-9 _ with no digit first, as are the unit, the keys and the fields
+ * @type: SNAPMOD_COUNTER, SNAPMOD_GAUGE or SNAPMOD_HISTOGRAM
+ * @flags: SNAPMOD_EXPONENTIAL and SNAPMOD_NO_DECIMALS, or zero
+ * @series: how many it has room for. By default 65,536 words' worth, but from 1,024 to 10,000;
+ *	in kernel code 4,096 words' worth, but at most 1,024. With no keys it has one.
+ * @decimals: a word is its value times 10^decimals. By default 0, or SNAPMOD_DEFAULT_DECIMALS.
+ * @mode: its permission bits. By default 0600, or in kernel code 0400, and then an object
+ *	that exists may have any.
+ * @used: how many series it has, which are its first components. Declaring ignores this.
+ * @serial: higher for a metric that was made later. Declaring ignores this.
+ * @unit: such as "seconds"; its exported name ends with this
+ * @keys: what tells its series apart, such as "method,status"; Prometheus calls them labels
+ * @fields: a name for each word of a counter or a gauge, such as "packets,bytes"
+ * @description: its help text. An object that exists keeps its own.
+ * @bounds: of a histogram, in rising order, such as "0.005,.25,1e1,+Inf"
+ */
+struct snapmod_metric {
+	char name[SNAPMOD_NAME_SIZE];
+	__u32 type;
+	__u32 flags;
+	__u32 series;
+	__u32 decimals;
+	__u32 mode;
+	__u32 used;
+	__aligned_u64 serial;
+	char unit[SNAPMOD_UNIT_SIZE];
+	char keys[SNAPMOD_KEYS_SIZE];
+	char fields[512];
+	char description[512];
+	char bounds[1536];
+};
+
+/**
+ * struct snapmod_declare_args - make a metric, or open it; returns a writable descriptor
+ * @metric: the address of a struct snapmod_metric
+ * @why: zero, or the address of SNAPMOD_WHY_SIZE bytes for a sentence about an error
+ * @size: of that struct, which may grow as the ioctls' own do
+ * @flags: zero
+ *
+ * EEXIST: the name's object differs, or is no metric; or it belongs to another user than the
+ * caller or root, and the caller's mode lets nobody else write. EACCES: its mode does not let
+ * the caller write it. EINVAL, ENAMETOOLONG: a bad name, type, unit, key, field or bound.
+ * EDOM: bounds out of order. ERANGE: a bound does not suit the decimals. E2BIG: a number over
+ * its limit. EPERM, EDQUOT and ENOMEM are as for a create.
+ */
+struct snapmod_declare_args {
+	__aligned_u64 metric;
+	__aligned_u64 why;
+	__u32 size;
+	__u32 flags;
+};
+
+#define SNAPMOD_SERIES_EXISTING	0x1U	/* never add one, as a read-only descriptor never does */
+
+/**
+ * struct snapmod_series_args - return a series' component, and give it the next one if it is new
+ * @keys: the address of a name and then a value for each key, in any order. Each of them ends
+ *	with a NUL. A value is any other bytes, or none.
+ * @why: as for a declaration
+ * @size: the bytes at @keys
+ * @flags: SNAPMOD_SERIES_EXISTING or zero
+ *
+ * EINVAL: a key is missing, repeated or unknown. ENAMETOOLONG: the values are over
+ * SNAPMOD_VALUES_SIZE. ENOENT: it is new, and is not to be added. ENOSPC: the metric is full.
+ * EOPNOTSUPP: the object is no metric. ENOMEM.
+ */
+struct snapmod_series_args {
+	__aligned_u64 keys;
+	__aligned_u64 why;
+	__u32 size;
+	__u32 flags;
+};
+
+/**
+ * struct snapmod_list_series_args - get the values of some series; returns of how many
+ * @values: the address for them: series after series, in the declared order, each with a NUL
+ * @size: the bytes there. EMSGSIZE if they are too few for the first series.
+ * @first: its component. The result is 0 only if that has no series.
+ * @flags: zero
+ * @reserved: zero
+ */
+struct snapmod_list_series_args {
+	__aligned_u64 values;
+	__u32 size;
+	__u32 first;
+	__u32 flags;
+	__u32 reserved;
+};
+
 #define SNAPMOD_IOC_MAGIC	0xBF
 
 /* On SNAPMOD_DEVICE. New descriptors are close-on-exec. */
@@ -580,6 +688,7 @@ struct snapmod_text_args {
 #define SNAPMOD_IOC_REMOVE	_IOW(SNAPMOD_IOC_MAGIC, 0x02, struct snapmod_name_args)
 #define SNAPMOD_IOC_LIST	_IOWR(SNAPMOD_IOC_MAGIC, 0x03, struct snapmod_list_args)
 #define SNAPMOD_IOC_ALGORITHM	_IOWR(SNAPMOD_IOC_MAGIC, 0x04, struct snapmod_algorithm_args)
+#define SNAPMOD_IOC_DECLARE	_IOW(SNAPMOD_IOC_MAGIC, 0x05, struct snapmod_declare_args)
 
 /* On an object. */
 #define SNAPMOD_IOC_INFO	_IOR(SNAPMOD_IOC_MAGIC, 0x10, struct snapmod_info)
@@ -602,5 +711,8 @@ struct snapmod_text_args {
 #define SNAPMOD_IOC_SET_LABEL	_IOW(SNAPMOD_IOC_MAGIC, 0x21, struct snapmod_text_args)
 #define SNAPMOD_IOC_CLAIM_KEYED_ROW _IOW(SNAPMOD_IOC_MAGIC, 0x22, struct snapmod_claim_args)
 #define SNAPMOD_IOC_BATCH	_IOW(SNAPMOD_IOC_MAGIC, 0x23, struct snapmod_batch_args)
+#define SNAPMOD_IOC_DESCRIBE	_IOR(SNAPMOD_IOC_MAGIC, 0x24, struct snapmod_metric)
+#define SNAPMOD_IOC_SERIES	_IOW(SNAPMOD_IOC_MAGIC, 0x25, struct snapmod_series_args)
+#define SNAPMOD_IOC_LIST_SERIES	_IOW(SNAPMOD_IOC_MAGIC, 0x26, struct snapmod_list_series_args)
 
 #endif /* _UAPI_LINUX_SNAPMOD_H */

@@ -7,6 +7,8 @@
 #define SNAPMOD_HOST_H
 
 #include <limits.h>
+#include <stdarg.h>
+#include <stdio.h>
 #include <sys/ioctl.h>
 #include <sys/types.h>
 #include <unistd.h>
@@ -20,6 +22,7 @@
 
 #define __percpu
 #define __rcu
+#define __printf(text, first)	__attribute__((__format__(printf, text, first)))
 #define ____cacheline_aligned	__aligned(64)
 #define offsetofend(type, member) (offsetof(type, member) + sizeof(((type *)0)->member))
 #define clamp(x, least, most)	MIN(MAX(x, least), most)
@@ -157,6 +160,18 @@ bool snapmod_in_vfork_child(void);
 
 struct snapmod_call;
 void snapmod_trace(const char *name, const struct snapmod_call *call);
+
+/* siphash.c */
+typedef struct {
+	u64 key[2];
+} siphash_key_t;
+
+/* A program that links the static library may have its own of these names. */
+#define siphash			local_siphash
+#define get_random_bytes	local_random_bytes
+
+u64 siphash(const void *data, size_t size, const siphash_key_t *key);
+void get_random_bytes(void *bytes, size_t size);
 
 /* rcu.c */
 struct rcu_head {

@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+#ifndef SNAPMOD_CORE_METRIC_H
+#define SNAPMOD_CORE_METRIC_H
+
+#include "declaration.h"
+#include "handle.h"
+#include "series.h"
+
+/* What a metric has beyond other objects. */
+struct snapmod_declared {
+	struct snapmod_declaration declaration;
+	struct snapmod_series_table series;
+};
+
+void snapmod_declared_free(struct snapmod_declared *declared);
+
+/* Refusals that the ioctls and the exported functions share. */
+int snapmod_check_metric_size(size_t size, char *why);
+int snapmod_refuse_newer_metric(char *why);
+int snapmod_refuse_long_values(char *why);
+
+struct snapmod_handle *snapmod_metric_open(struct snapmod_declaration *d, bool *is_new, char *why);
+int snapmod_metric_publish(struct snapmod_handle *handle, char *why);
+int snapmod_metric_series(struct snapmod_handle *handle, const char * const *keys, u32 flags,
+			  char *why);
+
+#endif

@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Declaring a metric, and its series. */
+#include <stdio.h>
+
+#include "private.h"
+
+/* Not every refusal comes with a sentence from the kernel. */
+static void explain(char *why, int err)
+{
+	const char *text;
+
+	if (!why || *why)
+		return;
+	if (err == ENODEV)
+		text = "the snapmod module is not loaded, or " SNAPMOD_DEVICE " is missing";
+	else if (err == EOPNOTSUPP)
+		text = "the snapmod module that is loaded is too old to have metrics";
+	else if (err == EACCES || err == EPERM)
+		text = "no permission to open " SNAPMOD_DEVICE;
+	else
+		text = strerror(err);
+	snprintf(why, SNAPMOD_WHY_SIZE, "%s", text);
+}
+
+/* The first release has no metrics. */
+static int call(struct snapmod *s, unsigned long cmd, void *args)
+{
+	int result = libsnapmod_ioctl(s->fd, cmd, args);
+
+	return result == -ENOTTY ? -EOPNOTSUPP : result;
+}
+
+struct snapmod *snapmod_declare(const struct snapmod_metric *metric, size_t size,
+				char why[SNAPMOD_WHY_SIZE])
+{
+	struct snapmod_declare_args args = {
+		.metric = (uintptr_t)metric,
+		.why = (uintptr_t)why,
+		.size = narrow(size),
+	};
+	struct snapmod *s;
+	int err;
+
+	if (why)
+		*why = 0;
+	s = libsnapmod_from_device(SNAPMOD_IOC_DECLARE, &args);
+	if (s)
+		return s;
+	err = errno == ENOTTY ? EOPNOTSUPP : errno;
+	explain(why, err);
+	errno = err;
+	return NULL;
+}
+
+int snapmod_describe(struct snapmod *s, struct snapmod_metric *metric, size_t size)
+{
+	if (size > _IOC_SIZEMASK)
+		return -EINVAL;
+	return call(s, _IOC(_IOC_READ, SNAPMOD_IOC_MAGIC, _IOC_NR(SNAPMOD_IOC_DESCRIBE), size),
+		    metric);
+}
+
+int snapmod_series(struct snapmod *s, const char * const *keys, uint32_t flags,
+		   char why[SNAPMOD_WHY_SIZE])
+{
+	char text[SNAPMOD_KEYS_SIZE + SNAPMOD_VALUES_SIZE];
+	struct snapmod_series_args args = {
+		.keys = (uintptr_t)text,
+		.why = (uintptr_t)why,
+		.flags = flags,
+	};
+
+	/* The kernel refuses a size that is too large, before it reads anything. */
+	for (; keys && *keys && args.size <= sizeof(text); keys++) {
+		size_t size = strnlen(*keys, sizeof(text)) + 1;
+
+		if (args.size + size <= sizeof(text))
+			memcpy(text + args.size, *keys, size);
+		args.size += size;
+	}
+	if (why)
+		*why = 0;
+	return call(s, SNAPMOD_IOC_SERIES, &args);
+}
+
+int snapmod_list_series(struct snapmod *s, uint32_t first, char *values, size_t size)
+{
+	struct snapmod_list_series_args args = {
+		.values = (uintptr_t)values,
+		.size = narrow(size),
+		.first = first,
+	};
+
+	return call(s, SNAPMOD_IOC_LIST_SERIES, &args);
+}
