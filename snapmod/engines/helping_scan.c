@@ -247,43 +247,45 @@ static noinline int scan_with_help(struct snapmod_helping *h, int lane,
 	return err;
 }
 
-static __always_inline int finish_scan(struct snapmod_helping *h, int lane,
-				       struct snapmod_selection sel, u64 *view, u32 quick_rounds)
+static __always_inline int scan_in(struct snapmod_helping *h, int lane,
+				   struct snapmod_selection sel, u64 *view,
+				   const struct snapmod_watch *watch)
 {
-	if (unlikely(!quick_rounds))
-		return scan_with_help(h, lane, sel, view, SNAPMOD_QUICK_ROUNDS);
-	snapmod_count_quick_scan(&h->table, quick_rounds);
-	return 0;
+	u32 rounds;
+
+	snapmod_before_rounds();
+	for (rounds = 1; rounds <= SNAPMOD_QUICK_ROUNDS; rounds++) {
+		if (likely(h->round(&h->store, sel, view, watch))) {
+			snapmod_count_quick_scan(&h->table, rounds);
+			return 0;
+		}
+	}
+	return scan_with_help(h, lane, sel, view, SNAPMOD_QUICK_ROUNDS);
 }
 
 static noinline int scan_sleeping(struct snapmod_helping *h, struct snapmod_selection sel,
-				  u64 *view, unsigned int how)
+				  u64 *view)
 {
 	struct snapmod_watch watch = snapmod_watch(h->store.words, true);
 
-	if (how & SNAPMOD_CONTENDED)
-		return scan_with_help(h, SNAPMOD_NO_LANE, sel, view, 0);
-	return finish_scan(h, SNAPMOD_NO_LANE, sel, view,
-			   snapmod_quick_scan(h->round, &h->store, sel, view, &watch));
+	return scan_in(h, SNAPMOD_NO_LANE, sel, view, &watch);
 }
 
 int snapmod_helping_scan(struct snapmod_table *table, struct snapmod_selection sel, u64 *view,
 			 unsigned int how)
 {
 	struct snapmod_helping *h = snapmod_helping_of(table);
-	int lane, err;
+	int err, lane = snapmod_call_begin(how);
 
-	if (how & SNAPMOD_SLEEPING)
-		return scan_sleeping(h, sel, view, how);
-	lane = snapmod_lane_enter();
 	if (unlikely(lane < 0))
 		return lane;
 	if (unlikely(how & SNAPMOD_CONTENDED))
 		err = scan_with_help(h, lane, sel, view, 0);
+	else if (lane == SNAPMOD_NO_LANE)
+		err = scan_sleeping(h, sel, view);
 	else
-		err = finish_scan(h, lane, sel, view,
-				  snapmod_quick_scan(h->round, &h->store, sel, view, NULL));
-	snapmod_lane_exit();
+		err = scan_in(h, lane, sel, view, NULL);
+	snapmod_call_end(lane);
 	return err;
 }
 
@@ -297,8 +299,7 @@ int snapmod_helping_visit(struct snapmod_table *table, struct snapmod_selection 
 	if (lane < 0)
 		return lane;
 	view = snapmod_slot_fixed(&h->slots, lane)->scratch;
-	err = finish_scan(h, lane, sel, view,
-			  snapmod_quick_scan(h->round, &h->store, sel, view, NULL));
+	err = scan_in(h, lane, sel, view, NULL);
 	if (!err)
 		err = visit(context, view);
 	snapmod_lane_exit();

@@ -54,25 +54,11 @@ static inline bool snapmod_round_of_counters(const struct snapmod_store *store,
 	return snapmod_rows_round(&store->rows, store->words, sel, view, watch);
 }
 
+/* The start of a scan. */
 static __always_inline void snapmod_before_rounds(void)
 {
 	/* Pairs with the CAS in snapmod_cell_update(): the view follows our earlier stores. */
 	smp_mb();
-}
-
-/* The start of every scan. Returns how many rounds it took, or 0 if none was clean. */
-static __always_inline u32 snapmod_quick_scan(snapmod_round_fn *round,
-					      const struct snapmod_store *store,
-					      struct snapmod_selection sel, u64 *view,
-					      const struct snapmod_watch *watch)
-{
-	u32 rounds;
-
-	snapmod_before_rounds();
-	for (rounds = 1; rounds <= SNAPMOD_QUICK_ROUNDS; rounds++)
-		if (likely(round(store, sel, view, watch)))
-			return rounds;
-	return 0;
 }
 
 #endif

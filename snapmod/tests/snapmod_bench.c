@@ -18,7 +18,7 @@
 #define BATCH		256
 #define THREADS		2
 
-static struct snapmod *registers, *counter, *results;
+static struct snapmod *registers, *counter, *epochs, *results;
 static DEFINE_SEQLOCK(lock);
 static u64 values[SIZE];
 static struct percpu_counter packets, bytes;
@@ -70,18 +70,38 @@ static bool seqlock_scan(u32 n)
 	return index_of(view[0]) == 0;
 }
 
-static bool our_add(u32 n)
+static bool add_to(struct snapmod *s)
 {
 	static const s64 deltas[] = { 1, 7 };
 
-	return !snapmod_add_words(counter, 0, deltas, ARRAY_SIZE(deltas));
+	return !snapmod_add_words(s, 0, deltas, ARRAY_SIZE(deltas));
+}
+
+static bool sum_of(struct snapmod *s)
+{
+	u64 view[2];
+
+	return !snapmod_scan_range_words(s, 0, 1, view, 2) && view[1] == 7 * view[0];
+}
+
+static bool our_add(u32 n)
+{
+	return add_to(counter);
 }
 
 static bool our_sum(u32 n)
 {
-	u64 view[2];
+	return sum_of(counter);
+}
 
-	return !snapmod_scan_range_words(counter, 0, 1, view, 2) && view[1] == 7 * view[0];
+static bool epochs_add(u32 n)
+{
+	return add_to(epochs);
+}
+
+static bool epochs_sum(u32 n)
+{
+	return sum_of(epochs);
 }
 
 static bool counters_add(u32 n)
@@ -143,9 +163,11 @@ static const struct contest {
 	{ "scan16-busy,snapmod", { our_scan, our_set } },
 	{ "scan16-busy,seqlock_t", { seqlock_scan, seqlock_set } },
 	{ "add-two-words,snapmod", { our_add, our_add } },
+	{ "add-two-words,epochs", { epochs_add, epochs_add } },
 	{ "add-two-words,percpu_counter", { counters_add, counters_add } },
 	{ "add-two-words,u64_stats_sync", { stats_add, stats_add } },
 	{ "sum-busy,snapmod", { our_sum, our_add } },
+	{ "sum-busy,epochs", { epochs_sum, epochs_add } },
 	{ "sum-busy,percpu_counter", { counters_sum, counters_add } },
 	{ "sum-busy,u64_stats_sync", { stats_sum, stats_add } },
 };
@@ -198,7 +220,8 @@ static int run(const struct contest *contest, u64 *per_second)
 	complete_all(&started);
 	while (i--) {
 		wait_for_completion(&workers[i].done);
-		err = err ?: workers[i].wrong ? -EBADMSG : 0;
+		if (!err && workers[i].wrong)
+			err = -EBADMSG;
 	}
 	*per_second = workers[0].per_second;
 	return err;
@@ -223,28 +246,34 @@ static int measure(void)
 		u64 *own = runs[i];
 
 		sort(own, REPEATS, sizeof(*own), compare, NULL);
-		err = snapmod_set_label(results, i, contests[i].name) ?:
-		      snapmod_set_words(results, i,
+		err = snapmod_set_words(results, i,
 					(u64[]){ own[REPEATS / 2], own[0], own[REPEATS - 1] }, 3);
+		if (!err)
+			err = snapmod_set_label(results, i, contests[i].name);
 	}
-	return err ?: snapmod_publish(results, "bench", 0444);
+	return err ? err : snapmod_publish(results, "bench", 0444);
 }
 
 static int __init bench_init(void)
 {
 	struct snapmod_config config = { SNAPMOD_KIND_RECORD, ARRAY_SIZE(contests) };
-	int cpu, err;
+	struct snapmod_config two_words = { SNAPMOD_KIND_COUNTER, 1, 2 };
+	int cpu, err = -ENOMEM;
 
 	for_each_possible_cpu(cpu)
 		u64_stats_init(&per_cpu(stats, cpu).sync);
 	results = snapmod_create_fields(&config, "median,least,most");
 	registers = snapmod_create(&(struct snapmod_config){ .components = SIZE });
-	counter = snapmod_create(&(struct snapmod_config){ SNAPMOD_KIND_COUNTER, 1, 2 });
-	err = PTR_ERR_OR_ZERO(results) ?: PTR_ERR_OR_ZERO(registers) ?: PTR_ERR_OR_ZERO(counter) ?:
-	      percpu_counter_init(&packets, 0, GFP_KERNEL) ?:
-	      percpu_counter_init(&bytes, 0, GFP_KERNEL) ?: measure();
+	counter = snapmod_create(&two_words);
+	strscpy(two_words.algorithm, SNAPMOD_EPOCHS, sizeof(two_words.algorithm));
+	epochs = snapmod_create(&two_words);
+	if (!IS_ERR(results) && !IS_ERR(registers) && !IS_ERR(counter) && !IS_ERR(epochs) &&
+	    !percpu_counter_init(&packets, 0, GFP_KERNEL) &&
+	    !percpu_counter_init(&bytes, 0, GFP_KERNEL))
+		err = measure();
 	percpu_counter_destroy(&bytes);
 	percpu_counter_destroy(&packets);
+	snapmod_put(epochs);
 	snapmod_put(counter);
 	snapmod_put(registers);
 	if (err)
