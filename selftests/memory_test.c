@@ -193,7 +193,7 @@ TEST_F(cap, a_refusal_comes_before_any_work)
 	EXPECT_EQ(-ENOMEM, refusal(registers("memory", SNAPMOD_MAX_COMPONENTS, 0600)));
 	EXPECT_LT(number_in(CGROUP "memory.peak", ""), 8 * MIB);
 	EXPECT_EQ(0, used());
-	EXPECT_EQ(-ENOENT, refusal(snapmod_open("memory", O_RDONLY)));
+	EXPECT_EQ(-ENOENT, snapmod_remove("memory"));
 }
 
 TEST_F(cap, an_object_fits_exactly)
