@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* What scans borrow goes back, all objects share one cap, and too much gets ENOMEM. */
+#include <sys/klog.h>
 #include <sys/stat.h>
 #include <sys/sysinfo.h>
 
@@ -9,6 +10,7 @@
 #define PARAMETERS	"/sys/module/snapmod/parameters/"
 #define CGROUPS		"/sys/fs/cgroup/"
 #define CGROUP		CGROUPS "snapmod-memory/"
+#define SYSLOG_READ_ALL	3
 
 #define KIB		1024ULL
 #define MIB		(1024 * KIB)
@@ -65,18 +67,26 @@ static void *keep_setting(void *unused)
 	return NULL;
 }
 
-/* Scans beside a writer until one has been helped. Returns how many failed or were torn. */
+/* Each had a buffer. Whether it then beats a long scan to a clean round is mostly luck. */
+static uint64_t helpers_so_far(void)
+{
+	struct snapmod_stats stats = info_of(object).stats;
+
+	return stats.helps + stats.late_helps;
+}
+
+/* Scans beside a writer until that has helped. Returns how many failed or were torn. */
 static int scan_until_helped(uint32_t count)
 {
 	uint64_t *view = must(calloc(count, sizeof(*view)));
-	uint64_t helped = info_of(object).stats.helped;
+	uint64_t helpers = helpers_so_far();
 	pthread_t writer;
 	int faults = 0;
 
 	must_work(snapmod_set(object, 0, 0) | snapmod_set(object, 1, 0));
 	store(stop, false);
 	must_work(-pthread_create(&writer, NULL, keep_setting, NULL));
-	while (!faults && info_of(object).stats.helped == helped)
+	while (!faults && helpers_so_far() == helpers)
 		faults += scan_by_ioctl(object, count, SNAPMOD_SCAN_CONTENDED, view) ||
 			  view[0] - view[1] > 1;
 	store(stop, true);
@@ -130,9 +140,14 @@ static uint64_t ram(void)
 	return (uint64_t)machine.totalram * machine.mem_unit;
 }
 
-static uint64_t oom_kills(void)
+/* By the kernel's log, since not every kernel counts it. */
+static bool oom_killer_has_run(void)
 {
-	return number_in("/proc/vmstat", "\noom_kill ");
+	static char log[4 * MIB];
+	int length = klogctl(SYSLOG_READ_ALL, log, sizeof(log));
+
+	must_work(outcome(length));
+	return memmem(log, length, "oom-killer", strlen("oom-killer"));
 }
 
 static void enter_cgroup(const char *limit)
@@ -302,17 +317,15 @@ TEST_F(cap, a_library_scan_goes_on_with_no_memory_at_all)
 
 TEST_F_TIMEOUT(cap, lifted_more_than_ram_kills_nobody, PATIENCE)
 {
-	uint64_t kills = oom_kills();
-
 	set_cap(100 * ram());
 	EXPECT_EQ(-ENOMEM, fill_memory());
 	EXPECT_GT(used(), ram() / 2);
-	EXPECT_EQ(kills, oom_kills());
+	EXPECT_FALSE(oom_killer_has_run());
 }
 
 TEST_F_TIMEOUT(cap, lifted_more_than_a_cgroup_kills_nobody, PATIENCE)
 {
-	uint64_t *view = must(malloc(LARGE * sizeof(*view))), kills = oom_kills();
+	uint64_t *view = must(malloc(LARGE * sizeof(*view)));
 
 	set_cap(100 * ram());
 	object = must(registers(NULL, LARGE, 0));
@@ -324,7 +337,7 @@ TEST_F_TIMEOUT(cap, lifted_more_than_a_cgroup_kills_nobody, PATIENCE)
 	EXPECT_EQ(0, scan_by_ioctl(object, 1000, SNAPMOD_SCAN_CONTENDED, view));
 	EXPECT_GT(number_in(CGROUP "memory.events", "\nmax "), 0);
 	EXPECT_EQ(0, number_in(CGROUP "memory.events", "\noom "));
-	EXPECT_EQ(kills, oom_kills());
+	EXPECT_FALSE(oom_killer_has_run());
 }
 
 int main(int argc, char **argv)
