@@ -5,7 +5,8 @@
  * "Any context" is task, softirq, hardirq and NMI context. Such a call takes no
  * lock, and neither sleeps nor allocates. Updates and scans run with preemption
  * off, and may interrupt each other on one CPU to a depth of SNAPMOD_MAX_DEPTH;
- * a deeper one gets -EBUSY. A call that fails changes nothing.
+ * a deeper one gets -EBUSY. A call that fails changes nothing. A NULL config, array,
+ * function or result of a reduction gets -EFAULT.
  *
  * In the bounds, n is the number of concurrent writers, and a round of r
  * components reads each of them twice: on counters, in every row in use.

@@ -22,8 +22,6 @@
 /* An ioctl can be preempted and killed, and so may try for longer. */
 #define SLEEPING_TURNS	(16 * SNAPMOD_MOST_TURNS)
 
-/* A long scan mostly goes in order, and the processor's own prefetching stops at each page. */
-#define AHEAD		2048
 /* So much of a view stays in the cache while every row is added to it. */
 #define BLOCK_WORDS	16384
 
@@ -42,51 +40,102 @@ static bool may_sleep(const struct scan *scan)
 	return scan->lane == SNAPMOD_NO_LANE;
 }
 
-/* Add one row to @view. Returns 0, -EAGAIN if its cut is void, or -ESTALE if called off. */
-static __always_inline int add_row(struct scan *scan, u32 words, struct snapmod_row_map map,
-				   u64 cut, struct snapmod_selection sel, u64 *view,
-				   const struct snapmod_watch *watch, u64 *share)
+/* One row, as a turn reads it. */
+struct cut_row {
+	struct snapmod_row_map map;
+	u64 cut;
+	u64 *share;	/* room for one share's words */
+};
+
+/* Add a share of any age and place to @sums. Returns false if the cut is void. */
+static noinline bool add_share(const struct scan *scan, const struct cut_row *row, u32 index,
+			       u64 *sums)
 {
-	size_t size = scan->e->table.row_size;
+	const struct snapmod_epoch_store *store = &scan->e->store;
+	u32 word, words = store->words;
+	u64 version = snapmod_load_share(row->map, snapmod_share_offset(words, index), words,
+					 row->share);
+
+	if (version > 2 * row->cut && !snapmod_older_share(store, row->map, index, scan->epoch,
+							   row->cut, version, row->share))
+		return false;
+	for (word = 0; word < words; word++)
+		sums[word] += row->share[word];
+	return true;
+}
+
+/* The page that a scan is in, and the next: the processor's own prefetching stops at each. */
+struct window {
+	size_t start;
+	void *page, *next;
+};
+
+static __always_inline struct window window_at(const struct scan *scan, const struct cut_row *row,
+					       size_t offset)
+{
+	struct window window = { .start = offset - offset % PAGE_SIZE };
+
+	window.page = snapmod_row_address(row->map, window.start);
+	if (window.start + PAGE_SIZE < scan->e->table.row_size)
+		window.next = snapmod_row_address(row->map, window.start + PAGE_SIZE);
+	if (!window.next)
+		window.next = window.page;
+	return window;
+}
+
+/* Add one row to @view. Returns 0, -EAGAIN if its cut is void, or -ESTALE if called off. */
+static __always_inline int add_row(const struct scan *scan, const struct cut_row *row, u32 words,
+				   u64 *share, struct snapmod_selection sel, u64 *view,
+				   const struct snapmod_watch *watch)
+{
+	u64 newest = 2 * row->cut;
+	struct window window = {};
 	u32 i = 0, end, word;
 
 	while (snapmod_next_stretch(watch, i, sel.count, &end)) {
 		for (; i < end; i++, view += words) {
 			u32 index = snapmod_selected(sel, i);
 			size_t offset = snapmod_share_offset(words, index);
-			u64 version = snapmod_load_share(map, offset, words, share);
+			struct snapmod_row_map page = { .page_shift = PAGE_SHIFT };
 
-			if (likely(offset + AHEAD < size))
-				__builtin_prefetch(snapmod_row_address(map, offset + AHEAD));
-			if (unlikely(version > 2 * cut) &&
-			    !snapmod_older_share(&scan->e->store, map, index, scan->epoch, cut,
-						 version, share))
-				return -EAGAIN;
+			if (unlikely(!i || offset - window.start >= PAGE_SIZE))
+				window = window_at(scan, row, offset);
+			/* An update that the cut takes in would have made the page before that. */
+			if (!window.page)
+				continue;
+			offset -= window.start;
+			page.base = window.page;
+			__builtin_prefetch(window.next + offset);
+			if (likely(snapmod_in_one_page(page, offset, words) &&
+				   snapmod_load_share(page, offset, words, share) <= newest)) {
 #pragma GCC unroll 4
-			for (word = 0; word < words; word++)
-				view[word] += share[word];
+				for (word = 0; word < words; word++)
+					view[word] += share[word];
+			} else if (!add_share(scan, row, index, view)) {
+				return -EAGAIN;
+			}
 		}
 	}
 	return i == sel.count ? 0 : -ESTALE;
 }
 
-/* The common sizes get code of their own. */
-static noinline int add_row_of_any_size(struct scan *scan, u32 row, u64 cut,
+/* The common sizes get code of their own, which keeps a share in registers. */
+static noinline int add_row_of_any_size(struct scan *scan, u32 number, u64 cut,
 					struct snapmod_selection sel, u64 *view,
 					const struct snapmod_watch *watch)
 {
-	struct snapmod_row_map map = snapmod_map_row(&scan->e->store, row);
-	u64 share[SNAPMOD_MAX_WORDS];
+	u64 small[4], any[SNAPMOD_MAX_WORDS];
+	struct cut_row row = { snapmod_map_row(&scan->e->store, number), cut, any };
 
 	switch (scan->e->store.words) {
 	case 1:
-		return add_row(scan, 1, map, cut, sel, view, watch, share);
+		return add_row(scan, &row, 1, small, sel, view, watch);
 	case 2:
-		return add_row(scan, 2, map, cut, sel, view, watch, share);
+		return add_row(scan, &row, 2, small, sel, view, watch);
 	case 4:
-		return add_row(scan, 4, map, cut, sel, view, watch, share);
+		return add_row(scan, &row, 4, small, sel, view, watch);
 	default:
-		return add_row(scan, scan->e->store.words, map, cut, sel, view, watch, share);
+		return add_row(scan, &row, scan->e->store.words, any, sel, view, watch);
 	}
 }
 

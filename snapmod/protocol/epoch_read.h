@@ -64,6 +64,7 @@ static __always_inline void snapmod_load_words(struct snapmod_row_map map, size_
 {
 	u32 i;
 
+#pragma GCC unroll 4
 	for (i = 0; i < words; i++)
 		out[i] = snapmod_row_load(map, offset + (1 + i) * sizeof(u64));
 }
@@ -283,24 +284,10 @@ static inline bool snapmod_epoch_round(const struct snapmod_epoch_store *store,
 static __always_inline u64 snapmod_load_share(struct snapmod_row_map map, size_t offset, u32 words,
 					      u64 *out)
 {
-	bool in_one_page = snapmod_in_one_page(map, offset, words);
-	const u64 *share = likely(in_one_page) ? snapmod_row_address(map, offset) : NULL;
-	u32 i;
-
-	if (likely(share)) {
-#pragma GCC unroll 4
-		for (i = 0; i < words; i++)
-			out[i] = READ_ONCE(share[1 + i]);
-	} else if (in_one_page) {
-		for (i = 0; i < words; i++)
-			out[i] = 0;
-		return 0;
-	} else {
-		snapmod_load_words(map, offset, words, out);
-	}
+	snapmod_load_words(map, offset, words, out);
 	/* Pairs with the barrier in snapmod_before_changes(). */
 	smp_rmb();
-	return likely(share) ? READ_ONCE(*share) : snapmod_row_load(map, offset);
+	return snapmod_row_load(map, offset);
 }
 
 /*

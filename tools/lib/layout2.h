@@ -36,6 +36,7 @@ struct layout2_prepared {
 	size_t length;			/* of the view; 0 for any other scan */
 	u64 position;			/* of the row, that the view is known to be right for */
 	bool kept;
+	u32 shy;			/* scans to leave to the kernel before it tries again */
 	u32 busy;			/* scans to go before it looks at the position again */
 };
 

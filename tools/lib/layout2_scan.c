@@ -6,6 +6,8 @@
 
 /* While a writer is at work, its position is on the one line that is sure to miss. */
 #define BUSY_SCANS	64
+/* A try that fails costs the writer and us more cache misses than a system call takes. */
+#define SHY_SCANS	8
 
 static bool scan_rows(const struct snapmod_epoch_store *store, struct snapmod_selection sel,
 		      u64 *view)
@@ -89,6 +91,10 @@ static __always_inline bool rescan(struct layout2_prepared *p, u32 words,
 {
 	u64 position = p->position;
 
+	if (p->shy) {
+		p->shy--;
+		return false;
+	}
 	if (p->busy) {
 		p->busy--;
 	} else {
@@ -100,6 +106,8 @@ static __always_inline bool rescan(struct layout2_prepared *p, u32 words,
 		return true;
 	}
 	p->kept = scan_solo(p->row, words, sel, p->view, &p->position);
+	if (!p->kept && sel.count > SNAPMOD_SOLO_STRETCH)
+		p->shy = SHY_SCANS;
 	return p->kept;
 }
 

@@ -34,9 +34,11 @@ static int __init pool_init(void)
 	pool = snapmod_create_with(&config, &callbacks);
 	if (IS_ERR(pool))
 		return PTR_ERR(pool);
-	err = snapmod_apply(pool, count_request, NULL) ?:
-	      snapmod_apply(pool, take_buffer, &buffer) ?:
-	      snapmod_publish(pool, "pool", 0444);
+	err = snapmod_apply(pool, count_request, NULL);
+	if (!err)
+		err = snapmod_apply(pool, take_buffer, &buffer);
+	if (!err)
+		err = snapmod_publish(pool, "pool", 0444);
 	if (err)
 		snapmod_put(pool);
 	return err;
