@@ -144,3 +144,11 @@ void *allocate(size_t count, size_t size)
 		die("out of memory");
 	return memory;
 }
+
+void *enlarge(void *memory, size_t count, size_t size)
+{
+	memory = reallocarray(memory, count ?: 1, size);
+	if (!memory)
+		die("out of memory");
+	return memory;
+}

@@ -29,6 +29,13 @@ static const struct {
 	[OUTPUT] = { "--output", true },
 	[MAX_SERIES] = { "--max-series", true },
 	[ALL] = { "--all", false },
+	[KEYS] = { "--keys", true },
+	[EXPONENTIAL] = { "--exponential", true },
+	[DECIMALS] = { "--decimals", true },
+	[SERIES] = { "--series", true },
+	[UNIT] = { "--unit", true },
+	[DESCRIPTION] = { "--description", true },
+	[OPENMETRICS] = { "--openmetrics", false },
 };
 
 /* A command takes the options that its usage names. */
@@ -46,6 +53,15 @@ static const struct command {
 	  2, 2, command_create,
 	  "Make registers; or records, counters or histograms, as the options say.",
 	  "net 2 --counter --fields packets,bytes --labels eth0,eth1 --algorithm epochs" },
+	{ "declare", " NAME counter|gauge|histogram [--keys a,b] [--series N]\n"
+		     "\t[--bounds 0.1,1,10 | --exponential START,FACTOR,COUNT] [--decimals N]\n"
+		     "\t[--description TEXT] [--unit U] [--fields a,b,c] [--mode OCTAL]",
+	  2, 2, command_declare,
+	  "Make a metric, or check that the one of this name is the same. Other commands then\n"
+	  "take KEY=VALUE,... for an index, with any comma in a value written twice.",
+	  "room_celsius gauge --keys room --decimals 1\n"
+	  "\tsnapmodctl set room_celsius room=attic 13.6\n"
+	  "\tsnapmodctl export" },
 	{ "set", " NAME INDEX VALUE[,VALUE...]", 3, INT_MAX, command_set,
 	  "Set a register, or all the words of a record.", "prices 7 4200" },
 	{ "add", " NAME INDEX DELTA[,DELTA...] | FIELD=DELTA[,...]", 3, INT_MAX, command_add,
@@ -62,10 +78,14 @@ static const struct command {
 	  "Print those components, or all, as they stood at one instant.", "prices 0,5-7" },
 	{ "reduce", " NAME sum|min|max [0,5,8-11]", 2, INT_MAX, command_reduce,
 	  "Print the sum, minimum or maximum of each word, from one snapshot.", "net sum" },
+	{ "quantile", " NAME Q[,Q...] [0,5,8-11]", 2, INT_MAX, command_quantile,
+	  "Estimate quantiles of those histograms together, or of all, from one snapshot.",
+	  "latency 0.5,0.99" },
 	{ "watch", " NAME [0,5,8-11] [--interval SECONDS] [--count N]", 1, INT_MAX, command_watch,
 	  "Show a live table with rates, and bars for a histogram.", "net --interval 0.5" },
-	{ "export", " [NAME...] [--output FILE] [--max-series N]", 0, INT_MAX, command_export,
-	  "Write those objects, or all, as Prometheus text.",
+	{ "export", " [NAME...] [--output FILE] [--max-series N] [--openmetrics]", 0, INT_MAX,
+	  command_export,
+	  "Write those objects, or all, as Prometheus text or as OpenMetrics.",
 	  "--max-series 10000 --output snapmod.prom" },
 	{ "list", " [--json]", 0, 0, command_list, "Print the objects' names.", "--json" },
 	{ "info", " NAME [--json]", 1, 1, command_info,

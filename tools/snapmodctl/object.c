@@ -3,6 +3,8 @@
 #include <errno.h>
 #include <inttypes.h>
 
+#include <snapmod/core/decimal.h>
+
 #include "snapmodctl.h"
 
 /* Whatever this returns, object_close() may follow. */
@@ -16,6 +18,9 @@ int object_try_open(struct object *object, const char *name, int flags)
 		return -errno;
 	err = snapmod_info(object->handle, &object->info, sizeof(object->info));
 	object->is_unsigned = config->flags & SNAPMOD_UNSIGNED;
+	object->is_metric = object->info.flags & SNAPMOD_INFO_METRIC;
+	if (!err && object->is_metric)
+		err = series_describe(object);
 	if (!err && config->kind == SNAPMOD_KIND_HISTOGRAM) {
 		object->bound_count = config->words - SNAPMOD_HISTOGRAM_BUCKETS - 1;
 		return snapmod_bounds(object->handle, object->bounds, SNAPMOD_MAX_BOUNDS);
@@ -34,7 +39,7 @@ void object_open(struct object *object, const char *name, int flags)
 		    quoted(name));
 }
 
-/* Choose the components to scan: those in @list, or with none all. */
+/* Choose the components to scan: those in @list, or one series by its keys, or with none all. */
 void object_select(struct object *object, const char *list)
 {
 	const struct snapmod_config *config = &object->info.config;
@@ -42,15 +47,28 @@ void object_select(struct object *object, const char *list)
 	if (!list && config->components > config->max_scan)
 		die("this object scans at most %u at once: give a list such as 0-%u",
 		    config->max_scan, config->max_scan - 1);
-	object->indices = allocate(config->max_scan, sizeof(*object->indices));
-	object->count = list ? parse_list(list, config, object->indices) : config->components;
-	for (size_t i = 0; !list && i < object->count; i++)
-		object->indices[i] = i;
-	object->view = allocate(object->count * config->words, sizeof(*object->view));
+	object->indices = enlarge(object->indices, config->max_scan, sizeof(*object->indices));
+	if (!list) {
+		object->count = object_components(object);
+		for (size_t i = 0; i < object->count; i++)
+			object->indices[i] = i;
+	} else if (object->is_metric && (strchr(list, '=') || !object->metric.used)) {
+		object->count = 1;
+		object->indices[0] = series_find(object, list);
+		/* It may be newer than our count of them. */
+		check(series_describe(object), object->name);
+	} else {
+		object->count = parse_list(list, object, object->indices);
+	}
+	object->view = enlarge(object->view, object->count * config->words, sizeof(*object->view));
 }
 
 int object_scan(struct object *object)
 {
+	int err = object->is_metric ? series_load(object) : 0;
+
+	if (err)
+		return err;
 	return snapmod_scan_words(object->handle, object->indices, object->count, object->view,
 				  object->count * object->info.config.words);
 }
@@ -60,6 +78,8 @@ void object_close(struct object *object)
 	snapmod_close(object->handle);
 	free(object->indices);
 	free(object->view);
+	free(object->series.values);
+	free(object->series.starts);
 }
 
 const char *object_kind(const struct object *object)
@@ -76,19 +96,41 @@ const char *object_kind(const struct object *object)
 	return kind < sizeof(names) / sizeof(*names) ? names[kind] : "unknown";
 }
 
-/* This and the next are each good until their next call. */
+/* Or a series' keys. This and the numbers below are each good until the next of their kind. */
 const char *object_label(const struct object *object, uint32_t index)
 {
 	static char label[SNAPMOD_TEXT_SIZE];
 
+	if (object->is_metric)
+		return series_text(object, index);
 	check(snapmod_label(object->handle, index, label), object->name);
 	return label;
 }
 
+static const char *number(const struct object *object, uint64_t value, uint32_t decimals)
+{
+	static char text[SNAPMOD_DECIMAL_SIZE];
+
+	if (!object->is_unsigned)
+		return snapmod_decimal_text(value, decimals, text);
+	sprintf(text, "%" PRIu64, value);
+	return text;
+}
+
+/* A bound or another value. */
 const char *object_number(const struct object *object, uint64_t value)
 {
-	static char text[sizeof("-9223372036854775808")];
+	return number(object, value, object->metric.decimals);
+}
 
-	sprintf(text, object->is_unsigned ? "%" PRIu64 : "%" PRId64, value);
-	return text;
+const char *object_word(const struct object *object, uint32_t word, uint64_t value)
+{
+	return number(object, value, object_decimals(object, word));
+}
+
+double object_double(const struct object *object, uint64_t value)
+{
+	if (object->is_unsigned)
+		return value;
+	return (int64_t)value / power_of_ten(object->metric.decimals);
 }

@@ -4,9 +4,9 @@
 #include <errno.h>
 #include <string.h>
 
-#include "snapmodctl.h"
+#include <snapmod/core/decimal.h>
 
-#define BLANKS " \t\r\n"
+#include "snapmodctl.h"
 
 /*
  * Decimal, or hexadecimal after 0x, with _ allowed between digits. Moves *@text past it.
@@ -78,6 +78,31 @@ uint64_t parse_value(const char *text)
 	if (err || (negative && value > (uint64_t)INT64_MAX + 1))
 		die("%s is out of range: give a value from -2^63 to 2^64-1", quoted(text));
 	return negative ? -value : value;
+}
+
+/* A metric's value, as its word. */
+uint64_t parse_decimal(const char *text, uint32_t decimals)
+{
+	char least[SNAPMOD_DECIMAL_SIZE], most[SNAPMOD_DECIMAL_SIZE];
+	struct snapmod_decimal number;
+	uint64_t word;
+	int err;
+
+	if (strchr(text, ',') || !snapmod_decimal_read(text, &number))
+		die("%s is not a number: give one such as 42, -13.6 or 5e-3", quoted(text));
+	err = snapmod_decimal_word(&number, decimals, &word);
+	if (err == -EDOM && snapmod_decimal_places(&number) > SNAPMOD_MAX_DECIMALS)
+		die("%s needs more than the %u that --decimals allows: round it to %u",
+		    quoted(text), SNAPMOD_MAX_DECIMALS, decimals);
+	if (err == -EDOM)
+		die("%s needs --decimals %u, and the metric has %u: round it, or %s", quoted(text),
+		    snapmod_decimal_places(&number), decimals,
+		    "remove the metric and declare it again");
+	if (err)
+		die("%s is out of range: with --decimals %u, give a value from %s to %s",
+		    quoted(text), decimals, snapmod_decimal_text(INT64_MIN, decimals, least),
+		    snapmod_decimal_text(INT64_MAX, decimals, most));
+	return word;
 }
 
 /* For a value that is compared, where one of the other signedness would come out wrong. */
@@ -171,17 +196,19 @@ static uint32_t read_index(const char **rest, const char *list, uint32_t compone
 }
 
 /* Fills @indices, which has room for max_scan, and returns how many there are. */
-size_t parse_list(const char *text, const struct snapmod_config *config, uint32_t *indices)
+size_t parse_list(const char *text, const struct object *object, uint32_t *indices)
 {
+	const struct snapmod_config *config = &object->info.config;
+	uint32_t components = object_components(object);
 	const char *rest = text;
 	size_t count = 0;
 
 	do {
-		uint32_t first = read_index(&rest, text, config->components), last = first;
+		uint32_t first = read_index(&rest, text, components), last = first;
 
 		if (*rest == '-') {
 			rest++;
-			last = read_index(&rest, text, config->components);
+			last = read_index(&rest, text, components);
 		}
 		if (last < first || *rest == '-')
 			die("bad range in %s: give one such as 8-11, lowest first", quoted(text));

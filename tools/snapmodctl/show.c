@@ -1,17 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* scan, reduce, list and info, as lines or as JSON. */
+/* scan, reduce, quantile, list and info, as lines or as JSON. */
 #include <errno.h>
 #include <string.h>
+
+#include <snapmod/core/family.h>
 
 #include "snapmodctl.h"
 
 static struct object object;
 static bool json;
 
-static void put_numbers(const uint64_t *numbers, size_t count, const char *separator)
+static void put_words(const uint64_t *words, const char *separator)
 {
-	for (size_t i = 0; i < count; i++)
-		printf("%s%s", i ? separator : "", object_number(&object, numbers[i]));
+	for (uint32_t i = 0; i < object.info.config.words; i++)
+		printf("%s%s", i ? separator : "", object_word(&object, i, words[i]));
 }
 
 /* Ends the last entry, and starts the next. */
@@ -38,11 +40,29 @@ static void put_count(const char *key, unsigned long long count)
 	printf("%llu", count);
 }
 
+static void put_declaration(void)
+{
+	put_string("type", snapmod_type_name(object.metric.type));
+	if (*object.metric.description)
+		put_string("description", object.metric.description);
+	if (*object.metric.unit)
+		put_string("unit", object.metric.unit);
+	put_key("keys");
+	fputs(json ? "[" : "", stdout);
+	for (uint32_t key = 0; key < object.key_count; key++)
+		printf(json ? "%s\"%s\"" : "%s%s", key ? "," : "", object.keys[key]);
+	fputs(json ? "]" : "", stdout);
+	put_count("decimals", object.metric.decimals);
+	put_count("series", object.metric.used);
+}
+
 /* Its name, its kind, and what its words mean. */
 static void put_heading(void)
 {
 	put_string("name", object.name);
 	put_string("kind", object_kind(&object));
+	if (object.is_metric)
+		put_declaration();
 	if (*object.fields[0]) {
 		put_key("fields");
 		fputs(json ? "[" : "", stdout);
@@ -55,26 +75,46 @@ static void put_heading(void)
 	if (object.bound_count) {
 		put_key("bounds");
 		fputs(json ? "[" : "", stdout);
-		put_numbers((uint64_t *)object.bounds, object.bound_count, ",");
+		for (uint32_t i = 0; i < object.bound_count; i++)
+			printf("%s%s", i ? "," : "", object_number(&object, object.bounds[i]));
 		fputs(json ? "]" : "", stdout);
 	}
+}
+
+static void put_keys_as_json(uint32_t index)
+{
+	fputs("\"keys\": {", stdout);
+	for (uint32_t key = 0; key < object.key_count; key++) {
+		printf("%s\"%s\": ", key ? ", " : "", object.keys[key]);
+		put_text(stdout, series_value(&object, index, key), FOR_JSON);
+	}
+	fputs("}, ", stdout);
+}
+
+static void put_label_as_json(uint32_t index)
+{
+	const char *label = object_label(&object, index);
+
+	if (!*label)
+		return;
+	fputs("\"label\": ", stdout);
+	put_text(stdout, label, FOR_JSON);
+	fputs(", ", stdout);
 }
 
 static void put_view_as_json(void)
 {
 	put_heading();
 	put_key("components");
+	putchar('[');
 	for (size_t i = 0; i < object.count; i++) {
-		const char *label = object_label(&object, object.indices[i]);
-
-		printf("%s\n  {\"index\": %u, ", i ? "," : "[", object.indices[i]);
-		if (*label) {
-			fputs("\"label\": ", stdout);
-			put_text(stdout, label, FOR_JSON);
-			fputs(", ", stdout);
-		}
+		printf("%s\n  {\"index\": %u, ", i ? "," : "", object.indices[i]);
+		if (object.is_metric)
+			put_keys_as_json(object.indices[i]);
+		else
+			put_label_as_json(object.indices[i]);
 		fputs("\"values\": [", stdout);
-		put_numbers(object_words(&object, i), object.info.config.words, ",");
+		put_words(object_words(&object, i), ",");
 		fputs("]}", stdout);
 	}
 	puts("\n]}");
@@ -84,6 +124,8 @@ void command_scan(struct arguments *args)
 {
 	json = args->options[JSON];
 	object_open(&object, args->words[0], O_RDONLY);
+	if (object.is_metric && args->options[UNSIGNED])
+		die("%s is a metric, and so is signed: drop --unsigned", quoted(object.name));
 	object.is_unsigned |= !!args->options[UNSIGNED];
 	object_select(&object, join_list(&args->words[1]));
 	check(object_scan(&object), object.name);
@@ -91,7 +133,11 @@ void command_scan(struct arguments *args)
 		put_view_as_json();
 	for (size_t i = 0; !json && i < object.count; i++) {
 		printf("%u ", object.indices[i]);
-		put_numbers(object_words(&object, i), object.info.config.words, " ");
+		put_words(object_words(&object, i), " ");
+		if (object.key_count) {
+			putchar(' ');
+			put_text(stdout, series_text(&object, object.indices[i]), FOR_TERMINAL);
+		}
 		putchar('\n');
 	}
 	object_close(&object);
@@ -112,12 +158,56 @@ void command_reduce(struct arguments *args)
 		    quoted(object.name), function_name(object.info.config.function));
 	if (err == -EINVAL)
 		die("%s has no function of its own: give sum, min or max", quoted(object.name));
+	if (err == -ENODATA)
+		die("%s has no series yet", quoted(object.name));
 	if (err == -EOVERFLOW)
 		die("the sum does not fit in 64 %s bits: scan the components instead",
 		    object.is_unsigned ? "unsigned" : "signed");
 	check(err, object.name);
-	put_numbers(result, object.info.config.words, " ");
+	put_words(result, " ");
 	putchar('\n');
+	object_close(&object);
+}
+
+static double estimate(const uint64_t *words, const char *text)
+{
+	char *end;
+	double quantile = strtod(text, &end), result;
+	int err = snapmod_quantile(object.handle, words, quantile, &result);
+
+	if (end == text || *end || err == -EDOM)
+		die("bad quantile %s: give a number from 0 to 1, such as 0.99", quoted(text));
+	if (err == -ENODATA)
+		die("%s has no observations there yet", quoted(object.name));
+	check(err, object.name);
+	return result;
+}
+
+void command_quantile(struct arguments *args)
+{
+	uint64_t words[SNAPMOD_MAX_WORDS];
+	double *results;
+	size_t count;
+	char *list;
+	int err;
+
+	object_open(&object, args->words[0], O_RDONLY);
+	if (!object.bound_count)
+		die("%s is no histogram, and so has no quantiles", quoted(object.name));
+	object_select(&object, join_list(&args->words[2]));
+	err = snapmod_reduce(object.handle, object.indices, object.count, SNAPMOD_FN_SUM, words,
+			     SNAPMOD_MAX_WORDS);
+	/* That is the sum of the observations, which is not needed. */
+	check(err == -EOVERFLOW ? 0 : err, object.name);
+
+	list = join_list((char *[]){ args->words[1], NULL });
+	count = count_items(list);
+	results = allocate(count, sizeof(*results));
+	for (size_t i = 0; i < count; i++)
+		results[i] = estimate(words, strsep(&list, ","));
+	for (size_t i = 0; i < count; i++)
+		printf("%.12g%c", results[i], i + 1 < count ? ' ' : '\n');
+	free(results);
 	object_close(&object);
 }
 

@@ -42,10 +42,23 @@ static bool is_control(uint32_t code)
 	       (code >= 0x2066 && code <= 0x2069);
 }
 
-/* For JSON and Prometheus it comes in quotes. Returns the characters shown on a terminal. */
+/* Whether @text starts with what put_text() writes for some byte. */
+static bool looks_escaped(const char *text)
+{
+	unsigned long byte;
+
+	if (strncmp(text, "\\x", 2) || strspn(text + 2, "0123456789abcdef") < 2)
+		return false;
+	byte = strtoul((char[]){ text[2], text[3], 0 }, NULL, 16);
+	return byte < 0x20 || byte >= 0x7f || byte == '\\';
+}
+
+/* A string of JSON or a label's value comes in quotes. Returns the width on a terminal. */
 int put_text(FILE *file, const char *text, enum dialect dialect)
 {
-	const char *quote = dialect == FOR_TERMINAL ? "" : "\"";
+	bool is_label = dialect == FOR_PROMETHEUS || dialect == FOR_KEY;
+	const char *quote = is_label || dialect == FOR_JSON ? "\"" : "";
+	bool escapes_quotes = *quote || dialect == FOR_OPENMETRICS_HELP;
 	int width = 0;
 
 	fputs(quote, file);
@@ -55,12 +68,14 @@ int put_text(FILE *file, const char *text, enum dialect dialect)
 
 		if (length && dialect == FOR_JSON && is_control(code)) {
 			fprintf(file, "\\u%04x", code);
-		} else if (*text == '\n' && dialect == FOR_PROMETHEUS) {
+		} else if (*text == '\n' && dialect != FOR_TERMINAL) {
 			fputs("\\n", file);
-		} else if (!length || is_control(code)) {
-			width += fprintf(file, *quote ? "\\\\x%02x" : "\\x%02x", *text & 0xff);
+		} else if (!length || is_control(code) ||
+			   (dialect == FOR_KEY && looks_escaped(text))) {
+			width += fprintf(file, dialect == FOR_TERMINAL ? "\\x%02x" : "\\\\x%02x",
+					 *text & 0xff);
 			length = 1;
-		} else if (*text == '\\' || *text == *quote) {
+		} else if (*text == '\\' || (*text == '"' && escapes_quotes)) {
 			width += fprintf(file, "\\%c", *text);
 		} else {
 			fwrite(text, 1, length, file);

@@ -4,15 +4,28 @@
 #include <errno.h>
 #include <string.h>
 
+#include <snapmod/core/family.h>
+
 #include "snapmodctl.h"
 
 static struct object object;
 
-/* Returns the index in @args. */
-static uint32_t open_to_write(struct arguments *args)
+/* Each command reads its values first, so that one that is refused adds no series. */
+static uint32_t index_in(struct arguments *args)
 {
-	object_open(&object, args->words[0], O_RDWR);
-	return parse_number("index", args->words[1], 0, object.info.config.components - 1);
+	return series_find(&object, args->words[1]);
+}
+
+static uint64_t parse_amount(const char *text)
+{
+	return object.is_metric ? parse_decimal(text, object.metric.decimals) : parse_value(text);
+}
+
+static uint64_t check_delta(uint64_t delta)
+{
+	if (object.metric.type == SNAPMOD_COUNTER && (int64_t)delta < 0)
+		die("%s is a counter, which cannot fall: use a gauge", quoted(object.name));
+	return delta;
 }
 
 static const char *updates_of(const struct snapmod_config *config)
@@ -29,14 +42,16 @@ static const char *updates_of(const struct snapmod_config *config)
 	}
 }
 
-/* Die unless the object's kind takes @command. */
-static void require(const char *command)
+/* Dies unless the object's kind takes @command. */
+static void open_for(const char *command, const char *name)
 {
-	const char *takes = updates_of(&object.info.config);
+	const char *takes;
 
+	object_open(&object, name, O_RDWR);
+	takes = updates_of(&object.info.config);
 	if (!strstr(takes, command))
 		die("%s is a %s, and takes no %s: use %s", quoted(object.name),
-		    object_kind(&object), command, takes);
+		    snapmod_type_name(object.metric.type) ?: object_kind(&object), command, takes);
 }
 
 static void finish(int err)
@@ -56,7 +71,7 @@ static size_t parse_words(char *list, uint64_t *words)
 		die("wrong number of words: %s has %u in a component, and %s is a list of %zu",
 		    quoted(object.name), object.info.config.words, quoted(list), count);
 	for (size_t i = 0; i < count; i++)
-		words[i] = parse_value(strsep(&list, ","));
+		words[i] = check_delta(parse_amount(strsep(&list, ",")));
 	return count;
 }
 
@@ -83,34 +98,37 @@ static size_t parse_pairs(char *list, struct snapmod_pair *pairs)
 		if (!equals)
 			die("%s is no pair: give all as FIELD=DELTA, or none", quoted(pair));
 		*equals = 0;
-		pairs[i] = (struct snapmod_pair){ parse_word(pair), parse_value(equals + 1) };
+		pairs[i].word = parse_word(pair);
+		pairs[i].delta = check_delta(parse_amount(equals + 1));
 	}
 	return count;
 }
 
 void command_set(struct arguments *args)
 {
-	char *list = join_list(&args->words[2]);
-	uint32_t index = open_to_write(args);
 	uint64_t words[SNAPMOD_MAX_WORDS];
+	size_t count;
 
-	require("set");
-	finish(snapmod_set_words(object.handle, index, words, parse_words(list, words)));
+	open_for("set", args->words[0]);
+	count = parse_words(join_list(&args->words[2]), words);
+	finish(snapmod_set_words(object.handle, index_in(args), words, count));
 }
 
 void command_add(struct arguments *args)
 {
 	struct snapmod_pair pairs[SNAPMOD_MAX_WORDS];
 	char *list = join_list(&args->words[2]);
-	uint32_t index = open_to_write(args);
 	uint64_t words[SNAPMOD_MAX_WORDS];
+	size_t count;
 
-	require("add");
-	if (object.info.config.kind != SNAPMOD_KIND_REGISTER && strchr(list, '='))
-		finish(snapmod_add_pairs(object.handle, index, pairs, parse_pairs(list, pairs)));
-	else
-		finish(snapmod_add_words(object.handle, index, (int64_t *)words,
-					 parse_words(list, words)));
+	open_for("add", args->words[0]);
+	if (object.info.config.kind != SNAPMOD_KIND_REGISTER && strchr(list, '=')) {
+		count = parse_pairs(list, pairs);
+		finish(snapmod_add_pairs(object.handle, index_in(args), pairs, count));
+	} else {
+		count = parse_words(list, words);
+		finish(snapmod_add_words(object.handle, index_in(args), (int64_t *)words, count));
+	}
 }
 
 /* INDEX[.FIELD] */
@@ -119,7 +137,9 @@ static void parse_target(char *text, struct snapmod_change *change)
 	const struct snapmod_config *config = &object.info.config;
 	const char *index = strsep(&text, ".");
 
-	change->index = parse_number("index", index, 0, config->components - 1);
+	if (object.is_metric && !isdigit((unsigned char)*index))
+		die("a batch takes the indices that 'snapmodctl scan' shows, and no keys");
+	change->index = series_find(&object, index);
 	if (!text && config->words > 1)
 		die("%s has %u words in a component: name one, as in %u.0", quoted(object.name),
 		    config->words, change->index);
@@ -134,9 +154,10 @@ static struct snapmod_change parse_change(char *text)
 
 	if (!equals || equals == text)
 		die("%s is no change: give one such as 3=100, 3+=50 or 3.bytes-=50", quoted(text));
-	change.value = parse_value(equals + 1);
+	change.value = parse_amount(equals + 1);
 	if (equals[-1] == '-')
 		change.value = -change.value;
+	check_delta(change.value);
 	if (strchr("+-", equals[-1]))
 		equals--;
 	else if (kind == SNAPMOD_KIND_COUNTER || kind == SNAPMOD_KIND_HISTOGRAM)
@@ -156,6 +177,9 @@ void command_batch(struct arguments *args)
 	size_t count = count_items(list);
 
 	object_open(&object, args->words[0], O_RDWR);
+	if (object.is_metric && object.metric.type != SNAPMOD_COUNTER)
+		die("%s is a %s: of the metrics, only counters take batches", quoted(object.name),
+		    snapmod_type_name(object.metric.type));
 	if (!is_epochs(&object.info.config))
 		die("the algorithm of %s has no batches: create it with --algorithm epochs",
 		    quoted(object.name));
@@ -168,18 +192,24 @@ void command_batch(struct arguments *args)
 
 void command_observe(struct arguments *args)
 {
-	uint32_t index = open_to_write(args);
+	uint64_t value;
 
-	require("observe");
-	finish(snapmod_observe(object.handle, index,
-			       parse_ordered_value(args->words[2], object.is_unsigned)));
+	open_for("observe", args->words[0]);
+	if (object.is_metric)
+		value = parse_amount(args->words[2]);
+	else
+		value = parse_ordered_value(args->words[2], object.is_unsigned);
+	finish(snapmod_observe(object.handle, index_in(args), value));
 }
 
 void command_label(struct arguments *args)
 {
-	uint32_t index = open_to_write(args);
-	int err = snapmod_set_label(object.handle, index, args->words[2]);
+	int err;
 
+	object_open(&object, args->words[0], O_RDWR);
+	if (object.is_metric)
+		die("%s is a metric, whose series have keys and no labels", quoted(object.name));
+	err = snapmod_set_label(object.handle, index_in(args), args->words[2]);
 	if (err == -ENAMETOOLONG)
 		die("the label is too long: use at most %d bytes", SNAPMOD_TEXT_SIZE - 1);
 	finish(err);

@@ -6,9 +6,12 @@
 #include <time.h>
 #include <unistd.h>
 
+#include <snapmod/core/family.h>
+
 #include "snapmodctl.h"
 
 #define LABEL_WIDTH	16
+#define MOST_KEYS_WIDTH	48
 #define VALUE_WIDTH	14
 #define RATE_WIDTH	10
 #define BAR_WIDTH	40
@@ -17,6 +20,7 @@ static struct object object;
 /* The last snapshot, and the seconds since; 0 at first. */
 static uint64_t *before;
 static double elapsed;
+static int label_width = LABEL_WIDTH;
 
 static double seconds_now(void)
 {
@@ -26,16 +30,17 @@ static double seconds_now(void)
 	return now.tv_sec + now.tv_nsec / 1e9;
 }
 
-static double as_real(uint64_t value)
-{
-	return object.is_unsigned ? (double)value : (double)(int64_t)value;
-}
-
 static void put_padded(const char *text, int width)
 {
 	int used = put_text(stdout, text, FOR_TERMINAL);
 
 	printf("%*s", used < width ? width - used : 0, "");
+}
+
+/* Which word of its component this one of the view is. */
+static uint32_t place_of(const uint64_t *word)
+{
+	return (word - object.view) % object.info.config.words;
 }
 
 static void put_rate(const uint64_t *word)
@@ -44,6 +49,7 @@ static void put_rate(const uint64_t *word)
 	const char *prefix = " kMGTPE";
 	char text[32] = "-";
 
+	rate /= power_of_ten(object_decimals(&object, place_of(word)));
 	for (; (rate >= 1000 || rate <= -1000) && prefix[1]; prefix++)
 		rate /= 1000;
 	if (elapsed)
@@ -53,7 +59,7 @@ static void put_rate(const uint64_t *word)
 
 static void put_value_and_rate(const uint64_t *word)
 {
-	printf(" %*s", VALUE_WIDTH, object_number(&object, *word));
+	printf(" %*s", VALUE_WIDTH, object_word(&object, place_of(word), *word));
 	put_rate(word);
 }
 
@@ -68,7 +74,7 @@ static void put_title(const char *text)
 
 static void put_titles(void)
 {
-	printf("%8s %-*s", "index", LABEL_WIDTH, "label");
+	printf("%8s %-*s", "index", label_width, object.is_metric ? "keys" : "label");
 	for (uint32_t word = 0; !object.bound_count && word < object.info.config.words; word++) {
 		char number[16];
 
@@ -83,6 +89,16 @@ static void put_titles(void)
 	putchar('\n');
 }
 
+static void put_quantiles(const uint64_t *words)
+{
+	static const int percents[] = { 50, 90, 99 };
+	double value;
+
+	for (size_t i = 0; i < ARRAY_SIZE(percents); i++)
+		if (!snapmod_quantile(object.handle, words, percents[i] / 100.0, &value))
+			printf("  p%d %.4g", percents[i], value);
+}
+
 static void put_histogram(const uint64_t *words)
 {
 	const uint64_t *buckets = &words[SNAPMOD_HISTOGRAM_BUCKETS];
@@ -90,7 +106,8 @@ static void put_histogram(const uint64_t *words)
 
 	put_value_and_rate(&words[SNAPMOD_HISTOGRAM_COUNT]);
 	if (count)
-		printf("  mean %.6g", as_real(words[SNAPMOD_HISTOGRAM_SUM]) / count);
+		printf("  mean %.6g", object_double(&object, words[SNAPMOD_HISTOGRAM_SUM]) / count);
+	put_quantiles(words);
 	for (uint32_t i = 0; i <= object.bound_count; i++)
 		most = buckets[i] > most ? buckets[i] : most;
 	for (uint32_t i = 0; i <= object.bound_count; i++) {
@@ -99,7 +116,7 @@ static void put_histogram(const uint64_t *words)
 
 		sprintf(range, "%s %s", last ? ">" : "<=",
 			object_number(&object, object.bounds[i - last]));
-		printf("\n%*s", 9 + LABEL_WIDTH, range);
+		printf("\n%*s", 9 + label_width, range);
 		put_value_and_rate(&buckets[i]);
 		fputs(buckets[i] ? "  #" : "", stdout);
 		for (int bar = (BAR_WIDTH - 1.0) * buckets[i] / most; bar; bar--)
@@ -118,6 +135,15 @@ static size_t room(void)
 	return size.ws_row > 4 + lines_each ? (size.ws_row - 4) / lines_each : 1;
 }
 
+static void widen_for_keys(size_t most)
+{
+	for (size_t i = 0; object.is_metric && i < object.count && i < most; i++) {
+		int width = strlen(series_text(&object, object.indices[i]));
+
+		label_width = MAX(label_width, MIN(width, MOST_KEYS_WIDTH));
+	}
+}
+
 static void put_frame(void)
 {
 	size_t shown, most = room();
@@ -126,13 +152,15 @@ static void put_frame(void)
 		fputs("\033[H\033[J", stdout);
 	else if (elapsed)
 		putchar('\n');
-	printf("%s (%s)\n", object.name, object_kind(&object));
+	printf("%s (%s)\n", object.name,
+	       snapmod_type_name(object.metric.type) ?: object_kind(&object));
+	widen_for_keys(most);
 	put_titles();
 	for (shown = 0; shown < object.count && shown < most; shown++) {
 		const uint64_t *words = object_words(&object, shown);
 
 		printf("%8u ", object.indices[shown]);
-		put_padded(object_label(&object, object.indices[shown]), LABEL_WIDTH);
+		put_padded(object_label(&object, object.indices[shown]), label_width);
 		if (object.bound_count)
 			put_histogram(words);
 		for (uint32_t i = 0; !object.bound_count && i < object.info.config.words; i++)
@@ -156,18 +184,26 @@ static struct timespec parse_interval(const char *text)
 	return (struct timespec){ seconds, (seconds - (time_t)seconds) * 1e9 };
 }
 
+/* A series that is new since the last frame was zero then. */
+static void select_again(const char *list)
+{
+	size_t had = object.count * object.info.config.words, words;
+
+	object_select(&object, list);
+	words = object.count * object.info.config.words;
+	before = enlarge(before, words, sizeof(*before));
+	memset(before + had, 0, (words - had) * sizeof(*before));
+}
+
 void command_watch(struct arguments *args)
 {
 	struct timespec interval = parse_interval(args->options[INTERVAL] ?: "1");
 	const char *count = args->options[COUNT];
 	uint64_t frames = count ? parse_number("--count", count, 1, UINT32_MAX) : UINT64_MAX;
 	double last = 0, now;
-	size_t bytes;
 
 	object_open(&object, args->words[0], O_RDONLY);
-	object_select(&object, join_list(&args->words[1]));
-	bytes = object.count * object.info.config.words * sizeof(*before);
-	before = allocate(bytes, 1);
+	select_again(join_list(&args->words[1]));
 	for (;; last = now) {
 		check(object_scan(&object), object.name);
 		now = seconds_now();
@@ -175,8 +211,13 @@ void command_watch(struct arguments *args)
 		put_frame();
 		if (fflush(stdout) || !--frames)
 			break;
-		memcpy(before, object.view, bytes);
+		memcpy(before, object.view,
+		       object.count * object.info.config.words * sizeof(*before));
 		nanosleep(&interval, NULL);
+		if (object.is_metric && !args->words[1]) {
+			check(series_describe(&object), object.name);
+			select_again(NULL);
+		}
 	}
 	free(before);
 	object_close(&object);

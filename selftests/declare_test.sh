@@ -1,0 +1,111 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0 OR MIT
+#
+# Metrics through snapmodctl: declaring, keys, decimals, and who gets a name in the export.
+
+# shellcheck source=selftests/expect.sh
+. "$(dirname "$0")/expect.sh"
+
+# samples NAME...: the export's lines with values, with ; for each comma.
+samples()
+{
+	snapmodctl export "$@" | grep -v '^#' | tr , ';'
+}
+
+m=selftest_metric
+remove_all()
+{
+	snapmodctl list | grep "^$m" | xargs -rn1 snapmodctl rm
+}
+
+expect '' snapmodctl declare $m histogram --keys method,status --bounds 0.005,0.25,1
+expect '' snapmodctl declare $m histogram --keys 'method, status' --bounds '[5e-3, .25, 1.0, +Inf]'
+expect '' snapmodctl export $m
+refuse 'has no series yet' snapmodctl observe $m 0 1
+expect '' snapmodctl observe $m status=200,method=GET 0.275
+expect '' snapmodctl observe $m 'method=a,,b=\,status=' 2.75e-1
+expect '0 1 0.275 0 0 1 0 method=GET,status=200' snapmodctl scan $m method=GET,status=200
+expect '1 1 0.275 0 0 1 0 method=a,,b=\\,status=' snapmodctl scan $m 1
+expect "${m}_sum{method=\"a;b=\\\\\";status=\"\"} 0.275" eval "samples $m | grep 'sum.*a;b'"
+expect "${m}_bucket{method=\"GET\";status=\"200\";le=\"0.25\"} 0" eval "samples $m | sed -n 2p"
+expect '2 0.55 0 0 2 0' snapmodctl reduce $m sum
+expect '0.625 0.9925' snapmodctl quantile $m 0.5,0.99
+expect 0.625 snapmodctl quantile $m 0.5 method=GET,status=200
+expect 1 sh -c "snapmodctl watch $m --count 1 | grep -c 'GET,status=200 .* mean 0.275  p50 0.625'"
+refuse "bad quantile '99'" snapmodctl quantile $m 99
+
+refuse "the key 'status' is missing" snapmodctl observe $m method=GET 1
+refuse "the key 'method' is repeated" snapmodctl observe $m method=GET,method=PUT 1
+refuse "unknown key 'code': the keys are method,status" snapmodctl observe $m code=1 1
+refuse 'write a comma in a value twice' snapmodctl observe $m method=a,b,status=1 1
+refuse 'needs --decimals 7, and the metric has 6' snapmodctl observe $m method=A,status=1 1e-7
+refuse 'from -9223372036854.775808 to 9223372036854.775807' \
+	snapmodctl observe $m method=A,status=1 1e13
+refuse "'NaN' is not a number" snapmodctl observe $m method=A,status=1 NaN
+refuse 'no such series' snapmodctl scan $m method=A,status=1
+refuse 'give those from 0 to 1' snapmodctl scan $m 2
+refuse 'is a histogram, and takes no set' snapmodctl set $m 0 1
+refuse 'only counters take batches' snapmodctl batch $m 0.0+=1
+refuse "with the keys 'method,status', not 'method'" \
+	snapmodctl declare $m histogram --keys method --bounds 0.005,0.25,1
+refuse 'needs 7 decimals, not 6; see --decimals' snapmodctl declare ${m}2 histogram --bounds 1e-7
+refuse 'see --decimals' snapmodctl declare ${m}2 histogram --bounds 0.5 --decimals 0
+refuse "'a-b' is not a valid name" snapmodctl declare a-b gauge
+refuse "unknown type 'summary'" snapmodctl declare ${m}2 summary
+remove_all
+
+snapmodctl declare $m histogram --exponential 0.5,2,3
+expect 'bounds: 0.5,1,2' sh -c "snapmodctl info $m | grep bounds"
+remove_all
+
+snapmodctl declare $m gauge --keys room --decimals 1 --series 1
+expect '' snapmodctl set $m room=attic 922337203685477580.7
+expect '0 922337203685477580.7 room=attic' snapmodctl scan $m
+snapmodctl set $m room=attic 13.6
+expect '' snapmodctl add $m room=attic -13.70
+expect "$m{room=\"attic\"} -0.1" samples $m
+refuse 'room for 1 series; remove it, and declare it with a larger --series' \
+	snapmodctl set $m room=hall 1
+remove_all
+
+snapmodctl declare ${m}_total counter --fields sent,lost_bytes --unit bytes
+expect '' snapmodctl add ${m}_total 0 lost_bytes=5
+expect "${m}_sent_bytes_total 0,${m}_lost_bytes_total 5" samples ${m}_total
+refuse 'cannot fall' snapmodctl add ${m}_total 0 1,-1
+refuse 'has 2 series, and --max-series is 1' snapmodctl export ${m}_total --max-series 1
+remove_all
+
+# The list gives the later one first, since it gets the place of one that was removed.
+snapmodctl create ${m}0 1
+snapmodctl declare ${m}_count gauge
+snapmodctl rm ${m}0
+snapmodctl declare $m histogram --bounds 1
+snapmodctl declare ${m}_sum gauge
+refuse "'$m' is left out, since '${m}_count' has the name ${m}_count" snapmodctl export
+expect "${m}_count 0,${m}_sum 0" eval "samples 2>/dev/null | grep ^$m"
+remove_all
+
+snapmodctl declare $m gauge
+snapmodctl declare ${m}_total counter
+expect "$m 0,${m}_total 0" samples $m ${m}_total
+refuse "'${m}_total' is left out" snapmodctl export $m ${m}_total --openmetrics
+remove_all
+
+snapmodctl create $m 1 --counter
+snapmodctl add $m 0 -1
+refuse 'OpenMetrics forbids' snapmodctl export $m --openmetrics
+remove_all
+
+# The rest takes a plain name and loads a module, so it is for the test guest.
+command -v load-snapmod >/dev/null || finish
+
+snapmodctl declare module_events_total counter
+expect '' insmod "$SNAPMOD_MODULES/module_events.ko"
+expect 'module_events_total{event="load"} 1,module_events_total{event="unload"} 0' \
+	eval 'samples 2>/dev/null'
+refuse "since 'kernel.module_events' has the name" snapmodctl export module_events_total
+refuse 'a name of kernel code' snapmodctl declare kernel.module_events counter
+expect '' rmmod module_events
+expect 'module_events_total 0' samples
+expect '' snapmodctl rm module_events_total
+finish

@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/*
+ * A metric's series, and their keys as text: method=GET,status=200. A comma in a value is
+ * written twice. That leaves every other character, a backslash too, to stand for itself.
+ */
+#include <ctype.h>
+#include <errno.h>
+
+#include "snapmodctl.h"
+
+#define READ_SIZE	65536
+
+/* Also finds out how many series it has by now. */
+int series_describe(struct object *object)
+{
+	int err = snapmod_describe(object->handle, &object->metric, sizeof(object->metric));
+	char *rest = strcpy(object->key_text, object->metric.keys);
+
+	for (object->key_count = 0; !err && rest && *rest; object->key_count++)
+		object->keys[object->key_count] = strsep(&rest, ",");
+	return err;
+}
+
+/* Read the values of those that were counted then, and have not been read yet. */
+int series_load(struct object *object)
+{
+	struct series *series = &object->series;
+
+	series->starts = enlarge(series->starts, object->metric.used, sizeof(*series->starts));
+	while (series->count < object->metric.used) {
+		int count;
+
+		if (series->room - series->size < READ_SIZE) {
+			series->room = 2 * series->room + READ_SIZE;
+			series->values = enlarge(series->values, series->room, 1);
+		}
+		count = snapmod_list_series(object->handle, series->count,
+					    series->values + series->size, READ_SIZE);
+		if (count < 0)
+			return count;
+		for (; count && series->count < object->metric.used; count--) {
+			series->starts[series->count++] = series->size;
+			for (uint32_t key = 0; key < object->key_count; key++)
+				series->size += strlen(series->values + series->size) + 1;
+		}
+	}
+	return 0;
+}
+
+const char *series_value(const struct object *object, uint32_t index, uint32_t key)
+{
+	const char *value = object->series.values + object->series.starts[index];
+
+	while (key--)
+		value += strlen(value) + 1;
+	return value;
+}
+
+/* Good until the next call. */
+const char *series_text(const struct object *object, uint32_t index)
+{
+	static char text[SNAPMOD_KEYS_SIZE + 2 * SNAPMOD_VALUES_SIZE];
+	char *end = text;
+
+	for (uint32_t key = 0; key < object->key_count; key++) {
+		end += sprintf(end, "%s%s=", key ? "," : "", object->keys[key]);
+		for (const char *p = series_value(object, index, key); *p; p++) {
+			if (*p == ',')
+				*end++ = ',';
+			*end++ = *p;
+		}
+	}
+	*end = 0;
+	return text;
+}
+
+/* End the value that starts at @text, in place. Returns the next pair, or NULL. */
+static char *end_value(char *text)
+{
+	char *end = text, *next;
+
+	for (; *text && (*text != ',' || text[1] == ','); text++) {
+		text += *text == ',';
+		*end++ = *text;
+	}
+	next = *text ? text + 1 : NULL;
+	*end = 0;
+	return next;
+}
+
+static int find_by_keys(struct object *object, const char *text, char *why)
+{
+	const char **keys = allocate(2 * count_items(text) + 1, sizeof(*keys)), **key = keys;
+	char *copy = strcpy(allocate(strlen(text) + 1, 1), text);
+	int index;
+
+	for (char *pair = *copy ? copy : NULL; pair; key += 2) {
+		char *equals = pair + strcspn(pair, "=,");
+
+		if (*equals != '=')
+			die("bad series %s: give KEY=VALUE for each key of %s, %s", quoted(text),
+			    *object->metric.keys ? object->metric.keys : "none",
+			    "and write a comma in a value twice");
+		*equals = 0;
+		key[0] = pair;
+		key[1] = equals + 1;
+		pair = end_value(equals + 1);
+	}
+	index = snapmod_series(object->handle, keys, 0, why);
+	free(copy);
+	free(keys);
+	return index;
+}
+
+/* The component for a number, or on a metric for keys. Only a writer's keys add a series. */
+uint32_t series_find(struct object *object, const char *text)
+{
+	uint32_t count = object_components(object);
+	char why[SNAPMOD_WHY_SIZE];
+	int index;
+
+	if (!object->is_metric || (isdigit((unsigned char)*text) && !strchr(text, '='))) {
+		if (!count)
+			die("%s has no series yet: give KEY=VALUE for each key of %s",
+			    quoted(object->name), object->metric.keys);
+		return parse_number("index", text, 0, count - 1);
+	}
+	index = find_by_keys(object, text, why);
+	if (index == -ENOSPC)
+		die("%s has no room for %s: %s; remove it, and declare it with a larger --series",
+		    quoted(object->name), quoted(text), why);
+	if (index < 0 && index != -ENOMEM && *why)
+		die("%s has no series %s: %s", quoted(object->name), quoted(text), why);
+	check(index < 0 ? index : 0, object->name);
+	return index;
+}
