@@ -41,6 +41,7 @@ def native_tests() -> dict[str, list[str]]:
     tests = {"scripts": [sys.executable, "-B", str(ROOT / "selftests/runner/tap_test.py")]}
     tests["tiers"] = [sys.executable, "-B", str(ROOT / "selftests/runner/plan_test.py")]
     tests["formats"] = [sys.executable, "-B", str(ROOT / "selftests/runner/formats_test.py")]
+    tests["dashboard"] = [sys.executable, "-B", str(ROOT / "selftests/runner/dashboard_test.py")]
     tests["ordering"] = [sys.executable, "-B", str(ROOT / "selftests/runner/ordering_test.py")]
     tests["guests"] = [str(ROOT / "selftests/guest/test")]
     tests["paths"] = [str(ROOT / "selftests/install/paths")]

@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/*
+ * A pre-forking web server with a counter, a histogram and a gauge. It listens on
+ * 127.0.0.1:8080, and answers /N with N bytes. Kill a worker, and its counts stay.
+ */
+#include <err.h>
+#include <netinet/in.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <time.h>
+#include <unistd.h>
+
+#include <snapmod.h>
+
+#define WORKERS		4
+#define MOST_BYTES	1000000
+#define KEYS(...)	((const char *[]){ __VA_ARGS__, NULL })
+
+static const struct snapmod_metric requests_metric = {
+	.name = "http_requests_total",
+	.type = SNAPMOD_COUNTER,
+	.mode = 0644,
+	.keys = "method,status",
+	.description = "Requests that were answered.",
+};
+
+static const struct snapmod_metric sizes_metric = {
+	.name = "http_response_size_bytes",
+	.type = SNAPMOD_HISTOGRAM,
+	.mode = 0644,
+	.unit = "bytes",
+	.keys = "method",
+	.description = "Sizes of the bodies that were sent.",
+	.bounds = "100,1000,1e4",
+};
+
+static const struct snapmod_metric starts_metric = {
+	.name = "http_worker_start_time_seconds",
+	.type = SNAPMOD_GAUGE,
+	.decimals = 3,
+	.mode = 0644,
+	.keys = "worker",
+	.description = "When each worker last started.",
+};
+
+static struct snapmod *declare(const struct snapmod_metric *metric)
+{
+	char why[SNAPMOD_WHY_SIZE];
+	struct snapmod *s = snapmod_declare(metric, sizeof(*metric), why);
+
+	if (!s)
+		errx(1, "%s: %s", metric->name, why);
+	return s;
+}
+
+static uint32_t series(struct snapmod *s, const char * const *keys)
+{
+	char why[SNAPMOD_WHY_SIZE];
+	int index = snapmod_series(s, keys, 0, why);
+
+	if (index < 0)
+		errx(1, "a lookup failed: %s", why);
+	return index;
+}
+
+/* A client must not choose key values, or it could fill a metric. */
+static const char * const methods[] = { "GET", "other" };
+static const char * const statuses[] = { "200", "404" };
+
+static struct snapmod *requests, *sizes;
+static uint32_t request_series[2][2], size_series[2];
+
+/* Each worker does this for itself, in any order, and all get the same series. */
+static void start_metrics(int worker)
+{
+	struct snapmod *starts = declare(&starts_metric);
+	struct timespec now;
+	char name[16];
+
+	requests = declare(&requests_metric);
+	sizes = declare(&sizes_metric);
+	for (int m = 0; m < 2; m++) {
+		size_series[m] = series(sizes, KEYS("method", methods[m]));
+		for (int s = 0; s < 2; s++)
+			request_series[m][s] = series(requests, KEYS("method", methods[m],
+								     "status", statuses[s]));
+	}
+	snprintf(name, sizeof(name), "%d", worker);
+	clock_gettime(CLOCK_REALTIME, &now);
+	snapmod_set_double(starts, series(starts, KEYS("worker", name)),
+			   now.tv_sec + now.tv_nsec / 1e9);
+	snapmod_close(starts);
+}
+
+static void answer(FILE *client)
+{
+	char line[1024], method[16] = "";
+	int size = -1, other, missing;
+
+	if (!fgets(line, sizeof(line), client))
+		return;
+	missing = sscanf(line, "%15s /%7d", method, &size) != 2 || size < 0 || size > MOST_BYTES;
+	other = strcmp(method, "GET") != 0;
+	while (fgets(line, sizeof(line), client) && line[strspn(line, "\r\n")])
+		;
+
+	/* After a worker's first, these make no system call and take no lock. */
+	snapmod_add(requests, request_series[other][missing], 1, NULL);
+	if (!missing)
+		snapmod_observe(sizes, size_series[other], size);
+
+	dprintf(fileno(client), "HTTP/1.0 %s\r\n\r\n%*s", missing ? "404 Not Found" : "200 OK",
+		missing ? 0 : size, "");
+}
+
+static pid_t start_worker(int worker, int listener)
+{
+	pid_t pid = fork();
+
+	if (pid < 0)
+		err(1, "cannot start a worker");
+	if (pid)
+		return pid;
+	prctl(PR_SET_PDEATHSIG, SIGKILL);
+	start_metrics(worker);
+	for (;;) {
+		FILE *client = fdopen(accept(listener, NULL, NULL), "r");
+
+		if (client) {
+			answer(client);
+			fclose(client);
+		}
+	}
+}
+
+int main(void)
+{
+	struct sockaddr_in address = { AF_INET, htons(8080), { htonl(INADDR_LOOPBACK) } };
+	int listener = socket(AF_INET, SOCK_STREAM, 0), status;
+	pid_t workers[WORKERS], ended;
+
+	signal(SIGPIPE, SIG_IGN);
+	setsockopt(listener, SOL_SOCKET, SO_REUSEADDR, &(int){ 1 }, sizeof(int));
+	if (bind(listener, (struct sockaddr *)&address, sizeof(address)) || listen(listener, 64))
+		err(1, "cannot listen on port 8080");
+	for (int i = 0; i < WORKERS; i++)
+		workers[i] = start_worker(i, listener);
+	/* A worker that exits has said what is wrong. One that is killed is replaced. */
+	while ((ended = wait(&status)) > 0 && WIFSIGNALED(status))
+		for (int i = 0; i < WORKERS; i++)
+			if (workers[i] == ended)
+				workers[i] = start_worker(i, listener);
+	return 1;
+}
