@@ -20,6 +20,10 @@ LDLIBS += $(library)
 LOCAL_HDRS += $(wildcard *.h ../snapmod/tests/*.h) $(library)
 TEST_GEN_PROGS := $(filter $(or $(CHOSEN),%),$(basename $(wildcard *_test.c)))
 TEST_FILES := expect.sh
+# For narrow_test.sh, wherever tools/ has a 32-bit program.
+ifneq ($(and $(filter %.sh,$(CHOSEN)),$(wildcard $(TOOLS)/snapmodctl32)),)
+TEST_GEN_FILES := epochs32
+endif
 TEST_PROGS := $(wildcard *_test.sh)
 
 include $(KSRC)/tools/testing/selftests/lib.mk
@@ -27,6 +31,9 @@ include $(KSRC)/tools/testing/selftests/lib.mk
 $(OUTPUT)/history_test: model/checker.c model/history.c
 # Its constructors then run in the order that they have in the shared library.
 $(OUTPUT)/local_test: LDLIBS := -Wl,--whole-archive $(library) -Wl,--no-whole-archive
+$(OUTPUT)/epochs32: epochs_test.c $(wildcard ../tools/lib/*.c) $(LOCAL_HDRS)
+	$(CC) $(CFLAGS) -D_GNU_SOURCE= -m32 -static -idirafter /usr/include/x86_64-linux-gnu \
+		-I../tools/lib/port -I.. -o $@ $(filter %.c,$^)
 $(TEST_GEN_PROGS): | $(OUTPUT)
 $(OUTPUT):
 	mkdir -p $@

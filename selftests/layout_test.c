@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
- * Layout 1 of the mapping, by the manual and in plain numbers. The library shares its code with
+ * The mapping's layouts, by the manual and in plain numbers. The library shares its code with
  * the kernel, so no other test would notice if both changed. Old programs would.
  */
-#include "common.h"
+#include "epochs.h"
 
 static uint64_t *words_of(struct snapmod *s, int region, int protection)
 {
@@ -99,6 +99,100 @@ TEST(a_row_of_the_kernel_can_be_read_by_hand)
 	EXPECT_EQ(0, memcmp(&row[HEAD], (uint32_t[]){ 1, 1 }, 8));
 	EXPECT_EQ(0, memcmp(&row[LOGGED_WORD], (uint64_t[]){ 1, 0 }, 16));
 	EXPECT_EQ(0, memcmp(&row[SEQUENCE], (uint64_t[]){ 2, 0, 9 }, 24));
+}
+
+/* Where things are in layout 2, counted in words. A row has two components of two words. */
+enum { EPOCH, PAGE_SIZES, SETTLED = 16 };
+enum { POSITION, BEGUN, ACKED, ACKED_AT, LOG_0 = 16, LOG_1 = 536, SHARE = 1059, SAVED = 1065 };
+
+/* Of component 1. */
+#define LAST_RUN(word, length) (1 | (uint64_t)(word) << 32 | (uint64_t)(length) << 48 | 1ULL << 63)
+
+#define WORDS_ARE(address, ...) \
+	(!memcmp(address, (uint64_t[]){ __VA_ARGS__ }, sizeof((uint64_t[]){ __VA_ARGS__ })))
+
+static uint64_t second_word_at_the_cuts(struct snapmod *s)
+{
+	uint64_t view[4];
+
+	must_work(scan_by_ioctl(s, 2, SNAPMOD_SCAN_CONTENDED, view));
+	return view[3];
+}
+
+FIXTURE(layout2) {};
+FIXTURE_TEARDOWN(layout2) {}
+FIXTURE_VARIANT(layout2) { uint32_t kind; };
+FIXTURE_VARIANT_ADD(layout2, records) { SNAPMOD_KIND_RECORD };
+FIXTURE_VARIANT_ADD(layout2, counters) { SNAPMOD_KIND_COUNTER };
+
+FIXTURE_SETUP(layout2)
+{
+	if (ON_LOCAL)
+		SKIP(return, NEEDS_MMAP);
+}
+
+TEST_F(layout2, a_row_can_be_read_by_hand)
+{
+	struct snapmod *s = epochs_object(variant->kind, 2, 2);
+	struct snapmod *writer = must(snapmod_open_writer(s));
+	bool alone = has_one_row(variant->kind);
+	uint64_t *state = words_of(s, 0, PROT_READ), *row = words_of(s, alone ? 4 : 5, PROT_READ);
+
+	EXPECT_EQ(2, info_of(s).layout);
+	EXPECT_EQ(getpagesize(), 1 << (uint32_t)state[PAGE_SIZES]);
+	EXPECT_EQ(1, state[PAGE_SIZES] >> 32);
+	EXPECT_EQ(0, snapmod_add_words(writer, 1, (int64_t[]){ 3, 9 }, 2));
+	EXPECT_TRUE(WORDS_ARE(&row[POSITION], 1, alone, 0, 0));
+	EXPECT_TRUE(WORDS_ARE(&row[LOG_1], 1, LAST_RUN(0, 2), 0, 0));
+	EXPECT_TRUE(WORDS_ARE(&row[SHARE], 2 - alone, 3, 9));
+
+	EXPECT_EQ(9, second_word_at_the_cuts(s));
+	EXPECT_EQ(1, state[EPOCH]);
+	EXPECT_EQ(1, state[SETTLED] >> 16);
+	EXPECT_EQ(0, snapmod_batch(writer, &(struct snapmod_change){ 1, 1, .value = 4 }, 1));
+	EXPECT_TRUE(WORDS_ARE(&row[POSITION], 2, 2 * alone, 1, 1));
+	EXPECT_TRUE(WORDS_ARE(&row[LOG_0], 2, LAST_RUN(1, 1), 9));
+	EXPECT_TRUE(WORDS_ARE(&row[SHARE], 4 - alone, 3, 13));
+	EXPECT_TRUE(WORDS_ARE(&row[SAVED], 2 - alone, 3, 9));
+}
+
+static bool every_scan_finds(struct snapmod *s, uint64_t value)
+{
+	uint64_t view[2];
+
+	must_work(snapmod_scan_range_words(s, 1, 1, view, 2));
+	return view[1] == value && second_word(s) == value && second_word_at_the_cuts(s) == value;
+}
+
+/* All of an update but its commit. */
+static void begin_by_hand(uint64_t *row, uint64_t *log, uint64_t value)
+{
+	log[0] = row[POSITION] + 1;
+	row[BEGUN] = log[0];
+	log[1] = LAST_RUN(1, 1);
+	log[2] = row[SHARE + 2];
+	row[SHARE] = 2 * log[0] - 1;
+	row[SHARE + 2] = value;
+}
+
+TEST_F(layout2, a_row_can_be_written_by_hand_and_is_taken_over)
+{
+	struct snapmod *s = epochs_object(variant->kind, 2, 2);
+	uint64_t *row = words_of(s, 6, PROT_READ | PROT_WRITE);
+
+	begin_by_hand(row, &row[LOG_1], 30);
+	EXPECT_TRUE(every_scan_finds(s, 0));
+	row[POSITION] = 1;
+	EXPECT_TRUE(every_scan_finds(s, 30));
+
+	begin_by_hand(row, &row[LOG_0], 35);
+	EXPECT_TRUE(every_scan_finds(s, 30));
+	ASSERT_EQ(0, munmap(row, info_of(s).row_size));
+	EXPECT_TRUE(every_scan_finds(s, 30));
+	row = words_of(s, 6, PROT_READ | PROT_WRITE);
+	EXPECT_EQ(2, row[POSITION]);
+	EXPECT_EQ(0, row[ACKED]);
+	EXPECT_EQ(30, row[SHARE + 2]);
 }
 
 TEST(info_fills_a_struct_of_any_length)

@@ -4,7 +4,7 @@
 #include <sys/stat.h>
 #include <sys/sysinfo.h>
 
-#include "common.h"
+#include "epochs.h"
 #include "spoiler.h"
 
 #define PARAMETERS	"/sys/module/snapmod/parameters/"
@@ -258,6 +258,38 @@ TEST_F(cap, rows_count)
 	EXPECT_EQ(bare + row, used());
 	EXPECT_EQ(0, snapmod_scan_range(object, 0, 1, &value));
 	EXPECT_EQ(5, value);
+}
+
+TEST_F(cap, a_claim_of_epochs_reserves_its_whole_row_or_goes_by_ioctl)
+{
+	uint64_t before, row, value;
+	cpu_set_t one;
+
+	/* So that every ioctl finds the same kernel row. */
+	CPU_ZERO(&one);
+	CPU_SET(sched_getcpu(), &one);
+	ASSERT_EQ(0, sched_setaffinity(0, sizeof(one), &one));
+	object = epochs_object(SNAPMOD_KIND_COUNTER, 10000, 1);
+	row = info_of(object).row_size;
+	ASSERT_EQ(0, batch_by_ioctl(object, &(struct snapmod_change){ .value = 1 }, 1));
+	before = used();
+
+	set_cap(before + row - 1);
+	EXPECT_EQ(-ENOMEM, refusal(snapmod_open_writer(object)));
+	EXPECT_EQ(0, snapmod_add(object, 0, 5, NULL));
+	EXPECT_EQ(1, info_of(object).used_rows);
+	EXPECT_EQ(before, used());
+
+	set_cap(self->cap);
+	object = must(snapmod_open_writer(object));
+	EXPECT_GE(used(), before + row);
+	EXPECT_LT(info_of(object).memory, before + row / 10);
+	/* Its pages were paid for. */
+	set_cap(0);
+	for (int i = 0; i < 10000; i += 100)
+		ASSERT_EQ(0, snapmod_add(object, i, 1, NULL));
+	EXPECT_EQ(0, snapmod_scan_range(object, 0, 1, &value));
+	EXPECT_EQ(7, value);
 }
 
 TEST_F_TIMEOUT(cap, classic_objects_count, PATIENCE)

@@ -34,4 +34,17 @@ expect '' snapmodctl32 set $name 1 -5
 expect '1 -5' snapmodctl scan $name 1
 expect $name sh -c "snapmodctl32 list | grep -x $name"
 expect '' snapmodctl rm $name
+
+for kind in --counter ""; do
+	# shellcheck disable=SC2086 # a record needs no option
+	expect '' snapmodctl32 create $name 2 $kind --fields a,b --algorithm epochs
+	expect '' snapmodctl add $name 1 0x100000000,-1
+	expect '' snapmodctl32 add $name 1 b=-2
+	expect '0 0 0,1 4294967296 -3' snapmodctl scan $name
+	expect '0 0 0,1 4294967296 -3' snapmodctl32 scan $name
+	expect '' snapmodctl32 rm $name
+done
+
+# epochs_test as a 32-bit program. The 64-bit kernel reads what its writer handles write.
+expect '' sh -c "'$(dirname "$0")/epochs32' >/dev/null"
 finish
