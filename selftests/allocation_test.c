@@ -3,13 +3,14 @@
 #include <linux/securebits.h>
 #include <sys/fsuid.h>
 
-#include "common.h"
+#include "epochs.h"
 
 #define NAME	"selftest-allocation"
 /* Small, since a kvmalloc() of more than a page gets over one failure by itself. */
 #define SIZE	160
 
 static int device, fail_nth;
+static void *last_row;
 
 #define NEEDS_INJECTION "needs the test guest with fault injection"
 
@@ -19,6 +20,23 @@ static bool can_inject(void)
 	return in_guest() && fail_nth >= 0;
 }
 
+/* These stand for an ioctl. The first takes a struct snapmod_region, the second an address. */
+enum { MAP_A_WRITER = 1, TOUCH_A_PAGE };
+
+static int make_call(int fd, unsigned long cmd, void *args)
+{
+	const struct snapmod_region *region = args;
+	void *row;
+
+	if (cmd == TOUCH_A_PAGE)
+		return outcome(madvise(*(void **)args, getpagesize(), MADV_POPULATE_WRITE));
+	if (cmd != MAP_A_WRITER)
+		return call(fd, cmd, args);
+	row = mmap(NULL, region->size, PROT_READ | PROT_WRITE, MAP_SHARED, fd, region->offset);
+	last_row = row == MAP_FAILED ? NULL : row;
+	return last_row ? 0 : -errno;
+}
+
 /* Returns the call's result, and sets *@injected if it got as far as its @n-th chance to fail. */
 static int call_failing(int n, int fd, unsigned long cmd, void *args, bool *injected)
 {
@@ -26,7 +44,7 @@ static int call_failing(int n, int fd, unsigned long cmd, void *args, bool *inje
 	int result, length = sprintf(text, "%d", n);
 
 	must_work(outcome(pwrite(fail_nth, text, length, 0)));
-	result = call(fd, cmd, args);
+	result = make_call(fd, cmd, args);
 	/* These two may take the failure instead. Then the first fails, or the count is not 0. */
 	*injected = pread(fail_nth, left, sizeof(left) - 1, 0) > 0 && !atoi(left);
 	while (pwrite(fail_nth, "0", 1, 0) != 1)
@@ -58,6 +76,14 @@ FIXTURE_VARIANT_ADD(allocation, registers) { { SNAPMOD_KIND_REGISTER, SIZE } };
 FIXTURE_VARIANT_ADD(allocation, records) { { SNAPMOD_KIND_RECORD, SIZE, 2 } };
 FIXTURE_VARIANT_ADD(allocation, counters) { { SNAPMOD_KIND_COUNTER, SIZE, 2 } };
 FIXTURE_VARIANT_ADD(allocation, active_set) { { SNAPMOD_KIND_ACTIVE_SET, SIZE } };
+
+FIXTURE_VARIANT_ADD(allocation, epochs_records) {
+	{ SNAPMOD_KIND_RECORD, SIZE, 2, .algorithm = SNAPMOD_EPOCHS }
+};
+
+FIXTURE_VARIANT_ADD(allocation, epochs_counters) {
+	{ SNAPMOD_KIND_COUNTER, SIZE, 2, .algorithm = SNAPMOD_EPOCHS }
+};
 
 /* Try until one chance past the last. A failure must be clean, and leave @undone true. */
 #define FAIL_EACH(fd, cmd, args, undone, after_success) do {				\
@@ -145,9 +171,24 @@ FIXTURE_SETUP(starved)
 		SKIP(return, NEEDS_INJECTION);
 }
 
-TEST_F_TIMEOUT(starved, a_first_add_a_claim_and_a_label, PATIENCE)
+FIXTURE(rows) {};
+FIXTURE_TEARDOWN(rows) {}
+FIXTURE_VARIANT(rows) { struct snapmod_config config; };
+FIXTURE_VARIANT_ADD(rows, default) { { SNAPMOD_KIND_COUNTER, SIZE, 2 } };
+
+FIXTURE_VARIANT_ADD(rows, epochs) {
+	{ SNAPMOD_KIND_COUNTER, SIZE, 2, .algorithm = SNAPMOD_EPOCHS }
+};
+
+FIXTURE_SETUP(rows)
 {
-	struct snapmod_config config = { SNAPMOD_KIND_COUNTER, SIZE, 2 };
+	if (!can_inject())
+		SKIP(return, NEEDS_INJECTION);
+}
+
+TEST_F_TIMEOUT(rows, a_first_add_a_claim_and_a_label, PATIENCE)
+{
+	struct snapmod_config config = variant->config;
 	struct snapmod_words_args add = { .address = (uintptr_t)(int64_t[]){ 1, 7 }, .count = 2 };
 	struct snapmod_text_args label = { SIZE - 1, .text = "label" };
 	struct snapmod_index_args claim = {};
@@ -158,6 +199,60 @@ TEST_F_TIMEOUT(starved, a_first_add_a_claim_and_a_label, PATIENCE)
 		  renew(&config));
 	FAIL_EACH(snapmod_fd(object), SNAPMOD_IOC_SET_LABEL, &label, is_untouched(),
 		  renew(&config));
+}
+
+/* With one row allowed, one that a failure had kept would show as ENOSPC or EBUSY. */
+static bool has_a_free_row(const struct snapmod_config *config)
+{
+	bool works = is_untouched() && !refusal(snapmod_open_writer(object));
+
+	renew(config);
+	return works;
+}
+
+static void renew_unmapped(const struct snapmod_config *config)
+{
+	if (last_row)
+		munmap(last_row, info_of(object).row_size);
+	last_row = NULL;
+	renew(config);
+}
+
+TEST_F_TIMEOUT(starved, a_long_batch_and_a_writer_handle, PATIENCE)
+{
+	struct snapmod_change changes[SNAPMOD_MAX_BATCH] = { { .value = 1 } };
+	struct snapmod_batch_args batch = { (uintptr_t)changes, ARRAY_SIZE(changes) };
+	struct snapmod_config configs[] = {
+		{ SNAPMOD_KIND_RECORD, SIZE, 2, .algorithm = SNAPMOD_EPOCHS },
+		{ SNAPMOD_KIND_COUNTER, SIZE, 2, .max_rows = 1, .algorithm = SNAPMOD_EPOCHS },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(configs); i++) {
+		struct snapmod_region writer;
+
+		renew(&configs[i]);
+		writer = info_of(object).regions[SNAPMOD_REGION_WRITER];
+		FAIL_EACH(snapmod_fd(object), SNAPMOD_IOC_BATCH, &batch, is_untouched(),
+			  renew(&configs[i]));
+		FAIL_EACH(snapmod_fd(object), MAP_A_WRITER, &writer, has_a_free_row(&configs[i]),
+			  renew_unmapped(&configs[i]));
+	}
+}
+
+static void *absent_page(void)
+{
+	struct snapmod_config config = { SNAPMOD_KIND_COUNTER, SIZE, .algorithm = SNAPMOD_EPOCHS };
+
+	renew_unmapped(&config);
+	last_row = must(map_writer_row(object));
+	return last_row + getpagesize();
+}
+
+TEST_F_TIMEOUT(starved, a_page_of_a_row, PATIENCE)
+{
+	void *page = absent_page();
+
+	FAIL_EACH(-1, TOUCH_A_PAGE, &page, is_untouched(), page = absent_page());
 }
 
 #define FAILSLAB "/sys/kernel/debug/failslab/"

@@ -2,6 +2,7 @@
 /*
  * An unprivileged program sends seeded random ioctls from two threads. Each starts
  * as a call that could work, and then has a few of its bytes or its size changed.
+ * Now and then a thread also claims a writer's row, and holds it for some calls.
  */
 #include <pthread.h>
 
@@ -11,7 +12,7 @@
 #define NOBODY	65534
 #define CALLS	15000
 #define FILES	8
-#define ALGORITHMS 15
+#define ALGORITHMS 16
 #define ARENA	(1 << 16)
 #define FIELDS_AT 4096	/* among the zeroes */
 
@@ -21,7 +22,7 @@ static const unsigned long cmds[] = {
 	SNAPMOD_IOC_HELP, SNAPMOD_IOC_JOIN, SNAPMOD_IOC_LEAVE, SNAPMOD_IOC_MEMBERS,
 	SNAPMOD_IOC_SET_WORDS, SNAPMOD_IOC_ADD_WORDS, SNAPMOD_IOC_ADD_PAIRS, SNAPMOD_IOC_OBSERVE,
 	SNAPMOD_IOC_CLAIM_ROW, SNAPMOD_IOC_BOUNDS, SNAPMOD_IOC_FIELD, SNAPMOD_IOC_LABEL,
-	SNAPMOD_IOC_SET_LABEL, SNAPMOD_IOC_ALGORITHM,
+	SNAPMOD_IOC_SET_LABEL, SNAPMOD_IOC_ALGORITHM, SNAPMOD_IOC_BATCH,
 };
 
 static const int known_errors[] = {
@@ -38,6 +39,7 @@ union arguments {
 	struct snapmod_array_args array;
 	struct snapmod_words_args wide;
 	struct snapmod_text_args text;
+	struct snapmod_batch_args batch;
 	uint32_t words[(_IOC_SIZEMASK + 1) / 4];
 };
 
@@ -46,7 +48,7 @@ static int device, files[FILES];
 /* Far from all else, so that a changed address cannot hit this program's own memory. */
 static char * const arena = (char *)0x10000000;
 static const uint32_t * const zeroes = (uint32_t *)0x30000000;
-static uint64_t worked[ARRAY_SIZE(cmds)], surprises;
+static uint64_t worked[ARRAY_SIZE(cmds)], surprises, claims;
 
 static uint32_t below(unsigned short *state, uint32_t limit)
 {
@@ -69,6 +71,20 @@ static uint32_t awkward(unsigned short *state)
 	}
 }
 
+static struct snapmod_batch_args plausible_batch(unsigned short *state)
+{
+	static __thread struct snapmod_change changes[SNAPMOD_MAX_BATCH + 1];
+	uint32_t count = below(state, below(state, 4) ? 4 : ARRAY_SIZE(changes) + 1);
+	uint32_t ops = 1 + below(state, 2), components = 1 + below(state, 8);
+
+	for (uint32_t i = 0; i < count; i++)
+		changes[i] = (struct snapmod_change){ below(state, components), 0,
+						      below(state, ops), awkward(state) };
+	if (count && below(state, 2))
+		((uint16_t *)&changes[below(state, count)])[below(state, 4)] = awkward(state);
+	return (struct snapmod_batch_args){ (uintptr_t)changes, count };
+}
+
 static void make_plausible(unsigned short *state, unsigned long cmd, union arguments *args)
 {
 	memset(args, 0, 1024);
@@ -87,6 +103,10 @@ static void make_plausible(unsigned short *state, unsigned long cmd, union argum
 		if (!below(state, 3))
 			strcpy(args->create.config.algorithm,
 			       algorithms[below(state, ALGORITHMS)].name);
+		else if (!below(state, 3))
+			strcpy(args->create.config.algorithm, SNAPMOD_EPOCHS);
+	} else if (cmd == SNAPMOD_IOC_BATCH) {
+		args->batch = plausible_batch(state);
 	} else if (cmd == SNAPMOD_IOC_OPEN) {
 		args->name.flags = below(state, 2);
 	} else if (cmd == SNAPMOD_IOC_SCAN) {
@@ -147,13 +167,31 @@ static void fuzz_once(unsigned short *state, union arguments *args)
 	}
 }
 
+/* Gives up the last one. The other thread may put another file in its place meanwhile. */
+static void claim_a_row(int fd)
+{
+	static __thread void *row = MAP_FAILED;
+	struct snapmod_info info;
+
+	if (row != MAP_FAILED)
+		munmap(row, getpagesize());
+	row = MAP_FAILED;
+	if (!call(fd, SNAPMOD_IOC_INFO, &info) && info.layout == SNAPMOD_LAYOUT_V2)
+		row = mmap(NULL, getpagesize(), PROT_READ | PROT_WRITE, MAP_SHARED, fd,
+			   info.regions[SNAPMOD_REGION_WRITER].offset);
+	bump(claims, row != MAP_FAILED);
+}
+
 static void *fuzz(void *seed)
 {
 	unsigned short state[3] = { 0, (long)seed, (long)seed >> 16 };
 	union arguments args = {};
 
-	for (int i = 0; i < CALLS; i++)
+	for (int i = 0; i < CALLS; i++) {
 		fuzz_once(state, &args);
+		if (!below(state, 16))
+			claim_a_row(files[below(state, FILES)]);
+	}
 	return NULL;
 }
 
@@ -189,7 +227,7 @@ TEST_F_TIMEOUT(fuzz, random_ioctls_harm_nobody, PATIENCE)
 	must_work(outcome(mprotect((void *)zeroes, ARENA, PROT_READ)));
 	ASSERT_EQ(0, load_module("snapmod_classic"));
 	for (int i = 0; i < ALGORITHMS; i++)
-		must_work(snapmod_algorithm(i, &algorithms[i]));
+		must_work(snapmod_algorithm_with(i, SNAPMOD_ALL_ALGORITHMS, &algorithms[i]));
 	device = open(SNAPMOD_DEVICE, O_RDONLY);
 	for (int i = 0; i < FILES; i++)
 		files[i] = dup(device);
@@ -201,6 +239,7 @@ TEST_F_TIMEOUT(fuzz, random_ioctls_harm_nobody, PATIENCE)
 	ASSERT_EQ(0, seteuid(0));
 
 	EXPECT_EQ(0, surprises);
+	EXPECT_GT(claims, 0);
 	for (size_t i = 0; i < ARRAY_SIZE(cmds); i++) {
 		EXPECT_GT(worked[i], 0)
 			TH_LOG("ioctl %#lx never worked", cmds[i]);

@@ -6,10 +6,13 @@
  * and then adds 1 to a total that all share. A view is torn unless each writer's
  * part is one point of a lap, and the total fits all of them at once. It is stale
  * if it lacks a lap that was finished before the scan began.
+ *
+ * On a counter a writer adds 1 in place of each set. Registers of the epochs algorithm
+ * take one update at a time: by ioctl, or by a writer handle that threads pass around.
  */
 #include <pthread.h>
 
-#include "common.h"
+#include "epochs.h"
 
 #define WRITERS		8
 #define SCANNERS	4
@@ -22,7 +25,11 @@
 
 enum path { MAPPING, IOCTL, BOTH, PREPARED, PLAIN_LOADS };
 
-static struct snapmod *object;
+enum subject { REGISTERS, EPOCHS_REGISTERS, EPOCHS_COUNTER };
+
+static struct snapmod *object, *writer_handle;
+static pthread_mutex_t writer_lock = PTHREAD_MUTEX_INITIALIZER;
+static enum subject subject;
 static const struct snapmod_cell *cells;
 static enum path path;
 
@@ -34,13 +41,40 @@ static struct {
 
 static bool uses_ioctls(long worker)
 {
-	return path == IOCTL || (path == BOTH && worker % 2);
+	/* With epochs it is other scans in the kernel that help, so there must be some. */
+	bool mixed = path == BOTH || (subject != REGISTERS && worker >= WRITERS);
+
+	return path == IOCTL || (mixed && worker % 2);
+}
+
+static int update_epochs(long worker, uint32_t index, uint64_t value)
+{
+	struct snapmod_change change = { index, 0, SNAPMOD_CHANGE_SET, value };
+	int err;
+
+	if (subject == EPOCHS_COUNTER || index == TOTAL)
+		change = (struct snapmod_change){ index, 0, SNAPMOD_CHANGE_ADD, 1 };
+	if (writer_handle) {
+		pthread_mutex_lock(&writer_lock);
+		err = change.op == SNAPMOD_CHANGE_SET ? snapmod_set(writer_handle, index, value) :
+							snapmod_add(writer_handle, index, 1, NULL);
+		pthread_mutex_unlock(&writer_lock);
+		return err;
+	}
+	if (!uses_ioctls(worker))
+		return snapmod_add(object, index, 1, NULL);
+	do {
+		err = batch_by_ioctl(object, &change, 1);
+	} while (err == -EBUSY && subject == EPOCHS_REGISTERS);
+	return err;
 }
 
 static int update(long worker, uint32_t index, uint64_t value)
 {
 	struct snapmod_update_args args = { .index = index, .value = value };
 
+	if (subject != REGISTERS)
+		return update_epochs(worker, index, value);
 	if (uses_ioctls(worker))
 		return call(snapmod_fd(object), index == TOTAL ? SNAPMOD_IOC_ADD : SNAPMOD_IOC_SET,
 			    &args);
@@ -96,7 +130,7 @@ static int scan_prepared(uint32_t count, uint64_t *view)
  */
 static int scan_in_kernel(uint32_t count, uint64_t *view)
 {
-	bool asks = count == WIDE && random() % 2;
+	bool asks = count == WIDE && (subject != REGISTERS || random() % 2);
 
 	bump(shared->asked, asks);
 	return scan_by_ioctl(object, count, asks ? SNAPMOD_SCAN_CONTENDED : 0, view);
@@ -115,10 +149,10 @@ static int scan_once(long worker)
 	if (path == PLAIN_LOADS)
 		for (int i = 0; i < COMPONENTS; i++)
 			view[i] = load(cells[i].value);
-	else if (path == PREPARED)
-		err = scan_prepared(count, view);
 	else if (uses_ioctls(worker))
 		err = scan_in_kernel(count, view);
+	else if (path == PREPARED)
+		err = scan_prepared(count, view);
 	else
 		err = snapmod_scan_range(object, 0, count, view);
 	if (err)
@@ -151,10 +185,27 @@ static bool enough(uint64_t operations)
 
 	if (load(shared->torn) || load(shared->stale) || load(shared->errors))
 		return true;
+	if (path == PLAIN_LOADS || load(shared->operations) < operations ||
+	    load(shared->scans) < operations / 100)
+		return false;
+	/* Only two of the workers can help there. */
+	if (subject != REGISTERS)
+		return stats.helped >= 20;
 	/* The other requests are of scans that writers drove to ask. */
-	return path != PLAIN_LOADS && load(shared->operations) >= operations &&
-	       load(shared->scans) >= operations / 100 && stats.helped >= 100 &&
-	       stats.requests >= load(shared->asked) + 100;
+	return stats.helped >= 100 && stats.requests >= load(shared->asked) + 100;
+}
+
+static void make_object(void)
+{
+	if (subject == REGISTERS) {
+		object = must(registers(NULL, WIDE, 0));
+		cells = cells_of(object);
+	} else if (subject == EPOCHS_COUNTER) {
+		object = epochs_object(SNAPMOD_KIND_COUNTER, WIDE, 1);
+	} else {
+		object = epochs_object(SNAPMOD_KIND_REGISTER, WIDE, 1);
+		writer_handle = path == IOCTL ? NULL : must(snapmod_open_writer(object));
+	}
 }
 
 /* Returns false if it ran out of time, or a worker did not end well. */
@@ -166,8 +217,7 @@ static bool hammer(enum path how, bool processes, uint64_t operations)
 	bool ok;
 
 	path = how;
-	object = must(registers(NULL, WIDE, 0));
-	cells = cells_of(object);
+	make_object();
 	shared = shared_memory(sizeof(*shared));
 	for (long i = 0; i < WORKERS; i++) {
 		pid_t pid = processes ? fork_child() : 1;
@@ -194,6 +244,7 @@ FIXTURE_VARIANT(hammer) {
 	enum path path;
 	bool processes;
 	uint64_t operations;
+	enum subject subject;
 };
 
 FIXTURE_VARIANT_ADD(hammer, mapping_threads) { MAPPING, false, 2000000 };
@@ -203,18 +254,24 @@ FIXTURE_VARIANT_ADD(hammer, ioctl_threads) { IOCTL, false, 200000 };
 FIXTURE_VARIANT_ADD(hammer, ioctl_processes) { IOCTL, true, 200000 };
 FIXTURE_VARIANT_ADD(hammer, both_threads) { BOTH, false, 1000000 };
 FIXTURE_VARIANT_ADD(hammer, both_processes) { BOTH, true, 1000000 };
+FIXTURE_VARIANT_ADD(hammer, epochs_counter_threads) { BOTH, false, 1000000, EPOCHS_COUNTER };
+FIXTURE_VARIANT_ADD(hammer, epochs_counter_processes) { MAPPING, true, 1000000, EPOCHS_COUNTER };
+FIXTURE_VARIANT_ADD(hammer, epochs_writer_handle) { MAPPING, false, 1000000, EPOCHS_REGISTERS };
+FIXTURE_VARIANT_ADD(hammer, epochs_prepared) { PREPARED, false, 1000000, EPOCHS_REGISTERS };
+FIXTURE_VARIANT_ADD(hammer, epochs_ioctl_threads) { IOCTL, false, 200000, EPOCHS_REGISTERS };
 
 FIXTURE_SETUP(hammer)
 {
 	if (ON_LOCAL && variant->processes)
 		SKIP(return, NEEDS_FORK);
+	subject = variant->subject;
 }
 
 TEST_F_TIMEOUT(hammer, every_view_existed, 2 * PATIENCE)
 {
 	bool finished = hammer(variant->path, variant->processes, variant->operations);
 	struct snapmod_info info = info_of(object);
-	uint64_t laps = 0;
+	uint64_t laps = 0, total;
 
 	TH_LOG("%llu operations, %llu scans, %llu helped, at most %llu rounds",
 	       (__u64)shared->operations, (__u64)shared->scans, info.stats.helped,
@@ -224,11 +281,20 @@ TEST_F_TIMEOUT(hammer, every_view_existed, 2 * PATIENCE)
 	EXPECT_EQ(0, shared->stale);
 	EXPECT_EQ(0, shared->errors);
 	EXPECT_GE(info.stats.helps, info.stats.helped);
-	EXPECT_LE(info.stats.max_rounds, WRITERS + 1);
 	for (int i = 0; i < WRITERS; i++)
 		laps += shared->laps[i];
-	EXPECT_EQ(laps, cells[TOTAL].value);
-	EXPECT_TRUE(is_unmarked(object));
+	EXPECT_EQ(0, snapmod_scan_range(object, TOTAL, 1, &total));
+	EXPECT_EQ(laps, total);
+	if (subject == REGISTERS) {
+		EXPECT_LE(info.stats.max_rounds, WRITERS + 1);
+		EXPECT_EQ(laps, cells[TOTAL].value);
+		EXPECT_TRUE(is_unmarked(object));
+	} else {
+		TH_LOG("%llu epochs, %llu void cuts", epoch_state_of(object)->epoch,
+		       info.stats.void_cuts);
+		EXPECT_GT(epoch_state_of(object)->epoch, 0);
+		EXPECT_LE(info.stats.max_rounds, 2 + info.stats.void_cuts);
+	}
 }
 
 FIXTURE(control) {};

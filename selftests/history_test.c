@@ -14,12 +14,18 @@
 /* Idle components lie in between, so that some scans last long enough to be helped. */
 #define STRIDE		700
 
+static const struct snapmod_config *config;
 static struct snapmod *object;
 static struct operation operations[THREADS * EACH];
 static struct history history = { COMPONENTS, 1, ARRAY_SIZE(operations), operations };
 static pthread_barrier_t barrier;
 /* The clock. Reading it is a full barrier. */
 static long ticks;
+
+static bool is_counter(void)
+{
+	return config->kind == SNAPMOD_KIND_COUNTER;
+}
 
 static int scan(struct operation *op, bool wide)
 {
@@ -38,18 +44,60 @@ static int scan(struct operation *op, bool wide)
 	return err;
 }
 
+static int try_update(struct operation *op, uint32_t index, uint64_t value, uint64_t guess)
+{
+	if (op->call == SET)
+		return snapmod_set(object, index, value);
+	if (op->call == ADD)
+		return snapmod_add(object, index, value, op->results.count ? op->results.at : NULL);
+	return snapmod_cmpxchg(object, index, guess, value, op->results.at);
+}
+
 static int update(struct operation *op, uint32_t index, uint64_t value, uint64_t guess)
 {
+	bool has_one_writer = *config->algorithm && !is_counter();
+	int err;
+
 	words_append(&op->arguments, index);
 	if (op->call == CMPXCHG)
 		words_append(&op->arguments, guess);
 	words_append(&op->arguments, value);
-	op->results.count = op->call != SET;
-	if (op->call == SET)
-		return snapmod_set(object, index * STRIDE, value);
-	if (op->call == ADD)
-		return snapmod_add(object, index * STRIDE, value, op->results.at);
-	return snapmod_cmpxchg(object, index * STRIDE, guess, value, op->results.at);
+	op->results.count = op->call != SET && !is_counter();
+	do {
+		err = try_update(op, index * STRIDE, value, guess);
+	} while (err == -EBUSY && has_one_writer);
+	return err;
+}
+
+/* It changes this component and the next. */
+static int batch(struct operation *op, uint32_t index, uint64_t value)
+{
+	struct snapmod_change changes[2];
+	int err;
+
+	for (size_t i = 0; i < ARRAY_SIZE(changes); i++, index = (index + 1) % COMPONENTS) {
+		bool is_set = !is_counter() && random() % 2;
+
+		changes[i] = (struct snapmod_change){ index * STRIDE, .value = value };
+		changes[i].op = is_set ? SNAPMOD_CHANGE_SET : SNAPMOD_CHANGE_ADD;
+		words_append(&op->arguments, index);
+		words_append(&op->arguments, 0);
+		words_append(&op->arguments, is_set);
+		words_append(&op->arguments, value);
+	}
+	do {
+		err = snapmod_batch(object, changes, ARRAY_SIZE(changes));
+	} while (err == -EBUSY && !is_counter());
+	return err;
+}
+
+static enum call random_call(void)
+{
+	if (*config->algorithm && random() % 4 == 0)
+		return BATCH;
+	if (is_counter())
+		return random() % 2 ? ADD : SCAN;
+	return random() % (SCAN + 1);
 }
 
 static void *record(void *arg)
@@ -63,10 +111,12 @@ static void *record(void *arg)
 
 		if (i % 100 == 0)
 			pthread_barrier_wait(&barrier);
-		*op = (struct operation){ .thread = thread, .call = random() % (SCAN + 1) };
+		*op = (struct operation){ .thread = thread, .call = random_call() };
 		op->start = bump(ticks, 1);
 		if (op->call == SCAN)
 			must_work(scan(op, random() % 2));
+		else if (op->call == BATCH)
+			must_work(batch(op, index, op->start << 16));
 		else
 			must_work(update(op, index, op->start << 16, last[index]));
 		op->end = bump(ticks, 1);
@@ -94,8 +144,22 @@ static bool correct_as_text(void)
 }
 
 FIXTURE(real) {};
-FIXTURE_SETUP(real) {}
 FIXTURE_TEARDOWN(real) {}
+FIXTURE_VARIANT(real) { struct snapmod_config config; };
+FIXTURE_VARIANT_ADD(real, registers) { { SNAPMOD_KIND_REGISTER, COMPONENTS * STRIDE } };
+
+FIXTURE_VARIANT_ADD(real, epochs_registers) {
+	{ SNAPMOD_KIND_REGISTER, COMPONENTS * STRIDE, .algorithm = SNAPMOD_EPOCHS }
+};
+
+FIXTURE_VARIANT_ADD(real, epochs_counter) {
+	{ SNAPMOD_KIND_COUNTER, COMPONENTS * STRIDE, .algorithm = SNAPMOD_EPOCHS }
+};
+
+FIXTURE_SETUP(real)
+{
+	config = &variant->config;
+}
 
 TEST_F_TIMEOUT(real, histories_are_linearizable, PATIENCE)
 {
@@ -106,7 +170,7 @@ TEST_F_TIMEOUT(real, histories_are_linearizable, PATIENCE)
 	seed_random();
 	pthread_barrier_init(&barrier, NULL, THREADS);
 	for (histories = 0; histories < 3 || helped < 10; histories++) {
-		object = must(registers(NULL, COMPONENTS * STRIDE, 0));
+		object = object_of(*config);
 		for (long i = 0; i < THREADS; i++)
 			ASSERT_EQ(0, pthread_create(&threads[i], NULL, record, (void *)i));
 		for (int i = 0; i < THREADS; i++)

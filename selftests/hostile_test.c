@@ -6,8 +6,8 @@
 #include "tracing.h"
 
 static struct snapmod *object;
-static struct runner bystander;
-static uint64_t *passes;
+static struct runner bystander, own;
+static uint64_t *passes, *takeovers;
 
 FIXTURE(hostile) {};
 
@@ -17,6 +17,7 @@ FIXTURE_SETUP(hostile)
 		SKIP(return, NEEDS_GUEST);
 	seed_random();
 	passes = shared_memory(sizeof(*passes));
+	takeovers = shared_memory(sizeof(*takeovers));
 	runner_init(&bystander, must(registers(NULL, LAP_COMPONENTS, 0)), SNAPMOD_KIND_REGISTER, 0);
 	ASSERT_EQ(LAP_GOOD, runner_step(&bystander));
 }
@@ -26,6 +27,13 @@ FIXTURE_TEARDOWN(hostile)
 	EXPECT_EQ(0, snapmod_scan_range(bystander.object, 0, LAP_COMPONENTS, bystander.view));
 	for (int i = 0; i < LAP_COMPONENTS; i++)
 		EXPECT_EQ(!i, bystander.view[i]);
+}
+
+static uint64_t next_junk(uint64_t *junk)
+{
+	*junk = *junk * 6364136223846793005 + 1;
+	/* Small numbers get past more checks. */
+	return *junk >> (*junk >> 58);
 }
 
 /* It takes nobody's word for which pages it can write. A row that nobody claimed has none. */
@@ -41,28 +49,76 @@ static void scribble(long unused)
 		    !madvise(mapped, page, MADV_POPULATE_WRITE))
 			pages[count++] = mapped;
 	}
-	for (uint64_t junk = random();; bump(*passes, !!count))
-		for (size_t i = 0; i < count * page / sizeof(junk); i++) {
-			junk = junk * 6364136223846793005 + 1;
-			/* Small numbers get past more checks. */
-			pages[i % count][i / count] = junk >> (junk >> 58);
-		}
+	if (!count)
+		pause();
+	for (uint64_t junk = random();; bump(*passes, 1))
+		for (size_t i = 0; i < count * page / sizeof(junk); i++)
+			pages[i % count][i / count] = next_junk(&junk);
+}
+
+/* Junk alone would seldom pass for an update that was cut short. */
+static void forge_an_update(struct snapmod_epoch_row *row)
+{
+	struct snapmod_undo_log *log = &row->logs[random() % 2];
+	uint64_t position = random() % 4;
+	size_t i = 0;
+
+	row->position = position;
+	log->number = position + 1;
+	while (i < SNAPMOD_LOG_WORDS) {
+		uint64_t index = random() % (LAP_COMPONENTS + 8), length = 1 + !(random() % 64);
+
+		log->runs[i] = index | (uint64_t)!(random() % 8) << SNAPMOD_RUN_WORD_SHIFT |
+			       length << SNAPMOD_RUN_LENGTH_SHIFT;
+		row->shares[index * (1 + own.words)] = 2 * position + 1;
+		i += 1 + length;
+	}
+}
+
+/* Each time that it gives its row up, the kernel takes over what it left. */
+static void scribble_as_a_writer(long unused)
+{
+	size_t size = info_of(object).row_size;
+
+	for (uint64_t junk = random();;) {
+		struct snapmod_epoch_row *row = map_writer_row(object);
+
+		if (row == MAP_FAILED)
+			continue;
+		for (size_t i = 0; i < size / sizeof(junk); i++)
+			((uint64_t *)row)[i] = next_junk(&junk);
+		if (random() % 2)
+			forge_an_update(row);
+		usleep(random() % 1000);
+		munmap(row, size);
+		bump(*takeovers, 1);
+	}
+}
+
+static bool has_had_enough(uint32_t flavour)
+{
+	if (!(flavour & LAP_EPOCHS))
+		return load(*passes) >= 100;
+	/* One row has no page but its writer's. */
+	return (load(*passes) >= 100 || lap_has_one_writer(flavour)) && load(*takeovers) >= 100 &&
+	       info_of(object).stats.void_cuts >= 100;
 }
 
 /* Returns how many scans the scribbler spoiled, once it and every context have had their turns. */
-static int run_beside_a_scribbler(uint32_t kind)
+static int run_beside_a_scribbler(uint32_t flavour)
 {
 	struct torture_module module;
-	static struct runner own;
 	int spoiled = 0;
-	pid_t scribbler;
+	pid_t scribbler, writer = 0;
 
-	torture_module_start(&module, kind);
+	torture_module_start(&module, flavour);
 	object = module.object;
-	runner_init(&own, object, kind, CONTEXTS);
+	runner_init(&own, object, flavour, CONTEXTS);
 	runner_step(&own);
 	scribbler = spawn(scribble, 0);
-	while (load(*passes) < 100 || !spoiled || !torture_module_ran(&module, 20)) {
+	if (flavour & LAP_EPOCHS)
+		writer = spawn(scribble_as_a_writer, 0);
+	while (!has_had_enough(flavour) || !spoiled || !torture_module_ran(&module, 20)) {
 		int err = snapmod_scan_range_words(object, 0, LAP_STEPS * own.stride, own.view,
 						   ARRAY_SIZE(own.view));
 
@@ -72,6 +128,7 @@ static int run_beside_a_scribbler(uint32_t kind)
 		/* This has the kernel replay a log of junk. */
 		call(snapmod_fd(object), SNAPMOD_IOC_CLAIM_ROW, &(struct snapmod_index_args){});
 	}
+	must_work(!writer || end_child(writer) ? 0 : -ECHILD);
 	must_work(end_child(scribbler) ? unload_module("snapmod_torture") : -ECHILD);
 	return spoiled;
 }
@@ -85,6 +142,16 @@ TEST_F_TIMEOUT(hostile, random_bytes_in_every_page_of_registers, PATIENCE)
 TEST_F_TIMEOUT(hostile, random_bytes_in_every_page_of_counters, PATIENCE)
 {
 	EXPECT_GT(run_beside_a_scribbler(SNAPMOD_KIND_COUNTER), 0);
+}
+
+TEST_F_TIMEOUT(hostile, and_of_the_one_row_of_epochs, PATIENCE)
+{
+	EXPECT_GT(run_beside_a_scribbler(LAP_EPOCHS | SNAPMOD_KIND_RECORD), 0);
+}
+
+TEST_F_TIMEOUT(hostile, and_of_its_counters, PATIENCE)
+{
+	EXPECT_GT(run_beside_a_scribbler(LAP_EPOCHS | SNAPMOD_KIND_COUNTER), 0);
 }
 
 static void write_without_helping(long unused)

@@ -141,7 +141,7 @@ FIXTURE_SETUP(scenario)
 
 static void write_flat_out(long writer)
 {
-	runner_init(&own, object, own.kind, writer);
+	runner_init(&own, object, own.flavour, writer);
 	while (!load(shared->done)) {
 		store(shared->in_call, true);
 		must_work(-runner_step(&own));

@@ -5,7 +5,7 @@
 
 #include <sys/utsname.h>
 
-#include "common.h"
+#include "epochs.h"
 #include "../snapmod/tests/torture.h"
 
 #define TORTURE_PUBLISHED (SNAPMOD_KERNEL_PREFIX TORTURE_NAME)
@@ -30,13 +30,13 @@ struct torture_module {
 	uint64_t counts[TORTURE_COUNTS];
 };
 
-static inline void torture_module_start(struct torture_module *module, uint32_t kind)
+static inline void torture_module_start(struct torture_module *module, uint32_t flavour)
 {
-	struct snapmod_config config = lap_config(kind);
+	struct snapmod_config config = lap_config(flavour);
 
 	config.max_scanners = TORTURE_SCANNERS;
 	/* Fewer than the processes, so that some add by ioctl. */
-	config.max_rows = kind == SNAPMOD_KIND_COUNTER ? 4 : 0;
+	config.max_rows = config.kind == SNAPMOD_KIND_COUNTER ? 4 : 0;
 	module->object = must(snapmod_create(TORTURE_NAME, &config, 0600));
 	must_work(load_module("snapmod_torture"));
 	must_work(snapmod_remove(TORTURE_NAME));

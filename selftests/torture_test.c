@@ -4,6 +4,8 @@
  * while the processes are stopped, killed and interrupted by signal handlers
  * that run laps too, and CPUs go off and on line.
  *
+ * With the epochs algorithm one process keeps opening and closing writer handles.
+ *
  * It ends once each rare path has run, and its share of $SNAPMOD_TORTURE_SECONDS
  * has passed.
  */
@@ -12,17 +14,18 @@
 #define WRITERS		3
 #define SCANNERS	2
 #define WORKERS		(WRITERS + SCANNERS)
-#define KINDS		3
+#define FLAVOURS	6
 #define LEAST_SIGNALS	800
 
 enum event {
-	STOPS, STOPPED_IN_A_CALL, KILLS, KILLED_IN_A_CALL, HANDLERS_IN_A_CALL, HOTPLUGS, EVENTS
+	STOPS, STOPPED_IN_A_CALL, KILLS, KILLED_IN_A_CALL, HANDLERS_IN_A_CALL, HOTPLUGS,
+	WRITER_HANDLES, KILLED_WITH_A_HANDLE, EVENTS
 };
 
 static struct {
 	struct worker {
 		pid_t pid;
-		bool ready, in_call;
+		bool ready, in_call, has_handle;
 		uint64_t calls;
 	} __attribute__((__aligned__(64))) workers[WORKERS];
 	uint64_t results[LAP_RESULTS], events[EVENTS];
@@ -31,8 +34,10 @@ static struct {
 } *shared;
 
 static struct torture_module module;
+static const struct snapmod_epoch_state *epoch_state;
 static struct runner own, in_handler;
 static struct worker *self;
+static bool epochs;
 
 static void attempt(struct runner *runner, enum lap_result (*function)(struct runner *runner))
 {
@@ -43,7 +48,9 @@ static void attempt(struct runner *runner, enum lap_result (*function)(struct ru
 	store(self->in_call, true);
 	result = function(runner);
 	store(self->in_call, outer);
-	bump(shared->ended, function == runner_add_to_total);
+	if (function == runner_add_to_total && result == LAP_BUSY)
+		bump(shared->begun, -1);
+	bump(shared->ended, function == runner_add_to_total && result != LAP_BUSY);
 	bump(shared->results[result], result != LAP_GOOD);
 	bump(self->calls, 1);
 }
@@ -62,19 +69,46 @@ static void on_signal(int signal)
 	run_lap(&in_handler);
 }
 
+/* By a writer handle, if @wanted and there is a row for it. */
+static void run_many_laps(bool wanted)
+{
+	struct snapmod *writer = wanted ? snapmod_open_writer(module.object) : NULL;
+
+	bump(shared->results[LAP_ERROR], wanted && !writer && errno != EBUSY && errno != ENOSPC);
+	bump(shared->events[WRITER_HANDLES], !!writer);
+	store(self->has_handle, !!writer);
+	own.object = writer ?: module.object;
+	for (int i = 0; i < (writer ? 2000 : 100); i++)
+		run_lap(&own);
+	own.object = module.object;
+	store(self->has_handle, false);
+	snapmod_close(writer);
+}
+
+/* With epochs only such scans help each other, and few others need the kernel. */
+static enum lap_result scan_at_the_cuts(struct runner *runner)
+{
+	int err = scan_by_ioctl(runner->object, LAP_STEPS * runner->stride, SNAPMOD_SCAN_CONTENDED,
+				runner->view);
+
+	return err ? LAP_ERROR : runner_judge(runner, runner->stride);
+}
+
 static void work(long n)
 {
 	self = &shared->workers[n];
-	runner_init(&own, module.object, own.kind, CONTEXTS + n);
-	runner_init(&in_handler, module.object, own.kind, CONTEXTS + WORKERS + n);
+	runner_init(&own, module.object, own.flavour, CONTEXTS + n);
+	runner_init(&in_handler, module.object, own.flavour, CONTEXTS + WORKERS + n);
 	attempt(&own, runner_scan);
 	signal(SIGUSR1, on_signal);
 	store(self->ready, true);
-	for (;;) {
-		if (n < WRITERS)
+	for (uint64_t turn = 0;; turn++) {
+		if (epochs && n == 0)
+			run_many_laps(turn % 2 == 0);
+		else if (n < WRITERS)
 			run_lap(&own);
 		else
-			attempt(&own, runner_scan);
+			attempt(&own, epochs && turn % 8 == 0 ? scan_at_the_cuts : runner_scan);
 	}
 }
 
@@ -82,6 +116,7 @@ static void start_worker(int n)
 {
 	store(shared->workers[n].ready, false);
 	store(shared->workers[n].in_call, false);
+	store(shared->workers[n].has_handle, false);
 	shared->workers[n].pid = spawn(work, n);
 }
 
@@ -111,7 +146,8 @@ static bool harass(struct worker *worker)
 		if (waitpid(worker->pid, &status, WUNTRACED) < 0 || !WIFSTOPPED(status))
 			return false;
 		shared->events[STOPPED_IN_A_CALL] += load(worker->in_call);
-		shared->results[runner_step(&own) ?: runner_scan(&own)]++;
+		bump(shared->results[runner_step(&own)], 1);
+		bump(shared->results[runner_scan(&own)], 1);
 		if (++shared->events[STOPS] % 32 == 0 && !others_go_on(worker))
 			return false;
 		return !kill(worker->pid, SIGCONT);
@@ -120,6 +156,7 @@ static bool harass(struct worker *worker)
 		return false;
 	shared->events[KILLS]++;
 	shared->events[KILLED_IN_A_CALL] += load(worker->in_call);
+	shared->events[KILLED_WITH_A_HANDLE] += load(worker->in_call) && load(worker->has_handle);
 	start_worker(worker - shared->workers);
 	return true;
 }
@@ -147,6 +184,12 @@ static void hotplug(bool only_back)
 	}
 }
 
+static uint64_t results(enum lap_result result)
+{
+	return load(shared->results[result]) +
+	       torture_module_counts(&module)[TORTURE_RESULTS + result];
+}
+
 /* Prints the counts with @print. Returns whether none of them is zero. */
 static bool rare_paths_ran(bool print)
 {
@@ -159,6 +202,13 @@ static bool rare_paths_ran(bool print)
 	} paths[] = {
 		{ "scans helped", stats.helped },
 		{ "late helpers", stats.late_helps },
+		{ "scans that asked for help", stats.requests },
+		{ "epochs", epochs ? load(epoch_state->epoch) : 0, !epochs },
+		{ "void cuts", stats.void_cuts, true },
+		{ "updates that found another writer", results(LAP_BUSY),
+		  !lap_has_one_writer(own.flavour) },
+		{ "writer handles", events[WRITER_HANDLES], !epochs },
+		{ "kills inside a call on one", events[KILLED_WITH_A_HANDLE], !epochs },
 		{ "softirq laps", counts[TORTURE_LAPS + IN_SOFTIRQ] },
 		{ "softirq calls nested", counts[TORTURE_IN_UPDATE + IN_SOFTIRQ] +
 					  counts[TORTURE_IN_SCAN + IN_SOFTIRQ], !softirqs_nest() },
@@ -178,17 +228,11 @@ static bool rare_paths_ran(bool print)
 
 	for (size_t i = 0; i < ARRAY_SIZE(paths); i++) {
 		all &= paths[i].count || paths[i].optional;
-		if (print)
+		if (print && (paths[i].count || !paths[i].optional))
 			printf("# %10llu %s\n", (__u64)paths[i].count, paths[i].name);
 	}
 	fflush(stdout);
 	return all;
-}
-
-static uint64_t results(enum lap_result result)
-{
-	return load(shared->results[result]) +
-	       torture_module_counts(&module)[TORTURE_RESULTS + result];
 }
 
 static bool torment(time_t seconds)
@@ -210,10 +254,13 @@ static bool torment(time_t seconds)
 }
 
 FIXTURE(torture) {};
-FIXTURE_VARIANT(torture) { uint32_t kind; };
+FIXTURE_VARIANT(torture) { uint32_t flavour; };
 FIXTURE_VARIANT_ADD(torture, registers) { SNAPMOD_KIND_REGISTER };
 FIXTURE_VARIANT_ADD(torture, records) { SNAPMOD_KIND_RECORD };
 FIXTURE_VARIANT_ADD(torture, counters) { SNAPMOD_KIND_COUNTER };
+FIXTURE_VARIANT_ADD(torture, epochs_registers) { LAP_EPOCHS | SNAPMOD_KIND_REGISTER };
+FIXTURE_VARIANT_ADD(torture, epochs_records) { LAP_EPOCHS | SNAPMOD_KIND_RECORD };
+FIXTURE_VARIANT_ADD(torture, epochs_counters) { LAP_EPOCHS | SNAPMOD_KIND_COUNTER };
 FIXTURE_TEARDOWN(torture) {}
 
 FIXTURE_SETUP(torture)
@@ -225,19 +272,21 @@ FIXTURE_SETUP(torture)
 TEST_F_TIMEOUT(torture, nothing_tears_stalls_or_leaks, 0)
 {
 	const char *seconds = getenv("SNAPMOD_TORTURE_SECONDS");
-	uint64_t total[LAP_WORDS], kernel_laps = 0;
+	uint64_t total[LAP_WORDS], kernel_adds;
 	struct snapmod_info info;
 	uint32_t slots;
 
 	seed_random();
+	epochs = variant->flavour & LAP_EPOCHS;
 	shared = shared_memory(sizeof(*shared));
-	torture_module_start(&module, variant->kind);
-	runner_init(&own, module.object, variant->kind, LAP_WRITERS - 1);
-	slots = sysconf(_SC_NPROCESSORS_CONF) * 4 + 2 * (WORKERS + 1);
+	torture_module_start(&module, variant->flavour);
+	epoch_state = epochs ? epoch_state_of(module.object) : NULL;
+	runner_init(&own, module.object, variant->flavour, LAP_WRITERS - 1);
+	slots = sysconf(_SC_NPROCESSORS_CONF) * (epochs ? 8 : 4) + 2 * (WORKERS + 1);
 	for (int i = 0; i < WORKERS; i++)
 		start_worker(i);
 
-	EXPECT_TRUE(torment(atol(seconds ?: "0") / KINDS));
+	EXPECT_TRUE(torment(atol(seconds ?: "0") / FLAVOURS));
 	hotplug(true);
 	for (int i = 0; i < WORKERS; i++)
 		EXPECT_TRUE(end_child(shared->workers[i].pid));
@@ -248,20 +297,25 @@ TEST_F_TIMEOUT(torture, nothing_tears_stalls_or_leaks, 0)
 	EXPECT_EQ(0, results(LAP_TORN));
 	EXPECT_EQ(0, results(LAP_STALE));
 
-	for (int context = 0; context < CONTEXTS; context++)
-		kernel_laps += module.counts[TORTURE_LAPS + context];
+	kernel_adds = module.counts[TORTURE_ADDS];
 	EXPECT_EQ(0, snapmod_scan_range_words(module.object, LAP_TOTAL, 1, total, LAP_WORDS));
-	if (variant->kind != SNAPMOD_KIND_RECORD) {
-		EXPECT_GE(*total, kernel_laps + shared->ended);
-		EXPECT_LE(*total, kernel_laps + shared->begun);
+	if (variant->flavour != SNAPMOD_KIND_RECORD) {
+		EXPECT_GE(*total, kernel_adds + shared->ended);
+		EXPECT_LE(*total, kernel_adds + shared->begun);
 	}
 
 	info = info_of(module.object);
 	printf("# %10llu laps in all, with at most %llu rounds\n",
-	       (__u64)(kernel_laps + shared->ended), info.stats.max_rounds);
+	       (__u64)(kernel_adds + shared->ended), info.stats.max_rounds);
 	fflush(stdout);
 	EXPECT_LE(info.slots, slots);
-	EXPECT_TRUE(is_unmarked(module.object));
+	if (epochs) {
+		/* Or no round in the mapping could be clean, and no row be written again. */
+		EXPECT_EQ(epoch_state->epoch, epoch_state->settled >> SNAPMOD_SETTLED_SHIFT);
+		EXPECT_EQ(0, refusal(snapmod_open_writer(module.object)));
+	} else {
+		EXPECT_TRUE(is_unmarked(module.object));
+	}
 }
 
 int main(int argc, char **argv)

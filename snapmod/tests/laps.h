@@ -7,6 +7,9 @@
  * word, which is always 7 times the first. A view is torn unless that holds and
  * each writer's part is one point of a lap. It is stale if it is behind what its
  * scanner knew.
+ *
+ * With the epochs algorithm there is a total for each step, and one batch adds to
+ * them all, so they must be equal. Its registers and records may be busy.
  */
 #ifndef SNAPMOD_TESTS_LAPS_H
 #define SNAPMOD_TESTS_LAPS_H
@@ -19,11 +22,14 @@
 /* A short scan reads each writer's component and the total, for each step. */
 #define LAP_LISTED	(LAP_WRITERS + 1)
 
-enum lap_result { LAP_GOOD, LAP_ERROR, LAP_TORN, LAP_STALE, LAP_RESULTS };
+/* A flavour is a kind, with or without this. */
+#define LAP_EPOCHS	0x100
+
+enum lap_result { LAP_GOOD, LAP_ERROR, LAP_TORN, LAP_STALE, LAP_BUSY, LAP_RESULTS };
 
 struct runner {
 	struct snapmod *object;
-	u32 kind, words, writer, scans;
+	u32 flavour, kind, words, writer, scans;
 	/* Idle components lie between the steps, since a short scan is seldom helped. */
 	u32 stride;
 	/* For each writer, how many steps it is known to have taken. */
@@ -32,21 +38,34 @@ struct runner {
 	u64 view[LAP_COMPONENTS * LAP_WORDS];
 };
 
-static inline struct snapmod_config lap_config(u32 kind)
+static inline struct snapmod_config lap_config(u32 flavour)
 {
-	return (struct snapmod_config){
+	u32 kind = flavour & ~LAP_EPOCHS;
+	struct snapmod_config config = {
 		.kind = kind,
 		.components = LAP_COMPONENTS,
 		.words = kind == SNAPMOD_KIND_REGISTER ? 1 : LAP_WORDS,
 	};
+
+	if (flavour & LAP_EPOCHS)
+		memcpy(config.algorithm, SNAPMOD_EPOCHS, sizeof(SNAPMOD_EPOCHS));
+	return config;
 }
 
-static inline void runner_init(struct runner *runner, struct snapmod *object, u32 kind, u32 writer)
+static inline bool lap_has_one_writer(u32 flavour)
 {
+	return flavour & LAP_EPOCHS && flavour != (LAP_EPOCHS | SNAPMOD_KIND_COUNTER);
+}
+
+static inline void runner_init(struct runner *runner, struct snapmod *object, u32 flavour,
+			       u32 writer)
+{
+	u32 kind = lap_config(flavour).kind;
 	int i;
 
 	memset(runner, 0, sizeof(*runner));
 	runner->object = object;
+	runner->flavour = flavour;
 	runner->kind = kind;
 	runner->words = lap_config(kind).words;
 	runner->writer = writer;
@@ -54,6 +73,13 @@ static inline void runner_init(struct runner *runner, struct snapmod *object, u3
 	runner->stride = LAP_COMPONENTS / LAP_STEPS / (kind == SNAPMOD_KIND_COUNTER ? 16 : 1);
 	for (i = 0; i < LAP_STEPS * LAP_LISTED; i++)
 		runner->indices[i] = i / LAP_LISTED * runner->stride + i % LAP_LISTED;
+}
+
+static inline enum lap_result runner_outcome(const struct runner *runner, int err)
+{
+	if (err == -EBUSY && lap_has_one_writer(runner->flavour))
+		return LAP_BUSY;
+	return err ? LAP_ERROR : LAP_GOOD;
 }
 
 /* Set a component to @value, or add 1 to it. */
@@ -64,21 +90,40 @@ static inline enum lap_result runner_update(struct runner *runner, u32 index, bo
 	int err = set ? snapmod_set_words(runner->object, index, words, runner->words) :
 			snapmod_add_words(runner->object, index, deltas, runner->words);
 
-	return err ? LAP_ERROR : LAP_GOOD;
+	return runner_outcome(runner, err);
 }
 
 /* A runner that takes over from a killed one scans first, to learn where that one was. */
 static inline enum lap_result runner_step(struct runner *runner)
 {
-	u64 step = runner->steps[runner->writer]++;
+	u64 step = runner->steps[runner->writer];
+	enum lap_result result;
 
-	return runner_update(runner, step % LAP_STEPS * runner->stride + runner->writer,
-			     runner->kind != SNAPMOD_KIND_COUNTER, step / LAP_STEPS + 1);
+	result = runner_update(runner, step % LAP_STEPS * runner->stride + runner->writer,
+			       runner->kind != SNAPMOD_KIND_COUNTER, step / LAP_STEPS + 1);
+	runner->steps[runner->writer] += result != LAP_BUSY;
+	return result;
 }
 
-/* A record takes no add, so there the writers only fight over it. */
+static inline enum lap_result runner_add_to_every_total(struct runner *runner)
+{
+	struct snapmod_change changes[LAP_STEPS * LAP_WORDS];
+	u32 i, count = LAP_STEPS * runner->words;
+
+	for (i = 0; i < count; i++)
+		changes[i] = (struct snapmod_change){
+			.index = i % LAP_STEPS * runner->stride + LAP_TOTAL,
+			.word = i / LAP_STEPS,
+			.value = i < LAP_STEPS ? 1 : 7,
+		};
+	return runner_outcome(runner, snapmod_batch(runner->object, changes, count));
+}
+
+/* A record of the default algorithm takes no add, so there the writers only fight over it. */
 static inline enum lap_result runner_add_to_total(struct runner *runner)
 {
+	if (runner->flavour & LAP_EPOCHS)
+		return runner_add_to_every_total(runner);
 	return runner_update(runner, LAP_TOTAL, runner->kind == SNAPMOD_KIND_RECORD,
 			     runner->steps[runner->writer]);
 }
@@ -89,6 +134,10 @@ static inline enum lap_result runner_judge(struct runner *runner, u32 stride)
 
 	for (i = 0; words > 1 && i < LAP_STEPS * stride; i++)
 		if (runner->view[i * words + 1] != 7 * runner->view[i * words])
+			return LAP_TORN;
+	for (i = 1; runner->flavour & LAP_EPOCHS && i < LAP_STEPS; i++)
+		if (runner->view[(i * stride + LAP_TOTAL) * words] !=
+		    runner->view[LAP_TOTAL * words])
 			return LAP_TORN;
 	for (writer = 0; writer < LAP_WRITERS; writer++) {
 		const u64 *laps = &runner->view[writer * words];

@@ -118,9 +118,23 @@ static void go_deeper(void *state, u32 index, const u64 *words)
 	nest->added += 100 * (*words != before);
 }
 
+static const struct snapmod_config built_in_objects[] = {
+	{ .kind = SNAPMOD_KIND_COUNTER, .components = 8, .algorithm = SNAPMOD_DEFAULT_ALGORITHM },
+	{ .kind = SNAPMOD_KIND_COUNTER, .components = 8, .algorithm = SNAPMOD_EPOCHS },
+	{ .kind = SNAPMOD_KIND_REGISTER, .components = 8, .algorithm = SNAPMOD_EPOCHS },
+};
+
+static void describe(const struct snapmod_config *config, char *text)
+{
+	snprintf(text, KUNIT_PARAM_DESC_SIZE, "%s %s", config->algorithm,
+		 config->kind == SNAPMOD_KIND_COUNTER ? "counter" : "registers");
+}
+
+KUNIT_ARRAY_PARAM(built_in, built_in_objects, describe);
+
 static void calls_nest_to_the_limit(struct kunit *test)
 {
-	struct nest nest = { .s = create(test, SNAPMOD_KIND_COUNTER, 1) };
+	struct nest nest = { .s = for_test(test, snapmod_create(test->param_value)) };
 	u64 value;
 
 	KUNIT_EXPECT_EQ(test, 0, snapmod_fold_range(nest.s, 0, 1, go_deeper, &nest));
@@ -244,22 +258,28 @@ static void the_largest_scan(struct kunit *test)
 
 static void each_allocation_fails_in_turn(struct kunit *test)
 {
-	struct snapmod_config config = { .kind = SNAPMOD_KIND_COUNTER, .components = 8 };
+	const struct snapmod_config *config = test->param_value;
+	struct snapmod_limits limits = { .any_algorithm = true };
 	unsigned int nth, refusals = 0;
 	bool injected = true;
 
 	for (nth = 1; injected; nth++) {
-		struct snapmod *s, *attached = NULL;
+		struct snapmod *s, *attached = NULL, *writer = NULL;
 		int err;
 
 		fail_allocation(nth);
-		s = snapmod_create(&config);
+		s = snapmod_create(config);
 		err = PTR_ERR_OR_ZERO(s) ?: snapmod_publish(s, "kunit", 0444);
 		if (!err) {
-			attached = snapmod_attach("kernel.kunit", NULL);
+			attached = snapmod_attach("kernel.kunit", &limits);
 			err = PTR_ERR_OR_ZERO(attached) ?: snapmod_add(attached, 0, 1, NULL);
 		}
+		if (!err && !strcmp(config->algorithm, SNAPMOD_EPOCHS)) {
+			writer = snapmod_open_writer(s);
+			err = PTR_ERR_OR_ZERO(writer) ?: snapmod_add(writer, 0, 1, NULL);
+		}
 		injected = fail_allocation(0);
+		snapmod_put(writer);
 		snapmod_put(attached);
 		snapmod_put(s);
 		KUNIT_ASSERT_TRUE(test, !err || (injected && err == -ENOMEM));
@@ -274,13 +294,13 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(updates_and_scans),
 	KUNIT_CASE(records_counters_and_histograms),
 	KUNIT_CASE(null_arguments_are_refused),
-	KUNIT_CASE(calls_nest_to_the_limit),
+	KUNIT_CASE_PARAM(calls_nest_to_the_limit, built_in_gen_params),
 	KUNIT_CASE(kernel_limits),
 	KUNIT_CASE(publish_and_attach),
 	KUNIT_CASE(attach_limits_its_memory),
 	KUNIT_CASE(active_set),
 	KUNIT_CASE(the_largest_scan),
-	KUNIT_CASE(each_allocation_fails_in_turn),
+	KUNIT_CASE_PARAM(each_allocation_fails_in_turn, built_in_gen_params),
 	KUNIT_CASE_SLOW(a_writer_helps_a_scanner),
 	{}
 };

@@ -47,6 +47,8 @@ static void call(enum context context, enum lap_result (*function)(struct runner
 
 	if (result != LAP_GOOD)
 		count(TORTURE_RESULTS + result);
+	else if (function == runner_add_to_total)
+		count(TORTURE_ADDS);
 	if (outer.depth)
 		count(outer.count + context);
 	if (outer.depth > 1)
@@ -180,8 +182,9 @@ static void stop_all(void)
 static int start_all(void)
 {
 	struct snapmod_config config = { .components = TORTURE_COUNTS };
-	struct snapmod_limits limits = { .scanners = TORTURE_SCANNERS };
+	struct snapmod_limits limits = { .scanners = TORTURE_SCANNERS, .any_algorithm = true };
 	struct snapmod_info info;
+	u32 flavour;
 	int err, i;
 
 	object = snapmod_attach(TORTURE_NAME, &limits);
@@ -191,8 +194,9 @@ static int start_all(void)
 	if (err)
 		return err;
 	snapmod_info(object, &info);
+	flavour = info.config.kind | (info.layout == SNAPMOD_LAYOUT_V2 ? LAP_EPOCHS : 0);
 	for (i = 0; i < CONTEXTS; i++)
-		runner_init(&runners[i], object, info.config.kind, i);
+		runner_init(&runners[i], object, flavour, i);
 	victim = kthread_run(run_victim, NULL, "snapmod_victim");
 	if (IS_ERR(victim))
 		return PTR_ERR(victim);

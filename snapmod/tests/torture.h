@@ -22,6 +22,8 @@ enum {
 	TORTURE_IN_SCAN = TORTURE_IN_UPDATE + CONTEXTS,
 	/* Calls inside two others or more. */
 	TORTURE_DEEP = TORTURE_IN_SCAN + CONTEXTS,
+	/* Adds to the total that took effect. */
+	TORTURE_ADDS,
 	TORTURE_COUNTS
 };
 
