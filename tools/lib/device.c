@@ -1,7 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* system.h by system calls. libsnapmod-local leaves out this one file. */
-#undef _FILE_OFFSET_BITS
+
+/* A region's offset may pass 32 bits. Elsewhere this would only rename mmap() for interposers. */
+#if !defined(__LP64__) && !defined(_FILE_OFFSET_BITS)
 #define _FILE_OFFSET_BITS 64
+#endif
+
 #include <errno.h>
 #include <fcntl.h>
 #include <stdint.h>
