@@ -19,7 +19,7 @@ library := $(TOOLS)/libsnapmod$(if $(ON_LOCAL),-local).a
 LDLIBS += $(library)
 LOCAL_HDRS += $(wildcard *.h ../snapmod/tests/*.h) $(library)
 TEST_GEN_PROGS := $(filter $(or $(CHOSEN),%),$(basename $(wildcard *_test.c)))
-TEST_FILES := expect.sh
+TEST_FILES := bpf.sh expect.sh
 # For narrow_test.sh, wherever tools/ has a 32-bit program.
 ifneq ($(and $(filter %.sh,$(CHOSEN)),$(wildcard $(TOOLS)/snapmodctl32)),)
 TEST_GEN_FILES := epochs32

@@ -11,6 +11,7 @@
 #include "core/metric.h"
 #include "core/names.h"
 #include "core/why.h"
+#include "exports.h"
 
 /* The public name of a handle. */
 struct snapmod {
@@ -219,6 +220,29 @@ struct snapmod *snapmod_attach(const char *name, const struct snapmod_limits *li
 	return kernel_handle(object);
 }
 EXPORT_SYMBOL_GPL(snapmod_attach);
+
+/*
+ * For callers that need bounded updates. The new handle has the access of @source, which
+ * snapmod_info() reports. Updates do not look at it, so the caller must.
+ */
+struct snapmod *snapmod_attach_handle(const struct snapmod_handle *source, u32 max_words)
+{
+	const struct snapmod_config *config = &source->table->config;
+	struct snapmod *s;
+
+	if (source->table->algorithm != &snapmod_epochs)
+		return ERR_PTR(-EOPNOTSUPP);
+	/* Attaching allocates a row, and room for the largest scan, for each lane. */
+	if ((u64)max(config->components, config->max_scan) * config->words > max_words)
+		return ERR_PTR(-E2BIG);
+	if (!try_module_get(source->object->callbacks.owner))
+		return ERR_PTR(-ENOENT);
+	kref_get(&source->object->ref);
+	s = kernel_handle(source->object);
+	if (!IS_ERR(s))
+		s->handle.writable = source->writable;
+	return s;
+}
 
 struct snapmod *snapmod_open_writer(struct snapmod *s)
 {

@@ -3,6 +3,7 @@
 #include <linux/anon_inodes.h>
 #include <linux/file.h>
 
+#include "exports.h"
 #include "file.h"
 #include "mmap.h"
 
@@ -53,3 +54,18 @@ int snapmod_file_install(const struct snapmod_opening *opening)
 	fd_install(fd, file);
 	return fd;
 }
+
+/* As snapmod_attach_handle(), or -EBADF if @fd is not an object's. */
+struct snapmod *__snapmod_attach_fd(int fd, u32 max_words)
+{
+	struct snapmod *s = ERR_PTR(-EBADF);
+	struct file *file = fget(fd);
+
+	if (!file)
+		return s;
+	if (file->f_op == &object_fops)
+		s = snapmod_attach_handle(file->private_data, max_words);
+	fput(file);
+	return s;
+}
+EXPORT_SYMBOL_GPL(__snapmod_attach_fd);

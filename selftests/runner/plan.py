@@ -9,6 +9,8 @@ SELFTESTS = Path(__file__).resolve().parents[1]
 DEFAULT_KERNELS = ["6.1", "6.12", "debug"]
 # No stock kernel has KUnit.
 KUNIT_KERNELS = ["debug", "kcsan"]
+# It is built for the bpf tests, and runs no others.
+BPF_KERNEL = "bpf-debug"
 WAYS = ["built", "relinked", "rebuilt", "backward", "commands"]
 RELEASE_KERNEL = "6.12"
 # It skips every case on a kernel that cannot inject faults.
@@ -65,8 +67,9 @@ def todays_guests(tree: Path, patterns: list[str], kernels: list[str], tiered: b
     table = read_places(tree / "selftests/runner/tiers.conf", selftests(tree), DEFAULT_KERNELS)
     suites, programs = chosen(kunit_modules(tree), patterns), chosen(selftests(tree), patterns)
     guests = [Guest("kunit", kernel, suites) for kernel in kernels if kernel in KUNIT_KERNELS]
-    guests += [Guest("selftests", kernel, runs_in(kernel, programs, table if tiered else {}))
-               for kernel in kernels]
+    for kernel in kernels:
+        tests = chosen(set(programs), ["bpf*"]) if kernel == BPF_KERNEL else programs
+        guests.append(Guest("selftests", kernel, runs_in(kernel, tests, table if tiered else {})))
     return [guest for guest in guests if guest.tests]
 
 

@@ -37,6 +37,9 @@ def main() -> int:
         "a misspelt kernel is refused": not places("long_test 6.2"),
         "a test with no kernel is refused": not places("long_test"),
         "a misspelt test is refused": not places("lung_test 6.1"),
+        "the kernel for BPF runs only its tests":
+            {test[:3] for guest in plan.todays_guests(tree, ["*"], [plan.BPF_KERNEL], False)
+             for test in guest.tests} == {"bpf"},
         "each of our tests runs": planned == plan.selftests(tree) | plan.kunit_modules(tree),
     }
     failures = [name for name, holds in checks.items() if not holds]

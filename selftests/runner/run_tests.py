@@ -24,6 +24,7 @@ COMMAND_LINES = {
     # With red zones, its kmalloc() gives only the alignment that it promises.
     "6.1": "slub_debug=Z",
     "debug": "kmemleak=on" if os.environ["KMEMLEAK"] == "1" else "",
+    plan.BPF_KERNEL: "kmemleak=on" if os.environ["KMEMLEAK"] == "1" else "",
     # Watch more accesses than by default, and a prime keeps out of step with loops.
     "kcsan": "kcsan.skip_watch=997",
 }

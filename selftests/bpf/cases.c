@@ -1,0 +1,562 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/*
+ * The cases of bpf_test.sh. Attaching and detaching patch code, so they are done while no other
+ * CPU is busy: see selftests/guest/qemu.sh.
+ */
+#include <bpf/bpf.h>
+#include <linux/perf_event.h>
+#include <net/if.h>
+#include <netinet/in.h>
+#include <sched.h>
+#include <sys/resource.h>
+
+#include "../torture_module.h"
+#include "cases.h"
+#include "cases.skel.h"
+#include "register.h"
+
+#define CPUS	4
+
+static struct cases *bpf;
+static volatile struct state *state;
+static uint64_t *in, *out;
+
+static int run(struct request *request)
+{
+	LIBBPF_OPTS(bpf_test_run_opts, options, .ctx_in = request, .ctx_size_in = sizeof(*request));
+
+	must_work(bpf_prog_test_run_opts(bpf_program__fd(bpf->progs.run), &options));
+	return options.retval;
+}
+
+#define kfunc(...) run(&(struct request){ __VA_ARGS__ })
+
+static struct bpf_link *attach(struct bpf_program *program)
+{
+	return must(bpf_program__attach(program));
+}
+
+static uint64_t word_of(struct snapmod *s, uint32_t index, uint32_t word)
+{
+	uint64_t words[SNAPMOD_MAX_WORDS];
+
+	must_work(snapmod_scan_words(s, &index, 1, words, SNAPMOD_MAX_WORDS));
+	return words[word];
+}
+
+static void move_to(int cpu)
+{
+	cpu_set_t set;
+
+	CPU_ZERO(&set);
+	CPU_SET(cpu, &set);
+	must_work(outcome(sched_setaffinity(0, sizeof(set), &set)));
+}
+
+FIXTURE(bpf) {
+	struct snapmod *totals, *sizes, *cpus;
+};
+
+FIXTURE_TEARDOWN(bpf) {}
+
+FIXTURE_SETUP(bpf)
+{
+	uint64_t zeros[CPUS][2] = {};
+
+	memset(bpf->bss, 0, sizeof(*bpf->bss));
+	for (uint32_t key = 0; key < 2; key++)
+		must_work(bpf_map_update_elem(bpf_map__fd(bpf->maps.plain), &key, zeros, 0));
+	self->totals = counter(2, 2);
+	self->sizes = histogram((int64_t[]){ EVENT_SIZE - 1, EVENT_SIZE }, 2);
+	self->cpus = counter(CPUS, 1);
+	state->totals = registered(self->totals).id;
+	state->sizes = registered(self->sizes).id;
+	state->cpus = registered(self->cpus).id;
+}
+
+#define CASE(name) TEST_F_TIMEOUT(bpf, name, 2 * PATIENCE)
+
+static void expect_events(struct __test_metadata *_metadata, FIXTURE_DATA(bpf) * self, uint64_t n)
+{
+	uint64_t on_cpus = 0;
+
+	for (int i = 0; i < 2; i++) {
+		EXPECT_EQ(n, word_of(self->totals, i, 0));
+		EXPECT_EQ(n * EVENT_SIZE, word_of(self->totals, i, 1));
+	}
+	EXPECT_EQ(n, word_of(self->sizes, 0, SNAPMOD_HISTOGRAM_COUNT));
+	EXPECT_EQ(n * EVENT_SIZE, word_of(self->sizes, 0, SNAPMOD_HISTOGRAM_SUM));
+	EXPECT_EQ(n, word_of(self->sizes, 0, SNAPMOD_HISTOGRAM_BUCKETS + 1));
+	for (int cpu = 0; cpu < CPUS; cpu++)
+		on_cpus += word_of(self->cpus, cpu, 0);
+	EXPECT_EQ(n, on_cpus);
+	EXPECT_EQ(n, state->scans);
+	EXPECT_EQ(0, state->torn);
+	EXPECT_EQ(0, state->errors);
+}
+
+CASE(each_call_does_what_it_says)
+{
+	struct snapmod *words = object_of(epochs(SNAPMOD_KIND_REGISTER, 3, 1));
+	struct snapmod *records = object_of(epochs(SNAPMOD_KIND_RECORD, 3, 2));
+	uint32_t one = registered(words).id, two = registered(records).id;
+	struct snapmod_change changes[] = {
+		{ 0, 1, SNAPMOD_CHANGE_SET, 50 }, { 0, 1, SNAPMOD_CHANGE_ADD, 5 },
+	};
+
+	EXPECT_EQ(0, kfunc(SET, one, 2, .value = 1ULL << 40));
+	EXPECT_EQ(0, kfunc(ADD, one, 2, .value = -1));
+	EXPECT_EQ((1ULL << 40) - 1, word_of(words, 2, 0));
+
+	/* No buffer need be aligned. */
+	memcpy((void *)in + 3, (uint64_t[]){ 10, 20 }, 16);
+	EXPECT_EQ(0, kfunc(SET_WORDS, two, 2, .size = 16, .offset = 3));
+	EXPECT_EQ(0, kfunc(ADD_WORDS, two, 2, .size = 16, .offset = 3));
+	memcpy(in, changes, sizeof(changes));
+	EXPECT_EQ(0, kfunc(BATCH, two, .size = sizeof(changes)));
+
+	memset(out, 0xff, BUFFER_SIZE);
+	EXPECT_EQ(0, kfunc(SCAN_RANGE, two, 1, 2, .out_size = 64));
+	EXPECT_EQ(0, memcmp(out, (uint64_t[]){ 0, 0, 20, 40, -1 }, 40));
+	memcpy((void *)in + 1, (uint32_t[]){ 2, 0, 2 }, 12);
+	EXPECT_EQ(0, kfunc(SCAN, two, .size = 12, .out_size = 48, .offset = 1));
+	EXPECT_EQ(0, memcmp((void *)out + 1, (uint64_t[]){ 20, 40, 0, 55, 20, 40 }, 48));
+
+	EXPECT_EQ(0, kfunc(BATCH, two));
+	EXPECT_EQ(0, kfunc(SCAN, two));
+	EXPECT_EQ(0, kfunc(SCAN_RANGE, two));
+
+	must(snapmod_open_writer(words));
+	EXPECT_EQ(-EBUSY, kfunc(SET, one));
+}
+
+CASE(bad_arguments_change_nothing)
+{
+	const uint32_t id = state->totals, most = SNAPMOD_BPF_MAX_SCAN;
+	const uint32_t bad_ids[] = { 0, id + SNAPMOD_BPF_MAX_REGISTRATIONS, id + 100, UINT32_MAX };
+	const uint32_t bad_sizes[] = { 0, 8, 15, 17, 24, BUFFER_SIZE - 8 };
+	struct snapmod_change *changes = (void *)in;
+
+	memset(out, 0xff, BUFFER_SIZE);
+	for (int i = 0; i < ARRAY_SIZE(bad_ids); i++)
+		for (int which = 0; which < KFUNCS; which++)
+			EXPECT_EQ(-ENOENT, kfunc(which, bad_ids[i], .size = 16, .out_size = 64));
+
+	in[0] = 1;
+	EXPECT_EQ(-ERANGE, kfunc(ADD, state->cpus, CPUS, .value = 1));
+	EXPECT_EQ(-ERANGE, kfunc(ADD_WORDS, id, UINT32_MAX, .size = 16));
+	EXPECT_EQ(-ERANGE, kfunc(OBSERVE, state->sizes, 1));
+	EXPECT_EQ(-EINVAL, kfunc(ADD, id, .value = 1));
+	for (int i = 0; i < ARRAY_SIZE(bad_sizes); i++)
+		EXPECT_EQ(-EINVAL, kfunc(ADD_WORDS, id, .size = bad_sizes[i]));
+	EXPECT_EQ(-EOPNOTSUPP, kfunc(OBSERVE, id));
+	EXPECT_EQ(-EOPNOTSUPP, kfunc(SET, state->cpus, .value = 1));
+	EXPECT_EQ(-EOPNOTSUPP, kfunc(SET_WORDS, id, .size = 16));
+
+	changes[0] = (struct snapmod_change){ .value = 1 };
+	EXPECT_EQ(-EINVAL, kfunc(BATCH, id, .size = 24));
+	EXPECT_EQ(-E2BIG, kfunc(BATCH, id, .size = 16 * (SNAPMOD_MAX_BATCH + 1)));
+	changes[1] = (struct snapmod_change){ .index = 2 };
+	EXPECT_EQ(-ERANGE, kfunc(BATCH, id, .size = 32));
+	changes[1] = (struct snapmod_change){ .word = 2 };
+	EXPECT_EQ(-ERANGE, kfunc(BATCH, id, .size = 32));
+	changes[1] = (struct snapmod_change){ .op = SNAPMOD_CHANGE_SET };
+	EXPECT_EQ(-EINVAL, kfunc(BATCH, id, .size = 32));
+
+	memcpy(in, (uint32_t[]){ 0, 1, 2 }, 12);
+	EXPECT_EQ(-ERANGE, kfunc(SCAN, id, .size = 12, .out_size = 48));
+	EXPECT_EQ(-EINVAL, kfunc(SCAN, id, .size = 7, .out_size = 48));
+	EXPECT_EQ(-EMSGSIZE, kfunc(SCAN, id, .size = 8, .out_size = 31));
+	EXPECT_EQ(-E2BIG, kfunc(SCAN, id, .size = 4 * (most + 1), .out_size = BUFFER_SIZE - 1));
+	EXPECT_EQ(-ERANGE, kfunc(SCAN_RANGE, id, 1, 2, .out_size = 32));
+	EXPECT_EQ(-ERANGE, kfunc(SCAN_RANGE, id, UINT32_MAX, 2, .out_size = 32));
+	EXPECT_EQ(-EMSGSIZE, kfunc(SCAN_RANGE, id, 0, 2, .out_size = 31));
+	EXPECT_EQ(-E2BIG, kfunc(SCAN_RANGE, id, 0, 1U << 31, .out_size = 32));
+
+	EXPECT_EQ(UINT64_MAX, out[0]);
+	expect_events(_metadata, self, 0);
+}
+
+CASE(the_largest_calls_work)
+{
+	const uint32_t words = SNAPMOD_MAX_WORDS, most = SNAPMOD_BPF_MAX_SCAN / words;
+	uint32_t id = registered(counter(most + 1, words)).id;
+	struct snapmod_change *changes = (void *)in;
+
+	for (int i = 0; i < SNAPMOD_MAX_BATCH; i++)
+		changes[i] = (struct snapmod_change){ most - 1, words - 1, .value = 1 };
+	EXPECT_EQ(0, kfunc(BATCH, id, .size = SNAPMOD_MAX_BATCH * sizeof(*changes)));
+	in[words - 1] = 1000;
+	EXPECT_EQ(0, kfunc(ADD_WORDS, id, most - 1, .size = 8 * words));
+	EXPECT_EQ(0, kfunc(SCAN_RANGE, id, 0, most, .out_size = 8 * SNAPMOD_BPF_MAX_SCAN));
+	EXPECT_EQ(1000 + SNAPMOD_MAX_BATCH, out[SNAPMOD_BPF_MAX_SCAN - 1]);
+	EXPECT_EQ(-E2BIG, kfunc(SCAN_RANGE, id, 0, most + 1, .out_size = BUFFER_SIZE - 1));
+}
+
+CASE(a_read_only_registration_only_scans)
+{
+	struct snapmod_config config = epochs(SNAPMOD_KIND_REGISTER, 1, 1);
+	struct snapmod *s = must(snapmod_create("shown", &config, 0600));
+	uint32_t id = registered(must(snapmod_open("shown", O_RDONLY))).id;
+
+	must_work(snapmod_remove("shown"));
+	must_work(snapmod_set(s, 0, 7));
+	for (int which = 0; which <= BATCH; which++)
+		EXPECT_EQ(-EBADF, kfunc(which, id, .size = which == BATCH ? 16 : 8, .value = 1));
+	EXPECT_EQ(0, kfunc(SCAN_RANGE, id, 0, 1, .out_size = 8));
+	EXPECT_EQ(7, out[0]);
+}
+
+#define refusal_of(...) register_with((struct snapmod_bpf_register_args){ __VA_ARGS__ }).fd
+
+CASE(registration_is_refused)
+{
+	const struct snapmod_metric widest = {
+		"widest", SNAPMOD_HISTOGRAM, SNAPMOD_EXPONENTIAL,
+		.keys = "key", .bounds = "1000,1.1,125",
+	};
+	struct snapmod_config scans_much = epochs(SNAPMOD_KIND_COUNTER, 1, 1);
+	struct snapmod_bpf_register_args args = { snapmod_fd(self->totals) };
+	int device = open(SNAPMOD_BPF_DEVICE, O_RDONLY), fd = snapmod_fd(counter(50, 2));
+
+	EXPECT_EQ(-EBADF, refusal_of(-1));
+	EXPECT_EQ(-EBADF, refusal_of(device));
+	EXPECT_EQ(-EBADF, refusal_of(registered(self->totals).fd));
+	EXPECT_EQ(-EINVAL, refusal_of(fd, .flags = 1));
+	EXPECT_EQ(-EOPNOTSUPP, refusal_of(snapmod_fd(must(registers(NULL, 1, 0)))));
+	EXPECT_EQ(-E2BIG, refusal_of(fd, .max_words = 99));
+	EXPECT_LE(0, refusal_of(fd, .max_words = 100));
+	EXPECT_EQ(-E2BIG, refusal_of(snapmod_fd(counter(SNAPMOD_BPF_DEFAULT_WORDS + 1, 1))));
+	scans_much.max_scan = SNAPMOD_BPF_DEFAULT_WORDS + 1;
+	EXPECT_EQ(-E2BIG, refusal_of(snapmod_fd(object_of(scans_much))));
+	EXPECT_LE(0, refusal_of(snapmod_fd(must(snapmod_declare(&widest, sizeof(widest), NULL)))));
+	EXPECT_EQ(0, snapmod_remove(widest.name));
+	EXPECT_EQ(-EFAULT, call(device, SNAPMOD_BPF_IOC_REGISTER, NULL));
+	EXPECT_EQ(-ENOTTY, call(device, SNAPMOD_IOC_INFO, &args));
+
+	must_work(outcome(seteuid(1000)));
+	EXPECT_EQ(-EPERM, refusal_of(fd));
+	EXPECT_EQ(-EPERM, call(device, SNAPMOD_BPF_IOC_REGISTER, &args));
+}
+
+CASE(a_stale_number_reaches_nothing)
+{
+	struct registration stale = registered(self->cpus), next;
+	int fd = snapmod_fd(self->cpus), count = 3;
+	bool place_is_reused = false;
+
+	must_work(outcome(setrlimit(RLIMIT_NOFILE, &(struct rlimit){ 2048, 2048 })));
+	close(stale.fd);
+	while ((next = register_with((struct snapmod_bpf_register_args){ fd })).fd >= 0) {
+		ASSERT_LT(stale.id, next.id);
+		place_is_reused |= next.id == stale.id + SNAPMOD_BPF_MAX_REGISTRATIONS;
+		count++;
+	}
+	EXPECT_EQ(-ENOSPC, next.fd);
+	EXPECT_EQ(SNAPMOD_BPF_MAX_REGISTRATIONS, count);
+	EXPECT_TRUE(place_is_reused);
+	EXPECT_EQ(-ENOENT, kfunc(ADD, stale.id, .value = 1));
+	expect_events(_metadata, self, 0);
+
+	/* Each close waits for RCU. */
+	must_work(write_file("/sys/kernel/rcu_expedited", "1"));
+	close_range(stale.fd, ~0U, 0);
+	must_work(write_file("/sys/kernel/rcu_expedited", "0"));
+}
+
+CASE(rmmod_is_refused_for_a_program_alone)
+{
+	must_work(outcome(close_range(3, ~0U, 0)));
+	EXPECT_EQ(-EWOULDBLOCK, unload_module("snapmod_bpf"));
+}
+
+struct caller {
+	pthread_t thread;
+	struct request request;
+	int result;
+};
+
+static void *call_until_refused(void *argument)
+{
+	struct caller *caller = argument;
+
+	caller->result = run(&caller->request);
+	return NULL;
+}
+
+static void start_caller(struct caller *caller, enum kfunc which, uint32_t id)
+{
+	caller->request = (struct request){ which, id, .count = 1, .out_size = 8,
+					    .size = SNAPMOD_MAX_BATCH * 16, .repeats = 8000000 };
+	must_work(-pthread_create(&caller->thread, NULL, call_until_refused, caller));
+}
+
+/* In even rounds the registration is the last to hold the object, whose name is removed too. */
+CASE(closing_waits_for_calls)
+{
+	struct snapmod_config config = epochs(SNAPMOD_KIND_COUNTER, 1, 1);
+	struct snapmod_change *changes = (void *)in;
+
+	for (int i = 0; i < SNAPMOD_MAX_BATCH; i++)
+		changes[i].value = 1;
+	for (int round = 0, raced = 0; raced < 40; round++) {
+		struct snapmod *s = must(snapmod_create("closing", &config, 0600));
+		struct registration registration = registered(s);
+		struct caller callers[3];
+		uint64_t at_close = 0, batches = 0;
+
+		ASSERT_LT(round, 1000);
+		for (int i = 0; i < 3; i++)
+			start_caller(&callers[i], i < 2 ? BATCH : SCAN_RANGE, registration.id);
+		must_work(snapmod_remove("closing"));
+		ASSERT_TRUE(eventually(info_of(s).used_rows > 1 || word_of(s, 0, 0) > 100000));
+		if (raced % 2 == 0)
+			snapmod_close(s);
+		close(registration.fd);
+		if (raced % 2)
+			at_close = word_of(s, 0, 0);
+		for (int i = 0; i < 3; i++) {
+			pthread_join(callers[i].thread, NULL);
+			ASSERT_EQ(-ENOENT, callers[i].result);
+			batches += i < 2 ? callers[i].request.successes : 0;
+		}
+		if (raced % 2) {
+			ASSERT_EQ(batches * SNAPMOD_MAX_BATCH, at_close);
+			snapmod_close(s);
+		}
+		raced += batches && callers[2].request.successes;
+	}
+}
+
+static void flip_first_index(long unused)
+{
+	for (;;) {
+		store(*(uint32_t *)in, 0x7fffffff);
+		store(*(uint32_t *)in, 0);
+	}
+}
+
+CASE(a_buffer_may_change_during_the_call)
+{
+	struct snapmod_change *changes = (void *)in;
+	uint64_t flips[2] = {}, batches = 0;
+	time_t end = time(NULL) + PATIENCE;
+	pid_t flipper = spawn(flip_first_index, 0);
+	int last[2] = {};
+
+	for (int i = 0; i < SNAPMOD_MAX_BATCH; i++)
+		changes[i].value = 1;
+	/* Where one call's result differs from the last one's, the two were running together. */
+	while ((flips[0] < 1000 || flips[1] < 1000) && time(NULL) < end) {
+		int results[] = {
+			kfunc(BATCH, state->cpus, .size = SNAPMOD_MAX_BATCH * 16),
+			kfunc(SCAN, state->cpus, .size = 64 * 4, .out_size = 64 * 8),
+		};
+
+		for (int i = 0; i < 2; i++) {
+			ASSERT_TRUE(!results[i] || results[i] == -ERANGE);
+			flips[i] += results[i] != last[i];
+			last[i] = results[i];
+		}
+		batches += !results[0];
+	}
+	EXPECT_TRUE(end_child(flipper));
+	EXPECT_TRUE(flips[0] >= 1000 && flips[1] >= 1000);
+	EXPECT_EQ(batches * SNAPMOD_MAX_BATCH, word_of(self->cpus, 0, 0));
+}
+
+static struct load {
+	uint64_t calls[CPUS];
+	bool stop;
+} *system_calls;
+
+static void make_system_calls(long cpu)
+{
+	move_to(cpu);
+	while (!load(system_calls->stop)) {
+		syscall(SYS_getppid, EVENT_MARK);
+		bump(system_calls->calls[cpu], 1);
+	}
+}
+
+static void read_plain(__u64 *view)
+{
+	memset(view, 0, EVENT_WORDS * sizeof(*view));
+	for (uint32_t key = 0; key < 2; key++) {
+		uint64_t words[CPUS][2];
+
+		must_work(bpf_map_lookup_elem(bpf_map__fd(bpf->maps.plain), &key, words));
+		for (int cpu = 0; cpu < CPUS; cpu++) {
+			view[2 * key] += words[cpu][0];
+			view[2 * key + 1] += words[cpu][1];
+		}
+	}
+}
+
+static bool every_cpu_made(uint64_t calls)
+{
+	for (int cpu = 0; cpu < CPUS; cpu++)
+		if (load(system_calls->calls[cpu]) < calls)
+			return false;
+	return true;
+}
+
+CASE(a_tracepoint_on_every_cpu_tears_only_the_plain_map)
+{
+	struct bpf_link *link = attach(bpf->progs.on_system_call);
+	uint64_t torn = 0, plain_torn = 0, views = 0, calls = 0;
+	time_t end = time(NULL) + PATIENCE;
+	__u64 view[EVENT_WORDS];
+	pid_t callers[CPUS];
+
+	system_calls = shared_memory(sizeof(*system_calls));
+	for (int cpu = 0; cpu < CPUS; cpu++)
+		callers[cpu] = spawn(make_system_calls, cpu);
+	for (; (plain_torn < 1000 || !every_cpu_made(10000)) && time(NULL) < end; views++) {
+		ASSERT_EQ(0, snapmod_scan_range_words(self->totals, 0, 2, (uint64_t *)view, 4));
+		torn += is_torn(view);
+		read_plain(view);
+		plain_torn += is_torn(view);
+	}
+	store(system_calls->stop, true);
+	for (int cpu = 0; cpu < CPUS; cpu++) {
+		EXPECT_EQ(0, status_of(callers[cpu]));
+		EXPECT_EQ(system_calls->calls[cpu], word_of(self->cpus, cpu, 0));
+		calls += system_calls->calls[cpu];
+	}
+	bpf_link__destroy(link);
+
+	TH_LOG("%lu calls; of %lu views, %lu of the plain map were torn", calls, views, plain_torn);
+	EXPECT_EQ(0, torn);
+	EXPECT_LE(1000, plain_torn);
+	EXPECT_TRUE(every_cpu_made(10000));
+	expect_events(_metadata, self, calls);
+	/* So it was the reading that tore it. */
+	read_plain(view);
+	EXPECT_TRUE(!is_torn(view) && view[0] == calls);
+}
+
+CASE(a_perf_event_counts_exactly)
+{
+	struct perf_event_attr clock = {
+		.type = PERF_TYPE_SOFTWARE,
+		.size = sizeof(clock),
+		.config = PERF_COUNT_SW_CPU_CLOCK,
+		.sample_period = 2000000,
+	};
+	struct bpf_link *link;
+
+	/* Some kernels take no samples of an idle CPU, so this one stays busy. */
+	move_to(0);
+	state->ticks_wanted = 500;
+	link = bpf_program__attach_perf_event(bpf->progs.on_tick,
+					      syscall(SYS_perf_event_open, &clock, -1, 0, -1, 0));
+	must(link);
+	while (state->ticks < 510) {
+		__u64 view[EVENT_WORDS];
+
+		ASSERT_EQ(0, snapmod_scan_range_words(self->totals, 0, 2, (uint64_t *)view, 4));
+		ASSERT_FALSE(is_torn(view));
+	}
+	bpf_link__destroy(link);
+	expect_events(_metadata, self, 500);
+}
+
+CASE(xdp_on_loopback_counts_exactly)
+{
+	struct sockaddr_in address = { AF_INET, .sin_addr = { htonl(INADDR_LOOPBACK) } };
+	struct ifreq up = { .ifr_name = "lo", .ifr_flags = IFF_UP };
+	const int headers = 14 + 20 + 8, packets = 500;
+	int udp = socket(AF_INET, SOCK_DGRAM, 0);
+	socklen_t length = sizeof(address);
+	struct bpf_link *link;
+	char data[500] = {};
+
+	must_work(call(udp, SIOCSIFFLAGS, &up));
+	must_work(outcome(bind(udp, (void *)&address, length)));
+	must_work(outcome(getsockname(udp, (void *)&address, &length)));
+	link = must(bpf_program__attach_xdp(bpf->progs.on_packet, if_nametoindex("lo")));
+	for (int size = 1; size <= packets; size++) {
+		ASSERT_EQ(size, sendto(udp, data, size, 0, (void *)&address, length));
+		ASSERT_EQ(size, recv(udp, data, sizeof(data), 0));
+	}
+	bpf_link__destroy(link);
+	EXPECT_EQ(packets, word_of(self->totals, 0, 0));
+	EXPECT_EQ(packets * headers + packets * (packets + 1) / 2, word_of(self->totals, 0, 1));
+	EXPECT_EQ(0, state->errors + state->too_deep);
+}
+
+CASE(probes_inside_a_kfunc_do_no_harm)
+{
+	struct bpf_link *links[] = {
+		attach(bpf->progs.in_kfunc),
+		attach(bpf->progs.in_batch_1), attach(bpf->progs.in_batch_2),
+		attach(bpf->progs.in_batch_3), attach(bpf->progs.in_batch_4),
+	};
+	struct snapmod *outer = counter(3, 1);
+
+	*(struct snapmod_change *)in = (struct snapmod_change){ .index = 2, .value = 1000 };
+	EXPECT_EQ(0, kfunc(BATCH, registered(outer).id, .size = 16, .repeats = 9));
+	for (int i = 0; i < ARRAY_SIZE(links); i++)
+		bpf_link__destroy(links[i]);
+	EXPECT_EQ(10000, word_of(outer, 2, 0));
+	EXPECT_LT(0, state->nested);
+	EXPECT_LT(0, state->too_deep);
+	expect_events(_metadata, self, state->events);
+}
+
+CASE(probes_inside_a_scan_do_no_harm)
+{
+	struct bpf_link *links[] = { attach(bpf->progs.in_scan), attach(bpf->progs.after_scan) };
+	__u64 view[EVENT_WORDS];
+
+	for (int i = 0; i < 200; i++) {
+		ASSERT_EQ(0, scan_by_ioctl(self->totals, 2, SNAPMOD_SCAN_CONTENDED, (void *)view));
+		ASSERT_FALSE(is_torn(view));
+	}
+	for (int i = 0; i < ARRAY_SIZE(links); i++)
+		bpf_link__destroy(links[i]);
+	EXPECT_LE(200, state->settles);
+	EXPECT_LE(200, state->kprobes);
+	expect_events(_metadata, self, state->settles + state->kprobes);
+}
+
+/* The torture module sends the NMIs, to a thread in which a probe makes events. */
+CASE(nmis_interrupt_calls_and_meet_closes)
+{
+	struct bpf_link *links[] = { attach(bpf->progs.on_nmi), attach(bpf->progs.in_add) };
+	struct torture_module torture;
+
+	torture_module_start(&torture, SNAPMOD_KIND_REGISTER);
+	for (int round = 0; round < 20 || state->nested_nmis < 20; round++) {
+		struct snapmod *s = counter(1, 1);
+		struct registration registration = registered(s);
+		uint64_t done = state->closing_done, refused;
+
+		ASSERT_LT(round, 5000);
+		snapmod_close(s);
+		state->closing = registration.id;
+		ASSERT_TRUE(eventually(state->closing_done > done));
+		close(registration.fd);
+		refused = state->closing_refused;
+		ASSERT_TRUE(eventually(state->closing_refused > refused));
+	}
+	snapmod_close(torture.published);
+	EXPECT_EQ(0, unload_module("snapmod_torture"));
+	for (int i = 0; i < ARRAY_SIZE(links); i++)
+		bpf_link__destroy(links[i]);
+	TH_LOG("%llu events; %llu NMIs inside one", state->events, state->nested_nmis);
+	expect_events(_metadata, self, state->events);
+}
+
+int main(int argc, char **argv)
+{
+	if (libbpf_num_possible_cpus() != CPUS)
+		ksft_exit_fail_msg("the guest must have %d CPUs\n", CPUS);
+	/* Loading is slow, so the cases share the programs. */
+	bpf = must(cases__open_and_load());
+	state = &bpf->bss->state;
+	in = (uint64_t *)bpf->bss->in;
+	out = (uint64_t *)bpf->bss->out;
+	return test_harness_run(argc, argv);
+}

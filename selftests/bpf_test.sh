@@ -1,0 +1,13 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0 OR MIT
+#
+# Real BPF programs on snapmod_bpf.ko. The cases are in bpf/cases.c.
+
+# shellcheck source=selftests/bpf.sh
+. "$(dirname "$0")/bpf.sh"
+
+insmod "$module" || exit
+"$programs/cases" "$@"
+status=$?
+wait_for_programs
+exit $status
