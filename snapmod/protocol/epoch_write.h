@@ -69,9 +69,9 @@ static __always_inline struct snapmod_draft snapmod_begin(struct snapmod_writing
 }
 
 /* The copy of a share that was never changed, whose version is 0, is right already. */
-static __always_inline bool snapmod_copy_is_due(struct snapmod_draft draft, const u64 *share)
+static __always_inline bool snapmod_copy_is_due(u64 acked_at, const u64 *share)
 {
-	return unlikely(READ_ONCE(*share) - 1 < 2 * draft.acked_at);
+	return unlikely(READ_ONCE(*share) - 1 < 2 * acked_at);
 }
 
 static __always_inline void snapmod_keep(struct snapmod_writing w, struct snapmod_draft draft,
@@ -80,7 +80,7 @@ static __always_inline void snapmod_keep(struct snapmod_writing w, struct snapmo
 	u64 *saved;
 	u32 i;
 
-	if (!snapmod_copy_is_due(draft, share))
+	if (!snapmod_copy_is_due(draft.acked_at, share))
 		return;
 	saved = share + w.store->saved_distance;
 	for (i = 0; i <= w.words; i++)
@@ -210,11 +210,15 @@ static __always_inline bool snapmod_write_observation(struct snapmod_writing w, 
 {
 	size_t bucket = SNAPMOD_HISTOGRAM_BUCKETS + snapmod_bucket(buckets, value);
 	u64 *share = snapmod_epoch_share(w.row, w.words, index);
-	struct snapmod_draft draft = snapmod_begin(w);
+	struct snapmod_draft draft;
 
+	/* Before a log has our number, since a second start could give that to the other too. */
+	if (w.hasty && snapmod_copy_is_due(READ_ONCE(w.row->acked_at), share))
+		return false;
+	draft = snapmod_begin(w);
 	if (!w.hasty)
 		snapmod_keep(w, draft, share);
-	else if (unlikely(!draft.log) || snapmod_copy_is_due(draft, share))
+	else if (unlikely(!draft.log))
 		return false;
 	snapmod_log(&draft, share, index, 0, SNAPMOD_HISTOGRAM_BUCKETS, false);
 	snapmod_log(&draft, share, index, bucket, 1, true);
