@@ -125,16 +125,6 @@ static u32 components_plus_one(const struct facts *facts)
 	return facts->components + 1;
 }
 
-static u32 rivals_plus_one(const struct facts *facts)
-{
-	return facts->rivals + 1;
-}
-
-static u32 twice_rivals_plus_one(const struct facts *facts)
-{
-	return 2 * facts->rivals + 1;
-}
-
 static u32 twice_rivals_plus_two(const struct facts *facts)
 {
 	return 2 * facts->rivals + 2;

@@ -13,7 +13,10 @@
 
 static const char * const event_names[EVENTS] = {
 	"helped", "late helpers", "nested", "stopped in a call", "delayed stores", "stale loads",
-	"refused",
+	"refused", "saved copies read", "logs read at a cut", "logs read in a round", "void cuts",
+	"refused a slot", "cuts collected again", "found the reserve taken", "undone at a close",
+	"undone by an heir", "late rows", "late pages", "checked at an old position",
+	"read ahead of their stores",
 };
 
 static char **command;
@@ -84,6 +87,9 @@ static long seeds_for(const struct subject *subject, bool weak)
 {
 	long seeds = program->script ? 0 : setting("SEEDS", 10000);
 
+	/* Those of the epochs algorithm are many, and each says how many seeds it needs. */
+	if (subject->programs)
+		return seeds * (program->rarity ?: 1) / 10;
 	if (program->rarity && (weak ? subject->unfenced : !!program->only))
 		seeds *= program->rarity;
 	/* These have a barrier after every store, which leaves weak memory little to do. */
@@ -140,7 +146,7 @@ static bool summarize(const struct totals *sum, unsigned int wanted)
 static unsigned int wanted_events(const struct subject *subject, bool weak)
 {
 	if (!weak)
-		return subject->events & ~(1 << DELAYED | 1 << STALE);
+		return subject->events & ~WEAK_EVENTS;
 	return subject->weight == HEAVY ? 1 << DELAYED : subject->events;
 }
 
@@ -155,9 +161,29 @@ static const struct subject *find_subject(const struct subject *subject, const c
 	return NULL;
 }
 
+/* Those of @list that the command asks for. */
+static void run_programs(const struct subject *subject, const struct program *list, bool weak,
+			 struct totals *sum)
+{
+	const char *name = command[3], *schedule = name ? command[4] : NULL;
+
+	for (program = list; program->name; program++) {
+		if ((name && strcmp(program->name, name)) || (program->weak_only && !weak) ||
+		    !trial_prepare(subject, program, weak))
+			continue;
+		if (schedule) {
+			try_schedule(sum);
+			trial_print();
+		} else {
+			explore(subject, weak, sum);
+		}
+	}
+}
+
 int main(int argc, char **argv)
 {
 	const struct subject *subject = find_subject(engine_subjects, argv[1]) ?:
+					find_subject(epochs_subjects, argv[1]) ?:
 					find_subject(classic_subjects, argv[1]);
 	struct totals sum = {};
 	bool weak;
@@ -176,16 +202,8 @@ int main(int argc, char **argv)
 	signal(SIGSEGV, report_crash);
 #endif
 
-	for (program = programs; program->name; program++) {
-		if ((argc > 3 && strcmp(program->name, argv[3])) || (program->weak_only && !weak) ||
-		    !trial_prepare(subject, program, weak))
-			continue;
-		if (argc < 5) {
-			explore(subject, weak, &sum);
-		} else {
-			try_schedule(&sum);
-			trial_print();
-		}
-	}
+	if (subject->programs)
+		run_programs(subject, epochs_programs, weak, &sum);
+	run_programs(subject, subject->programs ?: programs, weak, &sum);
 	return !summarize(&sum, argc > 3 ? 0 : wanted_events(subject, weak));
 }

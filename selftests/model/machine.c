@@ -6,11 +6,15 @@
 
 #include "machine.h"
 #include "scheduler.h"
+#include "system.h"
 
 /* The source itself, for its count of readers. */
 #include <tools/local/rcu.c>
 
 u32 nr_cpu_ids = 1;
+
+/* A bit for each that is open. */
+static u64 descriptors;
 
 struct snapmod_table *table_of(const struct snapmod *s)
 {
@@ -23,6 +27,12 @@ void machine_reset(void)
 	own_readers = 0;
 	local_rcu_forget_readers();
 	run_callbacks();
+}
+
+void machine_close_descriptors(void)
+{
+	while (descriptors)
+		libsnapmod_close(__builtin_ctzll(descriptors));
 }
 
 /* By malloc(), so that ASan watches it. */
@@ -52,7 +62,7 @@ void snapmod_sparse_free(void *sparse, size_t size)
 	local_free(sparse);
 }
 
-/* Nothing that holds a lock takes a step, so none is needed. */
+/* The only steps under a lock are a writer handle's, whose lock is just against fork(). */
 void local_lock(void)
 {
 }
@@ -83,16 +93,20 @@ bool snapmod_in_vfork_child(void)
 /* There is one object at a time, and system calls would take much of a run's time. */
 int local_descriptor_new(void)
 {
-	return 0;
+	int fd = __builtin_ctzll(~descriptors);
+
+	descriptors |= 1ULL << fd;
+	return fd;
 }
 
 int local_descriptor_dup(int fd)
 {
-	return -EMFILE;
+	return local_descriptor_new();
 }
 
 void local_descriptor_close(int fd)
 {
+	descriptors &= ~(1ULL << fd);
 }
 
 u64 local_descriptor_identity(int fd)

@@ -9,5 +9,7 @@
 struct snapmod_table *table_of(const struct snapmod *s);
 /* After a run, in which a process may have stopped for ever in a lane or under RCU. */
 void machine_reset(void);
+/* Last of all, since it may also have stopped with a handle half open. */
+void machine_close_descriptors(void);
 
 #endif

@@ -157,6 +157,10 @@ static void follow_script(void)
 		awaited = script[1];
 		awaited_times = script[2] == ' ' || !script[2] ? 1 : atoi(script + 2);
 		script += strcspn(script, " ");
+		if (awaited == '!') {
+			outcome.stopped |= 1U << process & in_call;
+			alive &= ~(1U << process);
+		}
 		if (alive >> process & 1) {
 			switch_to(process);
 			return;
@@ -206,6 +210,8 @@ void scheduler_step(const struct access *access, bool atomic)
 {
 	if (running == NOBODY)
 		return;
+	if (cast->approach)
+		cast->approach(access, atomic);
 	if (fresh >> running & 1)
 		fresh &= ~(1U << running);
 	else

@@ -21,12 +21,15 @@ struct cast {
 	int delays;	/* how often, in an exhaustive run, a load may miss a store */
 	void (*body)(int process);
 	void (*switching)(int from_cpu, int to_cpu);
+	/* Told of an access while others may still come first. It may take steps of its own. */
+	void (*approach)(const struct access *access, bool atomic);
 	/* Told of each access before it is made. Returns a letter for scripts, or 0. */
 	char (*label)(const struct access *access);
 	/*
 	 * If not NULL, the one schedule: "0r2 1. 0s" runs process 0 until it is about to make
 	 * its second access with the letter r, then 1 to the end of a call, then 0 for one
-	 * step. At its end it goes back to a "|", if it has one, and otherwise lets all finish.
+	 * step. "0!" stops it for ever. At its end a script goes back to a "|", if it has one,
+	 * and otherwise lets all finish. Weak memory still has all its choices.
 	 */
 	const char *script;
 };

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 #include <snapmod/engines/helping.h>
 
+#include "private.h"
 #include "subjects.h"
-#include "system.h"
 
 /* An add to only the first of two words is given as pairs, split over two of them. */
 static struct snapmod_operand operand_of(const struct operation *op, struct snapmod_pair *pairs)
@@ -17,19 +17,22 @@ static struct snapmod_operand operand_of(const struct operation *op, struct snap
 	return (struct snapmod_operand){ .pairs = pairs, .count = 2 };
 }
 
-/* One update, in the terms that all three routes share. */
+/* One update, in the terms that all routes share. */
 struct change {
 	enum call call;
 	u32 index;
 	struct snapmod_operand operand;
 	u64 expected;
 	u64 *old;	/* NULL unless it returns the old value */
+	unsigned int how;
 };
 
 static int update_in_library(struct snapmod *s, const struct change *c)
 {
 	const u64 *words = c->operand.words;
 
+	if (c->call == SET && c->operand.count == 1 && c->index % 2)
+		return snapmod_set(s, c->index, *words);
 	if (c->call == SET)
 		return snapmod_set_words(s, c->index, words, c->operand.count);
 	if (c->call == CMPXCHG)
@@ -69,30 +72,36 @@ static int update_in_kernel(struct snapmod *s, const struct change *c)
 	const struct snapmod_ops *ops = table->ops;
 	const u64 *words = c->operand.words;
 
+	if (c->call == SET && c->operand.count == 1)
+		return ops->set(table, c->index, *words, c->how);
 	if (c->call == SET)
-		return ops->set_words(table, c->index, words, SNAPMOD_ATOMIC);
+		return ops->set_words(table, c->index, words, c->how);
 	if (c->call == CMPXCHG)
-		return ops->compare_and_set(table, c->index, c->expected, *words, c->old,
-					    SNAPMOD_ATOMIC);
+		return ops->compare_and_set(table, c->index, c->expected, *words, c->old, c->how);
 	if (c->old)
-		return ops->fetch_add(table, c->index, *words, c->old, SNAPMOD_ATOMIC);
+		return ops->fetch_add(table, c->index, *words, c->old, c->how);
 	if (c->operand.pairs)
-		return ops->add_pairs(table, c->index, c->operand.pairs, c->operand.count,
-				      SNAPMOD_ATOMIC);
-	return ops->add(table, c->index, words, SNAPMOD_ATOMIC);
+		return ops->add_pairs(table, c->index, c->operand.pairs, c->operand.count, c->how);
+	return ops->add(table, c->index, words, c->how);
+}
+
+static unsigned int how_by(enum route path)
+{
+	return path == OWNER ? SNAPMOD_BY_OWNER : SNAPMOD_ATOMIC;
 }
 
 static int update(struct snapmod *s, enum route path, struct operation *op)
 {
 	static int (* const routes[])(struct snapmod *s, const struct change *c) = {
 		[LIBRARY] = update_in_library, [IOCTL] = update_by_ioctl,
-		[KERNEL] = update_in_kernel,
+		[KERNEL] = update_in_kernel, [OWNER] = update_in_kernel,
 	};
 	struct snapmod_pair pairs[2];
 	struct change change = { op->call, op->arguments.at[0], operand_of(op, pairs) };
 	u64 old = 0;
 	int err;
 
+	change.how = how_by(path);
 	if (op->call != SET && table_of(s)->config.kind == SNAPMOD_KIND_REGISTER)
 		change.old = &old;
 	if (op->call == CMPXCHG) {
@@ -103,6 +112,46 @@ static int update(struct snapmod *s, enum route path, struct operation *op)
 	if (change.old)
 		words_append(&op->results, old);
 	return err;
+}
+
+/* The history has it as an add to the count, the sum and a bucket. */
+static int observe(struct snapmod *s, enum route path, const struct operation *op)
+{
+	struct snapmod_table *table = table_of(s);
+	struct snapmod_update_args args = {
+		.index = op->arguments.at[0],
+		.value = op->arguments.at[1 + SNAPMOD_HISTOGRAM_SUM],
+	};
+
+	if (path == LIBRARY)
+		return snapmod_observe(s, args.index, args.value);
+	if (path == IOCTL)
+		return libsnapmod_ioctl(snapmod_fd(s), SNAPMOD_IOC_OBSERVE, &args);
+	return table->ops->observe(table, args.index, args.value, how_by(path));
+}
+
+static int batch(struct snapmod *s, enum route path, const struct operation *op)
+{
+	struct snapmod_change changes[HISTORY_WORDS / CHANGE_ARGUMENTS];
+	u32 count = op->arguments.count / CHANGE_ARGUMENTS;
+	struct snapmod_batch_args args = { .changes = (uintptr_t)changes, .count = count };
+	struct snapmod_table *table = table_of(s);
+
+	for (u32 i = 0; i < count; i++) {
+		const u64 *change = &op->arguments.at[i * CHANGE_ARGUMENTS];
+
+		changes[i] = (struct snapmod_change){
+			.index = change[CHANGE_INDEX],
+			.word = change[CHANGE_WORD],
+			.op = change[CHANGE_IS_SET] ? SNAPMOD_CHANGE_SET : SNAPMOD_CHANGE_ADD,
+			.value = change[CHANGE_VALUE],
+		};
+	}
+	if (path == LIBRARY)
+		return snapmod_batch(s, changes, count);
+	if (path == IOCTL)
+		return libsnapmod_ioctl(snapmod_fd(s), SNAPMOD_IOC_BATCH, &args);
+	return table->ops->batch(table, changes, count, how_by(path));
 }
 
 static int scan(struct snapmod *s, enum route path, struct operation *op, bool contended)
@@ -123,6 +172,9 @@ static int scan(struct snapmod *s, enum route path, struct operation *op, bool c
 		indices[i] = op->arguments.at[i];
 	if (op->call == SUM)
 		err = snapmod_reduce(s, indices, count, SNAPMOD_FN_SUM, view, 1);
+	else if (path == LIBRARY && contended)
+		err = libsnapmod_scan_by_ioctl(s, snapmod_select(indices, 0, count), view,
+					       HISTORY_WORDS);
 	else if (path == LIBRARY)
 		err = snapmod_scan_words(s, indices, count, view, HISTORY_WORDS);
 	else if (path == IOCTL)
@@ -139,15 +191,16 @@ static struct snapmod_prepared *prepared[MAX_PROCESSES];
 static int scan_prepared(struct snapmod *s, struct operation *op)
 {
 	/* With repeats, since only a list of 8 or more keeps its view. */
-	u32 indices[8] = { op->arguments.at[0] }, count = op->thread % 2 ? 8 : 2;
+	u32 indices[8] = { op->arguments.at[0] }, words = table_of(s)->config.words;
+	u32 count = op->thread % 2 && words == 1 ? 8 : 2;
 	int err;
 
 	for (u32 i = 1; i < count; i++)
 		indices[i] = op->arguments.at[1];
 	if (!prepared[op->thread])
 		prepared[op->thread] = snapmod_prepare(s, indices, count);
-	err = snapmod_scan_prepared(prepared[op->thread], op->results.at, count);
-	op->results.count = 2;
+	err = snapmod_scan_prepared(prepared[op->thread], op->results.at, count * words);
+	op->results.count = 2 * words;
 	return err;
 }
 
@@ -163,6 +216,10 @@ int on_components(struct snapmod *s, enum route path, struct operation *op, char
 {
 	if (letter == 'p')
 		return scan_prepared(s, op);
+	if (op->call == BATCH)
+		return batch(s, path, op);
+	if (op->call == ADD && table_of(s)->config.kind == SNAPMOD_KIND_HISTOGRAM)
+		return observe(s, path, op);
 	return op->call >= SCAN ? scan(s, path, op, letter == 'r') : update(s, path, op);
 }
 
@@ -182,14 +239,14 @@ int on_members(struct snapmod *s, enum route path, struct operation *op, char le
 	return err;
 }
 
-u32 n_plus_one(const struct facts *facts)
+u32 rivals_plus_one(const struct facts *facts)
 {
-	return facts->writers + 1;
+	return facts->rivals + 1;
 }
 
-u32 two_n_plus_one(const struct facts *facts)
+u32 twice_rivals_plus_one(const struct facts *facts)
 {
-	return 2 * facts->writers + 1;
+	return 2 * facts->rivals + 1;
 }
 
 #define RESERVE ((1UL << SNAPMOD_RESERVE_SLOTS) - 1)
@@ -203,23 +260,14 @@ static void take_the_reserve(struct snapmod_table *table)
 	*slots->helpers.borrowed.bits = RESERVE;
 }
 
-static const char *engine_untidy(const struct snapmod_table *table)
+const char *slots_untidy(const struct snapmod_slots *slots)
 {
-	const struct snapmod_helping *h = snapmod_helping_of((struct snapmod_table *)table);
-	const struct snapmod_slots *slots = &h->slots;
 	unsigned long taken = *slots->scanners.borrowed.bits;
 	bool held[256] = {};
 
-	for (u32 i = 0; i < table->config.components; i++)
-		if (snapmod_marked(&h->store.marks, i))
-			return "a mark was left";
-	if (*h->store.marks.gate || h->bitmap_taken)
-		return "the gate was left open, or the bitmap taken";
 	if (*slots->scanning.bits || (taken && taken != RESERVE) ||
 	    *slots->helpers.borrowed.bits != taken)
 		return "a slot was left in use";
-	if (taken && !h->has_kernel_callers && slots->lent)
-		return "a slot kept its memory";
 	for (u32 id = 0; id < slots->helpers.first + 2 * MAX_PROCESSES; id++) {
 		const struct snapmod_slot *slot = slots->all[id];
 
@@ -229,6 +277,21 @@ static const char *engine_untidy(const struct snapmod_table *table)
 			held[slot->held] = true;
 	}
 	return NULL;
+}
+
+static const char *engine_untidy(const struct snapmod_table *table)
+{
+	const struct snapmod_helping *h = snapmod_helping_of((struct snapmod_table *)table);
+	const struct snapmod_slots *slots = &h->slots;
+
+	for (u32 i = 0; i < table->config.components; i++)
+		if (snapmod_marked(&h->store.marks, i))
+			return "a mark was left";
+	if (*h->store.marks.gate || h->bitmap_taken)
+		return "the gate was left open, or the bitmap taken";
+	if (*slots->scanners.borrowed.bits == RESERVE && !h->has_kernel_callers && slots->lent)
+		return "a slot kept its memory";
+	return slots_untidy(slots);
 }
 
 #define ENGINE(shape...)								\
@@ -242,20 +305,20 @@ const struct subject engine_subjects[] = {
 		.name = "register",
 		ENGINE(.kind = SNAPMOD_KIND_REGISTER, .words = 1),
 		.calls = "sacqrpwl",
-		.bound = n_plus_one,
+		.bound = rivals_plus_one,
 	}, {
 		.name = "record",
 		.prepare = take_the_reserve,
 		ENGINE(.kind = SNAPMOD_KIND_RECORD, .words = 2),
 		.calls = "sqr",
-		.bound = n_plus_one,
+		.bound = rivals_plus_one,
 		.weight = MEDIUM,
 	}, {
 		.name = "counter",
 		/* So few rows that some are taken over, and some threads get none. */
 		ENGINE(.kind = SNAPMOD_KIND_COUNTER, .words = 2, .max_rows = 2),
 		.calls = "aqrwl",
-		.bound = two_n_plus_one,
+		.bound = twice_rivals_plus_one,
 		.unfenced = true,
 		.weight = MEDIUM,
 	}, {

@@ -16,4 +16,16 @@ bool trial_prepare(const struct subject *subject, const struct program *program,
 const char *trial_run(struct totals *totals);
 void trial_print(void);
 
+/* For subjects: the running process's call. */
+struct cost *trial_cost(void);
+
+/* What a call had cost when it entered the kernel to get a row or a page, which is not counted. */
+struct first_use {
+	u32 steps, locked;
+	bool in_kernel, entered;
+};
+
+struct first_use first_use_begins(void);
+void first_use_ends(struct first_use before);
+
 #endif

@@ -17,7 +17,7 @@ PRIMITIVES = re.findall(r"^#define (\w+)_if\(", PORT.read_text(), re.M)
 NOTICED_BY = {
     "snapmod_cas128 in snapmod_cell_update": "register weak store_then_update",
     "smp_mb in snapmod_cell_update": "register weak store_then_dropped_set",
-    "smp_mb in snapmod_quick_scan": "register weak store_then_scan",
+    "smp_mb in snapmod_before_rounds": "register weak store_then_scan",
     "smp_mb in serve": "counter weak unseen_helper",
     "smp_wmb in snapmod_row_add": "counter weak quick_rounds",
     "smp_wmb in snapmod_row_add (2)": "counter weak quick_rounds",
@@ -41,6 +41,34 @@ NOTICED_BY = {
     "smp_load_acquire in read_half_cells": "register weak prepared",
     "smp_rmb in end_pass": "register weak load_then_prepared",
     "smp_rmb in snapmod_scan_prepared": "register weak load_then_prepared",
+    "smp_rmb in snapmod_begin": "epochs-counter weak load_then_update",
+    "smp_store_release in snapmod_begin": "epochs-counter weak ack_in_a_collect",
+    "smp_wmb in snapmod_begin": "epochs-record weak reused_log",
+    "smp_wmb in snapmod_before_marks": "epochs-record weak passes",
+    "smp_wmb in snapmod_before_changes": "epochs-record weak passes",
+    "smp_store_release in snapmod_commit": "epochs-record weak passes",
+    "smp_wmb in snapmod_commit": "epochs-counter weak rounds",
+    "smp_store_release in snapmod_take_over": "epochs-record weak read_after_close",
+    "smp_load_acquire in snapmod_position": "epochs-record weak passes",
+    "smp_load_acquire in snapmod_acked_at": "epochs-counter weak ack_in_a_collect",
+    "smp_load_acquire in snapmod_settled": "epochs-counter weak own_update",
+    "smp_rmb in snapmod_undo": "epochs-record weak reused_log",
+    "smp_rmb in snapmod_solo_mend": "epochs-record weak passes",
+    "smp_rmb in snapmod_solo_pass": "epochs-record weak passes",
+    "smp_rmb in snapmod_solo_round": "epochs-register weak load_then_scan",
+    "smp_rmb in snapmod_tag": "epochs-counter weak rounds",
+    "smp_rmb in snapmod_epoch_round": "epochs-counter weak change_in_a_round",
+    "smp_rmb in snapmod_load_share": "epochs-counter weak cuts_in_kernel",
+    "smp_rmb in snapmod_older_share": "epochs-counter weak cuts_in_kernel",
+    "smp_rmb in read_view": "epochs-counter weak reused_copy",
+    "smp_rmb in begin_turn": "epochs-counter weak own_update",
+    "smp_mb in scan_in_slot": "epochs-counter weak own_update",
+    "cmpxchg in agree": "epochs-counter weak own_update",
+    "test_and_clear_bit in agree_sleeping": "epochs-counter weak reused_reserve",
+    "cmpxchg in snapmod_epochs_open_writer": "epochs-record weak two_writers",
+    "smp_store_release in snapmod_epochs_close_writer": "epochs-record weak two_writers",
+    "cmpxchg in take_row": "epochs-register weak borrowers",
+    "smp_store_release in solo_exit": "epochs-register weak borrowers",
     "smp_load_acquire in register_read": "wide-register weak one_reader",
     "smp_store_release in register_write": "wide-register weak one_reader",
     "smp_mb in register_write": "wide-register weak one_reader",
@@ -49,6 +77,7 @@ NOTICED_BY = {
 PLAIN = "it orders plain accesses, which the model does not reorder"
 POINTER = "what follows is read through the pointer, which orders it too"
 NEIGHBOURS = "it is there to be atomic, and the accesses beside it have barriers of their own"
+AT_ONCE = "the model lets all CPUs see an atomic operation at once, and after earlier loads"
 # Or else why no run can.
 UNNOTICED = {
     "cmpxchg in snapmod_request_serve": PLAIN,
@@ -58,8 +87,13 @@ UNNOTICED = {
     "cmpxchg in snapmod_row_allocate": PLAIN,
     "smp_load_acquire in snapmod_slot": POINTER,
     "smp_store_release in rcu_assign_pointer": PLAIN,
-    "smp_mb in snapmod_owners_claim": "the model's exit of a thread has the same effect",
+    "smp_mb in give_row": "the model's exit of a thread has the same effect",
     "test_and_set_bit in ask": "an old word of the bitmap has only marks to spare",
+    "cmpxchg in make_buffer": PLAIN,
+    "cmpxchg in make_page": PLAIN,
+    "test_and_set_bit in agree_sleeping": PLAIN,
+    "test_and_set_bit in make_page": AT_ONCE,
+    "cmpxchg in advance": AT_ONCE,
     "xchg in wide_write": PLAIN,
     "snapmod_cas128 in wide_sc": PLAIN,
     "cmpxchg in answer": PLAIN,
@@ -82,6 +116,7 @@ UNNOTICED = {
 NOT_BUILT: dict[str, str] = {}
 # Between them, these run each classic barrier.
 CLASSIC_SUBJECTS = ("wide-register", "attiya-active-set", "castaneda-solo", "imbs-raynal-llsc")
+EPOCHS_SUBJECTS = ("epochs-counter", "epochs-register")
 
 
 @dataclass(frozen=True)
@@ -94,6 +129,8 @@ class Barrier:
     def runs(self, engine_subjects: list[str]) -> list[str]:
         if self.name in NOTICED_BY:
             return [NOTICED_BY[self.name]]
+        if self.file.name.startswith(("epoch", "layout2")):
+            return [f"{subject} weak" for subject in EPOCHS_SUBJECTS]
         subjects = CLASSIC_SUBJECTS if "classic" in self.file.parts else engine_subjects
         return [f"{subject} weak" for subject in subjects]
 

@@ -18,6 +18,7 @@ from typing import Callable, Iterable
 import histories
 import variants
 from classic_mistakes import CLASSIC_MISTAKES
+from epochs_mistakes import EPOCHS_MISTAKES
 from mistakes import MISTAKES
 from variant import Variant
 
@@ -141,7 +142,7 @@ def main(folder: Path, pattern: str = "") -> int:
         for memory in ("strong", "weak"):
             jobs[f"{subject} {memory}"] = partial(run_program, explore, subject, memory)
     # In this order, a build mostly has little to do.
-    for variant in sorted([*MISTAKES, *CLASSIC_MISTAKES], key=lambda v: v.file):
+    for variant in sorted([*MISTAKES, *EPOCHS_MISTAKES, *CLASSIC_MISTAKES], key=lambda v: v.file):
         jobs[f"variant: {variant.name}"] = partial(try_variant, copies, variant)
 
     barriers, built = variants.find_barriers(ROOT), variants.built_files(ROOT, folder / "objects")
