@@ -279,6 +279,16 @@ const char *slots_untidy(const struct snapmod_slots *slots)
 	return NULL;
 }
 
+/* A slot itself is lent for as long as its table lasts. */
+static long lent_beyond_slots(const struct snapmod_slots *slots)
+{
+	long lent = slots->lent;
+
+	for (u32 id = 0; id < slots->helpers.first + 2 * MAX_PROCESSES; id++)
+		lent -= slots->all[id] ? sizeof(struct snapmod_slot) : 0;
+	return lent;
+}
+
 static const char *engine_untidy(const struct snapmod_table *table)
 {
 	const struct snapmod_helping *h = snapmod_helping_of((struct snapmod_table *)table);
@@ -289,7 +299,8 @@ static const char *engine_untidy(const struct snapmod_table *table)
 			return "a mark was left";
 	if (*h->store.marks.gate || h->bitmap_taken)
 		return "the gate was left open, or the bitmap taken";
-	if (*slots->scanners.borrowed.bits == RESERVE && !h->has_kernel_callers && slots->lent)
+	if (*slots->scanners.borrowed.bits == RESERVE && !h->has_kernel_callers &&
+	    lent_beyond_slots(slots))
 		return "a slot kept its memory";
 	return slots_untidy(slots);
 }
