@@ -56,10 +56,13 @@ static inline void snapmod_sparse_free(void *sparse, size_t size)
 {
 }
 
-/* Zeroed. If it fails in a fault, that is handled as for anonymous memory. */
+/*
+ * Zeroed. A claim makes the first page, and can fail. A fault makes each other, and would
+ * be retried for ever, so that one may wake the OOM killer as anonymous memory does.
+ */
 static inline void *snapmod_sparse_page(void *sparse, size_t number)
 {
-	return (void *)get_zeroed_page(GFP_KERNEL_ACCOUNT | __GFP_RETRY_MAYFAIL | __GFP_NOWARN);
+	return (void *)get_zeroed_page(number ? GFP_KERNEL_ACCOUNT : SNAPMOD_GFP);
 }
 
 static inline void snapmod_sparse_drop(void *page)
