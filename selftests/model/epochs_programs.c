@@ -34,6 +34,7 @@ const struct program epochs_programs[] = {
 	{ "stopped_writer", 1, { "W u0 u0", "L q0 r0 x q0" }, .script = "0. 0p2 0! 1.4" },
 	{ "killed_straddler", 1, { "W u0 u0", "K x", "K r0" }, .script = "0. 0p2 0! 2v 1. 2." },
 	{ "busy_handle", 1, { "W u0 u0", "W! u0" }, .script = "0. 0v 1. 0." },
+	{ "copy_in_a_read", 1, { "K u1 m u1", "K r1" }, .script = "0.2 1v 0. 1." },
 	{ "reused_copy", 1, { "I r0", "K u0 m u0 r1 u0" }, .script = "1.2 0v 1. 0y2 1.2 0." },
 	{ "reused_reserve", 1, { "I r0", "I u0 m r0 u0 m", "I r0" },
 	  .script = "1.2 0g 1. 0d 1.2 2. 0." },
