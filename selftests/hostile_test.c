@@ -154,6 +154,28 @@ TEST_F_TIMEOUT(hostile, and_of_its_counters, PATIENCE)
 	EXPECT_GT(run_beside_a_scribbler(LAP_EPOCHS | SNAPMOD_KIND_COUNTER), 0);
 }
 
+/* Or one row could have each share of a scan cost a walk of the whole log. */
+TEST_F_TIMEOUT(hostile, a_marked_share_that_the_log_lacks_voids_the_cut, PATIENCE)
+{
+	struct snapmod_epoch_row *row;
+	uint64_t view[2];
+
+	object = epochs_object(SNAPMOD_KIND_REGISTER, 2, 1);
+	row = must(map_writer_row(object));
+	/* Update 2 has changed component 0 from 5 to 6, and has not committed. */
+	row->position = 1;
+	row->begun = row->logs[0].number = 2;
+	row->logs[0].runs[0] = 1ULL << SNAPMOD_RUN_LENGTH_SHIFT | 1ULL << SNAPMOD_RUN_LAST_SHIFT;
+	row->logs[0].runs[1] = 5;
+	row->shares[0] = 3;
+	row->shares[1] = 6;
+	EXPECT_EQ(0, scan_by_ioctl(object, 2, 0, view));
+	EXPECT_EQ(5, view[0]);
+
+	row->shares[2] = 3;
+	EXPECT_EQ(-ETIMEDOUT, scan_by_ioctl(object, 2, 0, view));
+}
+
 static void write_without_helping(long unused)
 {
 	struct snapmod_cell *cells = must(map_region(object, SNAPMOD_REGION_CELLS,

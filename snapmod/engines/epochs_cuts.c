@@ -151,15 +151,15 @@ static void agree(struct snapmod_epochs *e, u32 *spare, u64 settled)
 		*spare = settled & BUFFER_MASK;
 }
 
-/* agree(), for a caller that is in no lane. */
-static void agree_sleeping(struct snapmod_epochs *e, u64 settled)
+/* agree(), for a caller that is in no lane. Returns false if it had no buffer to try with. */
+static bool agree_sleeping(struct snapmod_epochs *e, u64 settled)
 {
 	struct snapmod_cuts *cuts = &e->cuts;
 	int lane = snapmod_lane_enter();
 	bool has_buffer;
 
 	if (lane < 0)
-		return;
+		return false;
 	has_buffer = READ_ONCE(cuts->buffers[1 + lane]);
 	if (has_buffer) {
 		agree(e, &cuts->spares[lane], settled);
@@ -169,9 +169,10 @@ static void agree_sleeping(struct snapmod_epochs *e, u64 settled)
 	} else {
 		snapmod_lane_exit();
 		make_buffer(e, 1 + lane);
-		return;
+		return false;
 	}
 	snapmod_lane_exit();
+	return true;
 }
 
 /*
@@ -199,6 +200,8 @@ int snapmod_cuts_settle(struct snapmod_epochs *e, int lane, u64 epoch, const u64
 		}
 		if (tries && !snapmod_yield())
 			return -EINTR;
-		agree_sleeping(e, settled);
+		/* Only a try that a row spoiled counts against the cap. */
+		if (!agree_sleeping(e, settled))
+			cap++;
 	}
 }

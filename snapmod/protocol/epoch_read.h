@@ -69,19 +69,26 @@ static __always_inline void snapmod_load_words(struct snapmod_row_map map, size_
 		out[i] = snapmod_row_load(map, offset + (1 + i) * sizeof(u64));
 }
 
-/* Lay the log of update @number over the words of a share. False if that log is gone. */
+/*
+ * Lay the log of update @number over the words of a share that it marked. False if that
+ * log is gone, or lacks the share: so a forged row cannot have every share cost a walk.
+ */
 static inline bool snapmod_undo(struct snapmod_row_map map, u32 words, u32 index, u64 number,
 				u64 *out)
 {
 	u32 log = snapmod_row_load(map, snapmod_log_offset(0)) != number;
 	struct snapmod_log_walk walk = snapmod_log_walk(log);
+	bool found = false;
 
-	while (snapmod_log_next(map, words, &walk))
-		if (walk.index == index)
-			out[walk.word] = snapmod_row_load(map, walk.offset);
+	while (snapmod_log_next(map, words, &walk)) {
+		if (walk.index != index)
+			continue;
+		out[walk.word] = snapmod_row_load(map, walk.offset);
+		found = true;
+	}
 	/* Pairs with the barrier in snapmod_begin(): if a run was replaced, so is the number. */
 	smp_rmb();
-	return snapmod_row_load(map, snapmod_log_offset(log)) == number;
+	return found && snapmod_row_load(map, snapmod_log_offset(log)) == number;
 }
 
 /* One row */
