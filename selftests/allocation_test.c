@@ -255,6 +255,40 @@ TEST_F_TIMEOUT(starved, a_page_of_a_row, PATIENCE)
 	FAIL_EACH(-1, TOUCH_A_PAGE, &page, is_untouched(), page = absent_page());
 }
 
+static bool has_no_series(void)
+{
+	return !snapmod_list_series(object, 0, (char *)view, sizeof(view));
+}
+
+static void declare_again(const struct snapmod_metric *metric)
+{
+	snapmod_close(object);
+	object = must(snapmod_declare(metric, sizeof(*metric), NULL));
+	must_work(snapmod_remove(metric->name));
+}
+
+TEST_F_TIMEOUT(starved, a_metric_and_its_series, PATIENCE)
+{
+	struct snapmod_metric metric = { "selftest_allocation", SNAPMOD_COUNTER, .series = 1 };
+	struct snapmod_declare_args declare = { (uintptr_t)&metric, 0, sizeof(metric) };
+	struct snapmod_list_series_args list = { (uintptr_t)view, sizeof(view) };
+	struct snapmod_series_args series = { (uintptr_t)"a\0b", 0, 4 };
+
+	device = open(SNAPMOD_DEVICE, O_RDONLY);
+	FAIL_EACH(device, SNAPMOD_IOC_DECLARE, &declare, snapmod_remove(metric.name) == -ENOENT,
+		  must_work(close(result) ?: snapmod_remove(metric.name)));
+	snapmod_close(must(snapmod_declare(&metric, sizeof(metric), NULL)));
+	FAIL_EACH(device, SNAPMOD_IOC_DECLARE, &declare, true, close(result));
+	EXPECT_EQ(0, snapmod_remove(metric.name));
+
+	strcpy(metric.keys, "a");
+	declare_again(&metric);
+	FAIL_EACH(snapmod_fd(object), SNAPMOD_IOC_SERIES, &series, has_no_series(),
+		  declare_again(&metric));
+	FAIL_EACH(snapmod_fd(object), SNAPMOD_IOC_LIST_SERIES, &list, true, (void)0);
+	FAIL_EACH(snapmod_fd(object), SNAPMOD_IOC_DESCRIBE, &metric, true, (void)0);
+}
+
 #define FAILSLAB "/sys/kernel/debug/failslab/"
 
 /* As call(), but every slab allocation fails once the call has had @bytes. */

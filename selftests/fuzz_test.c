@@ -15,6 +15,8 @@
 #define ALGORITHMS 16
 #define ARENA	(1 << 16)
 #define FIELDS_AT 4096	/* among the zeroes */
+#define METRIC_AT 8192	/* this and the next in the arena */
+#define KEYS_AT	16384
 
 static const unsigned long cmds[] = {
 	SNAPMOD_IOC_CREATE, SNAPMOD_IOC_OPEN, SNAPMOD_IOC_REMOVE, SNAPMOD_IOC_LIST,
@@ -23,6 +25,7 @@ static const unsigned long cmds[] = {
 	SNAPMOD_IOC_SET_WORDS, SNAPMOD_IOC_ADD_WORDS, SNAPMOD_IOC_ADD_PAIRS, SNAPMOD_IOC_OBSERVE,
 	SNAPMOD_IOC_CLAIM_ROW, SNAPMOD_IOC_BOUNDS, SNAPMOD_IOC_FIELD, SNAPMOD_IOC_LABEL,
 	SNAPMOD_IOC_SET_LABEL, SNAPMOD_IOC_ALGORITHM, SNAPMOD_IOC_BATCH,
+	SNAPMOD_IOC_DECLARE, SNAPMOD_IOC_DESCRIBE, SNAPMOD_IOC_SERIES, SNAPMOD_IOC_LIST_SERIES,
 };
 
 static const int known_errors[] = {
@@ -40,6 +43,9 @@ union arguments {
 	struct snapmod_words_args wide;
 	struct snapmod_text_args text;
 	struct snapmod_batch_args batch;
+	struct snapmod_declare_args declare;
+	struct snapmod_series_args series;
+	struct snapmod_list_series_args list_series;
 	uint32_t words[(_IOC_SIZEMASK + 1) / 4];
 };
 
@@ -85,6 +91,58 @@ static struct snapmod_batch_args plausible_batch(unsigned short *state)
 	return (struct snapmod_batch_args){ (uintptr_t)changes, count };
 }
 
+static void garble(unsigned short *state, char *text, size_t size)
+{
+	static const char characters[] = ",,..--_e0019aIn \377";
+
+	while (!below(state, 4))
+		text[below(state, size)] = characters[below(state, sizeof(characters))];
+}
+
+/* The other thread may be changing it as the kernel reads it. */
+static struct snapmod_metric *plausible_metric(unsigned short *state)
+{
+	struct snapmod_metric *metric = (void *)arena + METRIC_AT;
+	uint32_t type = 1 + below(state, 3);
+
+	*metric = (struct snapmod_metric){ .type = type, .series = 40, .keys = "a,b" };
+	sprintf(metric->name, "fuzz_%u", below(state, 200));
+	if (type == SNAPMOD_HISTOGRAM) {
+		metric->flags = below(state, 4);
+		strcpy(metric->bounds, "1.25e1,15.50,17");
+		garble(state, metric->bounds, 16);
+	} else {
+		garble(state, metric->fields, 2);
+	}
+	garble(state, metric->keys, 4);
+	if (!below(state, 4))
+		((uint32_t *)metric)[below(state, 24)] = awkward(state);
+	return metric;
+}
+
+static void make_plausible_for_metrics(unsigned short *state, unsigned long cmd,
+				       union arguments *args)
+{
+	char *keys = arena + KEYS_AT;
+
+	if (cmd == SNAPMOD_IOC_DECLARE) {
+		args->declare = (struct snapmod_declare_args){
+			(uintptr_t)plausible_metric(state), (uintptr_t)arena,
+			sizeof(struct snapmod_metric),
+		};
+	} else if (cmd == SNAPMOD_IOC_SERIES) {
+		memcpy(keys, "b\0xx\0a\0yy", 10);
+		garble(state, keys, 10);
+		args->series = (struct snapmod_series_args){
+			(uintptr_t)keys, (uintptr_t)arena, 10, below(state, 2)
+		};
+	} else {
+		args->list_series = (struct snapmod_list_series_args){
+			(uintptr_t)arena, below(state, 100), below(state, 4)
+		};
+	}
+}
+
 static void make_plausible(unsigned short *state, unsigned long cmd, union arguments *args)
 {
 	memset(args, 0, 1024);
@@ -107,6 +165,9 @@ static void make_plausible(unsigned short *state, unsigned long cmd, union argum
 			strcpy(args->create.config.algorithm, SNAPMOD_EPOCHS);
 	} else if (cmd == SNAPMOD_IOC_BATCH) {
 		args->batch = plausible_batch(state);
+	} else if (cmd == SNAPMOD_IOC_DECLARE || cmd == SNAPMOD_IOC_SERIES ||
+		   cmd == SNAPMOD_IOC_LIST_SERIES) {
+		make_plausible_for_metrics(state, cmd, args);
 	} else if (cmd == SNAPMOD_IOC_OPEN) {
 		args->name.flags = below(state, 2);
 	} else if (cmd == SNAPMOD_IOC_SCAN) {
