@@ -78,6 +78,11 @@ extern const struct implementation epochs_scrapes, our_scrapes;
 extern const struct implementation kernel_registers, kernel_counters, kernel_epochs;
 void become_cpu(uint32_t number);
 
+/* metrics.c and prometheus.cc. Each has one histogram, and then many for scrapes. */
+struct snapmod *make_metric(uint32_t count, char name[SNAPMOD_NAME_SIZE]);
+extern const struct implementation our_metric, our_metric_scrapes;
+extern const struct implementation prometheus_cpp, prometheus_cpp_scrapes;
+
 /* seqcount.c */
 extern const struct implementation seqcount_counters, seqcount_records;
 extern const struct implementation seqcount_registers, seqcount_batches;
@@ -100,5 +105,6 @@ void measure_throughput(const char *folder, const char *pattern);
 void measure_latency(const char *folder);
 void measure_stalls(const char *folder);
 void measure_growth(const char *folder);
+void measure_exports(const char *folder);
 
 #endif

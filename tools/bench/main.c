@@ -14,6 +14,8 @@ int main(int argc, char **argv)
 	measure_throughput(argv[1], argv[2] ?: "*");
 	if (argc == 2 || !fnmatch(argv[2], "stall", 0))
 		measure_stalls(argv[1]);
+	if (argc == 2 || !fnmatch(argv[2], "export", 0))
+		measure_exports(argv[1]);
 	if (argc == 2)
 		measure_latency(argv[1]);
 	return 0;

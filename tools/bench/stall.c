@@ -16,6 +16,10 @@ static const struct stall {
 	{ "scrape1024", &our_scrapes, 1024, MOST_SCANS },
 	{ "scrape", &epochs_scrapes, SCRAPED, 51 },
 	{ "scrape", &our_scrapes, SCRAPED, 51 },
+	{ "metric16", &our_metric_scrapes, 16, MOST_SCANS },
+	{ "metric16", &prometheus_cpp_scrapes, 16, MOST_SCANS },
+	{ "metric1024", &our_metric_scrapes, 1024, MOST_SCANS },
+	{ "metric1024", &prometheus_cpp_scrapes, 1024, MOST_SCANS },
 };
 
 static const struct stall *stall;

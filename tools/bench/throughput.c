@@ -32,6 +32,7 @@ static const struct field alone = { { &ours } };
 static const struct field batches = { { &epochs_batches, &seqcount_batches } };
 static const struct field scrapes = { { &epochs_scrapes, &our_scrapes } };
 static const struct field exported_registers = { { &kernel_registers, &library_registers } };
+static const struct field metrics = { { &our_metric, &prometheus_cpp } };
 static struct field classics = { { &ours_unprepared } };
 
 static const struct field histograms = {
@@ -71,6 +72,8 @@ static const struct workload {
 	{ "scan1024-busy", &peers, { 1, 1 }, REGISTERS, 1024 },
 	{ "histogram-alone", &histograms, { 1, 0 }, REGISTERS, 1 },
 	{ "histogram-two", &histograms, { 2, 0 }, REGISTERS, 1 },
+	{ "metric-alone", &metrics, { 1, 0 }, REGISTERS, 1 },
+	{ "metric-two", &metrics, { 2, 0 }, REGISTERS, 1 },
 	{ "add2-alone", &counters, { 1, 0 }, REGISTERS, 1 },
 	{ "record4-alone", &records, { 1, 0 }, REGISTERS, 1 },
 	{ "record4-quiet", &records, { 0, 1 }, REGISTERS, 1 },
@@ -176,7 +179,7 @@ static void check_the_end(uint64_t updates)
 	if (implementation->thread_ends)
 		implementation->thread_ends();
 	right = !view[0] == !updates;
-	if (workload->field == &histograms) {
+	if (workload->field == &histograms || workload->field == &metrics) {
 		for (int i = SNAPMOD_HISTOGRAM_BUCKETS; i < HISTOGRAM_WORDS; i++)
 			buckets += view[i];
 		right = view[SNAPMOD_HISTOGRAM_COUNT] == updates && buckets == updates;

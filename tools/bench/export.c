@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* How the time of an export grows with the series of a histogram. */
+#include <stdlib.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <snapmod.h>
+
+#include "bench.h"
+#include "ctl.h"
+
+#define REPEATS 7
+
+static double export_once(char *name)
+{
+	double began = now_ns();
+	pid_t pid = fork();
+	int status;
+
+	if (!pid) {
+		if (!freopen("/dev/null", "w", stdout))
+			_exit(1);
+		run_export(name);
+		_exit(fflush(stdout));
+	}
+	if (pid < 0 || waitpid(pid, &status, 0) < 0 || status)
+		errx(1, "an export failed");
+	return (now_ns() - began) / 1e6;
+}
+
+static double measure(uint32_t series)
+{
+	char name[SNAPMOD_NAME_SIZE];
+	struct snapmod *s = make_metric(series, name);
+	double times[REPEATS];
+
+	for (uint32_t i = 0; i < series; i++)
+		succeed(snapmod_observe(s, i, i % REGISTERS));
+	for (int i = 0; i < REPEATS; i++)
+		times[i] = export_once(name);
+	succeed(snapmod_remove(name));
+	snapmod_close(s);
+	sort_doubles(times, REPEATS);
+	return times[REPEATS / 2];
+}
+
+void measure_exports(const char *folder)
+{
+	double small = measure(10000), large = measure(100000);
+	FILE *csv = open_csv(folder, "export.csv", "series,milliseconds");
+
+	printf("\nAn export of a histogram with %d bounds, in milliseconds\n", BOUNDS);
+	printf("10,000 series %12.1f\n100,000 series %11.1f, or %.1f times as long\n", small, large,
+	       large / small);
+	fprintf(csv, "10000,%.1f\n100000,%.1f\n", small, large);
+	close_csv(csv);
+}
