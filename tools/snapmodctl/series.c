@@ -127,10 +127,10 @@ uint32_t series_find(struct object *object, const char *text)
 	}
 	index = find_by_keys(object, text, why);
 	if (index == -ENOSPC)
-		die("%s has no room for %s: %s; remove it, and declare it with a larger --series",
+		die("%s cannot take %s: %s; remove it, and declare it with a larger --series",
 		    quoted(object->name), quoted(text), why);
 	if (index < 0 && index != -ENOMEM && *why)
-		die("%s has no series %s: %s", quoted(object->name), quoted(text), why);
+		die("cannot find %s in %s: %s", quoted(text), quoted(object->name), why);
 	check(index < 0 ? index : 0, object->name);
 	return index;
 }
