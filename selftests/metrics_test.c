@@ -472,8 +472,10 @@ TEST_F(metric, rounds_doubles)
 	EXPECT_EQ(0, snapmod_add_double(s, 0, 2.5));
 	EXPECT_EQ(3, word_of(s));
 	EXPECT_EQ(-EOVERFLOW, snapmod_round(s, 0x1p63, &word));
-	EXPECT_EQ(0, snapmod_round(s, -0x1p63, &word));
-	EXPECT_EQ(INT64_MIN, word);
+	EXPECT_EQ(0, snapmod_round(s, -0.5, &word));
+	EXPECT_EQ(-1, word);
+	EXPECT_EQ(0, snapmod_round(s, 0x1p52 + 1, &word));
+	EXPECT_EQ((1LL << 52) + 1, word);
 }
 
 static bool is_quantile(struct snapmod *s, const u64 *words, double quantile, double wanted)

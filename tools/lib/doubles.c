@@ -1,6 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Doubles as the words of a metric, and quantiles. None of it needs libm. */
+#include <float.h>
+
 #include "private.h"
+
+/* A sum with 0.5 may itself be rounded up, unless it is worked out in more bits than a double's. */
+#define HALF (FLT_EVAL_METHOD == 2 ? 0.5 : 0.5 - DBL_EPSILON / 4)
 
 static const double scales[SNAPMOD_MAX_DECIMALS + 1] = {
 	1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16,
@@ -9,16 +14,13 @@ static const double scales[SNAPMOD_MAX_DECIMALS + 1] = {
 
 static __always_inline int to_word(const struct snapmod *s, double value, int64_t *word)
 {
-	double scaled = value * scales[s->decimals], rest;
+	double scaled = value * scales[s->decimals];
 
 	if (unlikely(!s->is_metric))
 		return -EOPNOTSUPP;
-	if (unlikely(!(scaled >= -0x1p63 && scaled < 0x1p63)))
+	if (unlikely(!(__builtin_fabs(scaled) < 0x1p63)))
 		return __builtin_isnan(value) ? -EDOM : -EOVERFLOW;
-	/* Adding a half first would round twice. */
-	*word = scaled;
-	rest = scaled - *word;
-	*word += (rest >= 0.5) - (rest <= -0.5);
+	*word = scaled + __builtin_copysign(HALF, scaled);
 	return 0;
 }
 
