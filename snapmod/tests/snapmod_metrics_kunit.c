@@ -100,7 +100,7 @@ static void a_failed_declaration_keeps_no_share_of_the_name(struct kunit *test)
 static struct kunit_case cases[] = {
 	KUNIT_CASE(declarers_share_a_metric_and_its_name),
 	KUNIT_CASE(bad_declarations_are_refused),
-	KUNIT_CASE(a_failed_declaration_keeps_no_share_of_the_name),
+	KUNIT_CASE_SLOW(a_failed_declaration_keeps_no_share_of_the_name),
 	{}
 };
 
