@@ -243,12 +243,21 @@ static void claim_a_row(int fd)
 	bump(claims, row != MAP_FAILED);
 }
 
+static bool all_have_worked(void)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(cmds); i++)
+		if (!load(worked[i]))
+			return false;
+	return true;
+}
+
 static void *fuzz(void *seed)
 {
 	unsigned short state[3] = { 0, (long)seed, (long)seed >> 16 };
 	union arguments args = {};
 
-	for (int i = 0; i < CALLS; i++) {
+	/* Some need luck: a leave works only after the same file has joined. */
+	for (int i = 0; i < CALLS || (i < 20 * CALLS && !all_have_worked()); i++) {
 		fuzz_once(state, &args);
 		if (!below(state, 16))
 			claim_a_row(files[below(state, FILES)]);
