@@ -164,7 +164,8 @@ TEST_F_TIMEOUT(hostile, a_marked_share_that_the_log_lacks_voids_the_cut, PATIENC
 	row = must(map_writer_row(object));
 	/* Update 2 has changed component 0 from 5 to 6, and has not committed. */
 	row->position = 1;
-	row->begun = row->logs[0].number = 2;
+	row->begun = 2;
+	row->logs[0].number = 2;
 	row->logs[0].runs[0] = 1ULL << SNAPMOD_RUN_LENGTH_SHIFT | 1ULL << SNAPMOD_RUN_LAST_SHIFT;
 	row->logs[0].runs[1] = 5;
 	row->shares[0] = 3;

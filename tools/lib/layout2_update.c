@@ -18,9 +18,9 @@ static enum route route_of(const struct snapmod *s)
 	return snapmod_has_rows(&s->config) ? BY_WRITER : ALONE;
 }
 
-static __always_inline void set_busy(struct snapmod *s, enum route route, bool busy)
+static __always_inline void set_busy(struct snapmod *s, enum route via, bool busy)
 {
-	if (route == BY_THREAD) {
+	if (via == BY_THREAD) {
 		set_adding(busy);
 		return;
 	}
@@ -32,21 +32,21 @@ static __always_inline void set_busy(struct snapmod *s, enum route route, bool b
 }
 
 /* If this finds the row at once, it fills in @w, and leave() follows. */
-static __always_inline bool enter(struct snapmod *s, enum route route, u32 words,
+static __always_inline bool enter(struct snapmod *s, enum route via, u32 words,
 				  struct snapmod_writing *w)
 {
-	*w = (struct snapmod_writing){ s->layout2.row, &s->layout2.store, words, route == ALONE };
-	if (route == BY_THREAD)
+	*w = (struct snapmod_writing){ s->layout2.row, &s->layout2.store, words, via == ALONE };
+	if (via == BY_THREAD)
 		w->row = hinted_row(s);
-	if (unlikely(route == BY_THREAD ? !w->row : *s->layout2.state != WRITER_READY))
+	if (unlikely(via == BY_THREAD ? !w->row : *s->layout2.state != WRITER_READY))
 		return false;
-	set_busy(s, route, true);
+	set_busy(s, via, true);
 	return true;
 }
 
-static __always_inline int leave(struct snapmod *s, enum route route)
+static __always_inline int leave(struct snapmod *s, enum route via)
 {
-	set_busy(s, route, false);
+	set_busy(s, via, false);
 	return 0;
 }
 
@@ -56,18 +56,18 @@ static __always_inline int leave(struct snapmod *s, enum route route)
 /* enter() for a general form. Returns 0, NO_ROW, or why a writer handle cannot be used. */
 static __always_inline int enter_generally(struct snapmod *s, bool fits, struct snapmod_writing *w)
 {
-	enum route route = route_of(s);
+	enum route via = route_of(s);
 
 	if (unlikely(!fits))
 		return NO_ROW;
-	if (likely(enter(s, route, s->config.words, w)))
+	if (likely(enter(s, via, s->config.words, w)))
 		return 0;
-	if (route != BY_THREAD)
+	if (via != BY_THREAD)
 		return *s->layout2.state == WRITER_BUSY ? -EBUSY : -EBADF;
 	w->row = libsnapmod_find_row(s);
 	if (!w->row)
 		return NO_ROW;
-	set_busy(s, route, true);
+	set_busy(s, via, true);
 	return 0;
 }
 
@@ -198,21 +198,21 @@ static int set_register(struct snapmod *s, u32 index, u64 value)
 }
 
 static __always_inline int write_sized(struct snapmod *s, u32 index, const u64 *values,
-				       size_t count, enum route route, u32 words, bool is_set)
+				       size_t count, enum route via, u32 words, bool is_set)
 {
 	struct snapmod_writing w;
 
 	if (unlikely(index >= s->config.components || count != words || !values ||
-		     !enter(s, route, words, &w)))
+		     !enter(s, via, words, &w)))
 		return (is_set ? set_words : add_words)(s, index, values, count);
 	snapmod_write_words(w, index, is_set, values);
-	return leave(s, route);
+	return leave(s, via);
 }
 
-#define SIZED(name, route, words, is_set)						\
-static int name(struct snapmod *s, u32 index, const u64 *values, size_t count)		\
+#define SIZED(name, via, words, is_set)						\
+static int sized_##name(struct snapmod *s, u32 index, const u64 *values, size_t count)	\
 {											\
-	return write_sized(s, index, values, count, route, words, is_set);		\
+	return write_sized(s, index, values, count, via, words, is_set);		\
 }
 
 SIZED(set_2, ALONE, 2, true)
@@ -224,16 +224,16 @@ SIZED(add_2_by_writer, BY_WRITER, 2, false)
 SIZED(add_1_alone, ALONE, 1, false)
 SIZED(add_2_alone, ALONE, 2, false)
 
-static __always_inline int observe_by(struct snapmod *s, u32 index, u64 value, enum route route)
+static __always_inline int observe_by(struct snapmod *s, u32 index, u64 value, enum route via)
 {
 	struct snapmod_writing w;
 
-	if (unlikely(index >= s->config.components || !enter(s, route, s->config.words, &w)))
+	if (unlikely(index >= s->config.components || !enter(s, via, s->config.words, &w)))
 		return observe(s, index, value);
 	w.hasty = true;
 	if (likely(snapmod_write_observation(w, index, &s->buckets, value)))
-		return leave(s, route);
-	leave(s, route);
+		return leave(s, via);
+	leave(s, via);
 	return observe(s, index, value);
 }
 
@@ -264,28 +264,28 @@ static int batch_of_registers(struct snapmod *s, const struct snapmod_change *ch
 void libsnapmod_choose_updates(struct snapmod *s)
 {
 	static typeof(add_words) * const small_adds[][2] = {
-		[BY_THREAD] = { add_1_by_thread, add_2_by_thread },
-		[BY_WRITER] = { add_1_by_writer, add_2_by_writer },
-		[ALONE] = { add_1_alone, add_2_alone },
+		[BY_THREAD] = { sized_add_1_by_thread, sized_add_2_by_thread },
+		[BY_WRITER] = { sized_add_1_by_writer, sized_add_2_by_writer },
+		[ALONE] = { sized_add_1_alone, sized_add_2_alone },
 	};
 	struct layout2 *calls = &s->layout2;
-	enum route route = route_of(s);
+	enum route via = route_of(s);
 	u32 words = s->config.words;
 
 	calls->set = set;
 	calls->set_words = set_words;
-	calls->add_words = words <= 2 ? small_adds[route][words - 1] : add_words;
+	calls->add_words = words <= 2 ? small_adds[via][words - 1] : add_words;
 	calls->observe = observe;
 	calls->batch = batch;
 	if (s->buckets.keys)
-		calls->observe = route == BY_THREAD ? observe_by_thread : observe_by_writer;
-	if (route == ALONE && words == 1) {
+		calls->observe = via == BY_THREAD ? observe_by_thread : observe_by_writer;
+	if (via == ALONE && words == 1) {
 		calls->set = set_register;
 		calls->batch = batch_of_registers;
 	}
-	if (route == ALONE && words == 2)
-		calls->set_words = set_2;
-	if (route == ALONE && words == 4)
-		calls->set_words = set_4;
+	if (via == ALONE && words == 2)
+		calls->set_words = sized_set_2;
+	if (via == ALONE && words == 4)
+		calls->set_words = sized_set_4;
 	s->updates_layout2 = true;
 }

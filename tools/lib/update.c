@@ -39,7 +39,7 @@ static __always_inline int add_to_row(struct snapmod *s, struct snapmod_row *row
 	return help_if_marked(s, gate, index);
 }
 
-/* For all but the usual add, so that that one calls nothing. */
+/* For all but the usual add, which then calls nothing. */
 static noinline int add_words_slowly(struct snapmod *s, u32 index, const int64_t *deltas,
 				     size_t count)
 {

@@ -122,7 +122,7 @@ void snapmod_sparse_free(void *sparse, size_t size);
 /* As in snapmod/host.h. */
 #define SNAPMOD_MOMENT		16
 
-#if defined(__x86_64__) || defined(__i386__)
+#ifdef __x86_64__
 #define cpu_relax()		__builtin_ia32_pause()
 #else
 #define cpu_relax()		barrier()
