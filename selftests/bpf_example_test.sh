@@ -29,6 +29,11 @@ exported()
 	su member -c "$ctl export" | awk -v series="${metric}_$1" '$1 == series { print $2 }'
 }
 
+has_counted()
+{
+	[ "$(exported "count{call=\"$1\"}")" -gt 0 ]
+}
+
 watched()
 {
 	su member -c "$ctl watch $metric --count 1" | grep -c "$1"
@@ -49,7 +54,8 @@ sleep 0.3
 stop
 expect 25 exported 'count{call="sethostname"}'
 expect 25 exported 'bucket{call="sethostname",le="+Inf"}'
-expect 1 exported 'count{call="clock_nanosleep"}'
+# The guest's timeout command sleeps too, for a second at a time.
+expect '' has_counted clock_nanosleep
 expect 0 exported 'bucket{call="clock_nanosleep",le="0.262144"}'
 expect '' exported 'count{call="write"}'
 expect 1 watched sethostname
