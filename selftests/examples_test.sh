@@ -15,6 +15,13 @@ expect '' sh -c 'transfer >/dev/null'
 command -v load-snapmod >/dev/null || finish
 cd /tmp || exit
 
+# How far off the first two trials are depends on the schedule.
+expect 'one batch, one scan: the total was off by up to 0,2 requests, median about 0.55 s' \
+	sh -c 'tutorial | tail -n 2'
+expect 'bucket 0,bucket 2,bucket 2,sum 0.75,count 2' sh -c \
+	"snapmodctl export tutorial_seconds | sed -n 's/^tutorial_seconds_\(.*\){.*}/\1/p'"
+expect '' snapmodctl rm tutorial_seconds
+
 expect '' insmod "$SNAPMOD_MODULES/queues.ko"
 expect '0 0,1 0,2 0,3 17' snapmodctl scan kernel.queues
 expect 1 sh -c "dmesg | grep -c 'queues: 0 0 0 17'"
