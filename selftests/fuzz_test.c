@@ -103,7 +103,7 @@ static void garble(unsigned short *state, char *text, size_t size)
 static struct snapmod_metric *plausible_metric(unsigned short *state)
 {
 	struct snapmod_metric *metric = (void *)arena + METRIC_AT;
-	uint32_t type = 1 + below(state, 3);
+	uint32_t type = SNAPMOD_COUNTER + below(state, 3);
 
 	*metric = (struct snapmod_metric){ .type = type, .series = 40, .keys = "a,b" };
 	sprintf(metric->name, "fuzz_%u", below(state, 200));

@@ -130,6 +130,16 @@ TEST_F(metric, refuses_bad_bounds)
 	EXPECT_EQ(-ENOENT, snapmod_remove(NAME));
 }
 
+TEST_F(metric, a_kind_is_no_type_and_a_type_is_no_kind)
+{
+	for (uint32_t kind = SNAPMOD_KIND_REGISTER; kind <= SNAPMOD_KIND_HISTOGRAM; kind++)
+		EXPECT_REFUSED(EINVAL, "the type is not", (&(struct snapmod_metric){ NAME, kind }));
+	for (uint32_t type = SNAPMOD_COUNTER; type <= SNAPMOD_HISTOGRAM; type++) {
+		EXPECT_EQ(NULL, snapmod_create(NULL, &(struct snapmod_config){ type, 1 }, 0));
+		EXPECT_EQ(EINVAL, errno);
+	}
+}
+
 TEST_F(metric, refuses_what_could_not_be_exported)
 {
 	struct snapmod_metric metric = { "a.b", SNAPMOD_GAUGE };

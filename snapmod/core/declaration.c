@@ -32,7 +32,8 @@ static int check_form(const struct snapmod_metric *metric, char *why)
 	    check_ended("bounds", metric->bounds, sizeof(metric->bounds), why))
 		return -ENAMETOOLONG;
 	if (!snapmod_type_name(metric->type))
-		return snapmod_refuse(why, -EINVAL, "the type is not counter, gauge or histogram");
+		return snapmod_refuse(why, -EINVAL,
+				      "the type is not SNAPMOD_COUNTER, _GAUGE or _HISTOGRAM");
 	if (metric->flags & ~(SNAPMOD_EXPONENTIAL | SNAPMOD_NO_DECIMALS))
 		return snapmod_refuse(why, -EINVAL, "an unknown flag is set");
 	if (metric->mode & ~0777)

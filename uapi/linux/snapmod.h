@@ -102,7 +102,8 @@ struct snapmod_algorithm_info {
 
 /**
  * struct snapmod_config - the shape of an object; zero picks a default
- * @kind: a SNAPMOD_KIND_* value
+ * @kind: SNAPMOD_KIND_REGISTER (the default), SNAPMOD_KIND_RECORD, SNAPMOD_KIND_COUNTER,
+ *	SNAPMOD_KIND_HISTOGRAM or SNAPMOD_KIND_ACTIVE_SET
  * @components: how many components, or how many members an active set can have.
  *	For an active set, all that follows is zero.
  * @words: 64-bit words in a component. By default 1, or what the field names or
@@ -573,10 +574,10 @@ struct snapmod_text_args {
 	char text[SNAPMOD_TEXT_SIZE];
 };
 
-/* The types of metric. */
-#define SNAPMOD_COUNTER		1	/* counters of SNAPMOD_EPOCHS */
-#define SNAPMOD_GAUGE		2	/* default registers, or with several fields records */
-#define SNAPMOD_HISTOGRAM	3	/* histograms of SNAPMOD_EPOCHS */
+/* The types of metric. None has the value of a kind, so one in place of the other gets EINVAL. */
+#define SNAPMOD_COUNTER		16	/* counters of SNAPMOD_EPOCHS */
+#define SNAPMOD_GAUGE		17	/* default registers, or with several fields records */
+#define SNAPMOD_HISTOGRAM	18	/* histograms of SNAPMOD_EPOCHS */
 
 #define SNAPMOD_EXPONENTIAL	0x1U	/* the bounds are "start,factor,count", and are rounded */
 #define SNAPMOD_NO_DECIMALS	0x2U	/* zero decimals means none, and not the default */
