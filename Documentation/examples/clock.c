@@ -1,16 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
  * Moving from a seqlock. What one lock protected becomes one record, and its one
- * writer gets a writer handle. Then neither side makes a system call:
- *
- *	write_seqlock(&lock);			snapmod_set_words(writer, 0, ...);
- *	clock = new;
- *	write_sequnlock(&lock);
- *
- *	do {					snapmod_scan_range_words(s, 0, 1, ...);
- *		seq = read_seqbegin(&lock);
- *		copy = clock;
- *	} while (read_seqretry(&lock, seq));
+ * writer gets a writer handle. Then neither side makes a system call.
  */
 #include <err.h>
 #include <inttypes.h>

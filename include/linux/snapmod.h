@@ -98,7 +98,7 @@ int snapmod_algorithm_with(u32 number, u32 flags, struct snapmod_algorithm_info 
 /**
  * snapmod_publish() - let user space open an object, until snapmod_put()
  * @s: the handle from snapmod_create()
- * @name: its name, to which SNAPMOD_KERNEL_PREFIX is put in front
+ * @name: its name. Users open it with SNAPMOD_KERNEL_PREFIX, which is "kernel.", in front.
  * @mode: its permissions, with root as owner and group. With no write bit, no
  *	user can write it, not even root.
  *

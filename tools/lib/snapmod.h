@@ -197,7 +197,7 @@ int snapmod_bounds(struct snapmod *s, int64_t *bounds, size_t length);
  * snapmod_set() - set a register, or a record of one word
  * @s: a writable handle
  * @index: the component
- * @value: its new value
+ * @value: its new value. On a metric, times 10^decimals: see snapmod_set_double().
  *
  * Return: 0, -ERANGE for a bad index, -EBADF for a read-only handle, -EOPNOTSUPP on
  * another kind of object, or -EINVAL on a wider record. With SNAPMOD_EPOCHS, -EBUSY if
@@ -206,12 +206,13 @@ int snapmod_bounds(struct snapmod *s, int64_t *bounds, size_t length);
 int snapmod_set(struct snapmod *s, uint32_t index, uint64_t value);
 
 /**
- * snapmod_add() - add to a register, modulo 2^64; lock-free
+ * snapmod_add() - add to a register or to a counter of one word, modulo 2^64
  * @s: a writable handle
  * @index: the component
- * @delta: the amount
- * @old: where to put the value before, or NULL. With NULL, it also adds to a counter
- *	of one word.
+ * @delta: the amount. On a metric, times 10^decimals: see snapmod_add_double().
+ * @old: where to put the value before, or NULL. On a counter it must be NULL.
+ *
+ * It is wait-free on a counter, and lock-free on a register that many write.
  *
  * Return: As snapmod_set().
  */
@@ -274,7 +275,7 @@ int snapmod_add_pairs(struct snapmod *s, uint32_t index, const struct snapmod_pa
  * snapmod_observe() - add to a histogram's count, its sum and a bucket in one step
  * @s: a writable handle
  * @index: the component
- * @value: the observation
+ * @value: the observation. On a metric, times 10^decimals: see snapmod_observe_double().
  *
  * It costs and is ordered as snapmod_add_words().
  *
