@@ -100,6 +100,8 @@ void local_free(const void *memory);
 #ifndef PAGE_SHIFT
 #define PAGE_SHIFT		12
 #endif
+/* musl has one in <limits.h>. */
+#undef PAGE_SIZE
 #define PAGE_SIZE		(1UL << PAGE_SHIFT)
 #define PAGE_ALIGN(bytes)	roundup(bytes, PAGE_SIZE)
 #define kmalloc_size_roundup(size) (size)
