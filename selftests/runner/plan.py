@@ -15,6 +15,8 @@ WAYS = ["built", "relinked", "rebuilt", "backward", "commands"]
 RELEASE_KERNEL = "6.12"
 # It skips every case on a kernel that cannot inject faults.
 NEEDS_DEBUG = "allocation_test"
+# It tests libsnapmod-local itself, so only 'make check' runs it.
+ONLY_LOCAL = "local_test"
 
 Table = dict[str, list[str]]
 
@@ -54,9 +56,9 @@ def kunit_modules(tree: Path) -> set[str]:
 
 
 def selftests(tree: Path) -> set[str]:
-    """Likewise for a program."""
+    """Likewise for a program that runs in guests."""
     return ({path.stem for path in (tree / "selftests").glob("*_test.c")}
-            | {path.name for path in (tree / "selftests").glob("*_test.sh")})
+            | {path.name for path in (tree / "selftests").glob("*_test.sh")}) - {ONLY_LOCAL}
 
 
 def runs_in(place: str, tests: list[str], table: Table) -> list[str]:

@@ -36,6 +36,7 @@ def run_selftest(test: str, tally: Tally) -> None:
 def run_all(tally: Tally) -> None:
     # The scripts run snapmodctl, whose objects must outlive each command.
     programs = {test for test in plan.selftests(ROOT) if not test.endswith(".sh")}
+    programs.add(plan.ONLY_LOCAL)
     native = native_tests()
     check_patterns(PATTERNS, programs | set(native), tally)
 
