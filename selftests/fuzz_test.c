@@ -25,6 +25,7 @@ static const unsigned long cmds[] = {
 	SNAPMOD_IOC_SET_WORDS, SNAPMOD_IOC_ADD_WORDS, SNAPMOD_IOC_ADD_PAIRS, SNAPMOD_IOC_OBSERVE,
 	SNAPMOD_IOC_CLAIM_ROW, SNAPMOD_IOC_BOUNDS, SNAPMOD_IOC_FIELD, SNAPMOD_IOC_LABEL,
 	SNAPMOD_IOC_SET_LABEL, SNAPMOD_IOC_ALGORITHM, SNAPMOD_IOC_BATCH,
+	SNAPMOD_IOC_CLAIM_KEYED_ROW,
 	SNAPMOD_IOC_DECLARE, SNAPMOD_IOC_DESCRIBE, SNAPMOD_IOC_SERIES, SNAPMOD_IOC_LIST_SERIES,
 };
 
@@ -199,6 +200,14 @@ static bool is_known(int err)
 	return false;
 }
 
+/* Other calls return numbers too, such as a series' component. */
+static bool returns_a_file(unsigned long cmd)
+{
+	return _IOC_NR(cmd) == _IOC_NR(SNAPMOD_IOC_CREATE) ||
+	       _IOC_NR(cmd) == _IOC_NR(SNAPMOD_IOC_OPEN) ||
+	       _IOC_NR(cmd) == _IOC_NR(SNAPMOD_IOC_DECLARE);
+}
+
 static void fuzz_once(unsigned short *state, union arguments *args)
 {
 	uint32_t which = below(state, ARRAY_SIZE(cmds)), file = below(state, FILES);
@@ -222,7 +231,7 @@ static void fuzz_once(unsigned short *state, union arguments *args)
 	}
 	bump(worked[which], result >= 0 && cmd == cmds[which]);
 	/* This also closes a file that the other thread may be using. */
-	if (result > 0) {
+	if (result >= 0 && returns_a_file(cmd)) {
 		dup2(result, files[file]);
 		close(result);
 	}
