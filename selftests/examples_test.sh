@@ -2,9 +2,54 @@
 # SPDX-License-Identifier: GPL-2.0 OR MIT
 #
 # The examples in the manual, and those in snapmodctl's help.
+#
+# A sample in a page starts at a line with the prompt '$ ', and ends at a blank line. This runs
+# its commands, which must print the rest of it.
 
 # shellcheck source=selftests/expect.sh
 . "$(dirname "$0")/expect.sh"
+
+pages=$(realpath "$(dirname "$0")")
+
+# samples PAGE: its samples, with no margin, and with each command on one line.
+samples()
+{
+	awk '!margin && /^ +\$ / { margin = index($0, "$") }
+	     !NF { margin = 0 }
+	     !margin { next }
+	     { line = substr($0, margin); goes_on = sub(/\\$/, "", line) }
+	     { printf "%s%s", line, goes_on ? "" : "\n" }' "$pages/$1"
+}
+
+# The guest's commands run as root already.
+sudo()
+{
+	"$@"
+}
+
+# Run the commands of the samples on stdin, and print the samples as they turn out.
+replay()
+{
+	sed -n 's/^\$ //p' | while read -r command; do
+		printf '$ %s\n' "$command"
+		eval "$command" </dev/null 2>&1 || echo "exit status $?"
+	done
+}
+
+# How far off the tutorial's first two trials are depends on the schedule.
+mask()
+{
+	sed -e '/^two adds, two reads:/s/ [0-9][0-9]*$/ N/' -e '/^two adds, one scan:/s/ [01]$/ N/'
+}
+
+# samples_hold PAGE: prints what differs. The objects that the page made are then removed.
+samples_hold()
+{
+	samples "$1" | mask >written
+	replay <written | mask >printed
+	snapmodctl list | grep -v '^kernel\.' | xargs -rn1 snapmodctl rm
+	[ -s written ] && diff -u written printed
+}
 
 expect '4200 1' first
 expect 1700000037.000000005 clock
@@ -13,22 +58,21 @@ expect '' sh -c 'transfer >/dev/null'
 
 # The rest takes plain names and loads modules, so it is for the test guest.
 command -v load-snapmod >/dev/null || finish
-cd /tmp || exit
+work=$(mktemp -d)
+cd "$work" || exit
+ln -s "$(command -v tutorial)" "$(command -v request)" "$SNAPMOD_MODULES"/*.ko .
 
-# How far off the first two trials are depends on the schedule.
-expect 'one batch, one scan: the total was off by up to 0,2 requests, median about 0.55 s' \
-	sh -c 'tutorial | tail -n 2'
-expect 'bucket 0,bucket 2,bucket 2,sum 0.75,count 2' sh -c \
-	"snapmodctl export tutorial_seconds | sed -n 's/^tutorial_seconds_\(.*\){.*}/\1/p'"
-expect '' snapmodctl rm tutorial_seconds
+for page in tutorial snapmodctl metrics kernel; do
+	expect '' samples_hold $page.rst
+done
 
-expect '' insmod "$SNAPMOD_MODULES/queues.ko"
+# The last page has loaded queues.ko and module_events.ko.
 expect '0 0,1 0,2 0,3 17' snapmodctl scan kernel.queues
 expect 1 sh -c "dmesg | grep -c 'queues: 0 0 0 17'"
 insmod "$SNAPMOD_MODULES/snapmod_classic.ko"
 expect '' insmod "$SNAPMOD_MODULES/pool.ko"
 expect '0 1,1 8' snapmodctl scan kernel.pool
-expect '' rmmod queues pool
+expect '' rmmod queues module_events pool
 
 snapmodctl create prices 1000
 snapmodctl create latency 1 --bounds 100,1000,10000 --mode 644
@@ -43,4 +87,5 @@ for command in $(snapmodctl --help | awk '/^snapmodctl / { print $2 }'); do
 done
 expect '0 2 500 0 2 0 0' snapmodctl scan latency
 expect '' sh -c 'snapmodctl rm prices && snapmodctl rm latency && rm snapmod.prom'
+rm -r "$work"
 finish

@@ -39,15 +39,15 @@ add_to_systemd()
 	append+=" systemd.run=/run-command systemd.setenv=output_port=$output_port"
 }
 
-# add_programs ROOTFS: the programs and shared libraries that have been built so far.
+# add_programs ROOTFS: the programs and shared libraries built so far, and the manual's pages.
 add_programs()
 (
 	[[ -d $programs ]] || exit 0
 	cd "$programs" || exit
 	for folder in tools selftests; do
 		[[ ! -d $folder ]] ||
-			find "$folder" -xtype f \( -executable -o -name '*.so*' -o -name '*.sh' \) \
-				-exec cp -P --parents -t "$1/build" {} +
+			find "$folder" -xtype f \( -executable -o -name '*.so*' -o -name '*.sh' \
+				-o -name '*.rst' \) -exec cp -P --parents -t "$1/build" {} +
 	done
 )
 
