@@ -6,12 +6,13 @@ import sys
 from pathlib import Path
 
 KSRC = Path(os.environ["KSRC"])
-sys.path.insert(0, str(KSRC / "Documentation/sphinx"))
+HERE = Path(__file__).resolve().parent
+sys.path[:0] = [str(HERE), str(KSRC / "Documentation/sphinx")]
 
 project = "snapmod"
-extensions = ["kerneldoc"]
+extensions = ["kerneldoc", "constants"]
 primary_domain = "c"
 highlight_language = "none"
 html_show_copyright = False
 kerneldoc_bin = str(KSRC / "scripts/kernel-doc")
-kerneldoc_srctree = str(Path(__file__).resolve().parents[1])
+kerneldoc_srctree = str(HERE.parent)

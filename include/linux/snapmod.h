@@ -1,25 +1,26 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
-/*
- * snapmod for kernel code.
+/**
+ * DOC: Rules for every call of kernel code
  *
- * "Any context" is task, softirq, hardirq and NMI context. Such a call takes no
- * lock, and neither sleeps nor allocates. Updates and scans run with preemption
- * off, and may interrupt each other on one CPU to a depth of SNAPMOD_MAX_DEPTH;
- * a deeper one gets -EBUSY. A call that fails changes nothing. A NULL config, array,
- * function or result of a reduction gets -EFAULT.
+ * "Any context" is task, softirq, hardirq and NMI context. Such a call takes no lock, and
+ * neither sleeps nor allocates. Updates and scans run with preemption off. They may interrupt
+ * each other on one CPU to a depth of SNAPMOD_MAX_DEPTH, and a deeper one gets -EBUSY.
  *
- * In the bounds, n is the number of concurrent writers, and a round of r
- * components reads each of them twice: on counters, in every row in use.
- * Where user space may write the object, a program that breaks the protocol can
+ * A call that fails changes nothing. A NULL config, array, function or result of a reduction
+ * gets -EFAULT. If user space may write the object, a program that breaks the protocol can
  * make a call fail with -ETIMEDOUT.
  *
- * With SNAPMOD_EPOCHS an update never helps: it costs what it writes, and at worst a
- * copy of each component that it touches. A scan takes two turns, in each of which it
- * may read its own view and that of every other scan by kernel code. Registers and
- * records have one writer at a time, and an update that overlaps another gets -EBUSY.
+ * The bounds below are those of the default algorithm, with n concurrent writers. A round
+ * reads each scanned component twice. On a counter it does so in every row in use.
  *
- * With a classic algorithm, updates and scans may sleep.
- * They get -EOPNOTSUPP in atomic context, and -EAGAIN when all its processes are busy.
+ * With SNAPMOD_EPOCHS an update never helps. It costs what it writes, and at worst a copy of
+ * each component that it touches. A scan that writers disturb takes two turns, and one more
+ * for each void cut. In a turn it may read its own view, and that of every other scan by kernel
+ * code. Registers and records have one writer at a time, and an update that overlaps another
+ * gets -EBUSY.
+ *
+ * With a classic algorithm, updates and scans may sleep, and may get -ENOMEM. They get
+ * -EOPNOTSUPP in atomic context, and -EAGAIN when all the object's processes are busy.
  */
 #ifndef _LINUX_SNAPMOD_H
 #define _LINUX_SNAPMOD_H
@@ -28,6 +29,7 @@
 #include <linux/snapmod_callbacks.h>
 #include <uapi/linux/snapmod.h>
 
+/* How many updates and scans can be in progress on one CPU, each interrupting the last. */
 #define SNAPMOD_MAX_DEPTH		4
 
 struct snapmod;
@@ -75,7 +77,7 @@ struct snapmod *snapmod_create_with(const struct snapmod_config *config,
 				    const struct snapmod_callbacks *callbacks);
 
 /**
- * snapmod_algorithm() - describe one of the algorithms that are loaded
+ * snapmod_algorithm() - describe the default algorithm, or a classic one that is loaded
  * @number: from zero, which is the default
  * @info: the result
  *
@@ -144,8 +146,9 @@ int snapmod_series(struct snapmod *s, const char * const *keys, u32 flags,
  * @scanners: the scans from user space that one update may have to help
  * @rows: the user rows of a counter
  * @row_words: the words in a counter, of which attaching allocates four copies for each CPU
- * @any_algorithm: whether it accepts a classic algorithm, whose calls may sleep, or registers
- *	or records of SNAPMOD_EPOCHS, which a user can keep it from writing
+ * @any_algorithm: whether it accepts two more sorts of object. One has a classic algorithm: its
+ *	calls may sleep, and the limits above are not checked. The other has registers or
+ *	records of SNAPMOD_EPOCHS: a user's writer handle can then keep the caller from writing.
  */
 struct snapmod_limits {
 	u32 scan_words;
@@ -266,14 +269,15 @@ int snapmod_set(struct snapmod *s, u32 index, u64 value);
  * @s: a handle
  * @index: the component
  * @delta: the amount
- * @old: where to put the value before, or NULL. With NULL, it also adds to a counter
- *	of one word.
+ * @old: where to put the value before, or NULL. With NULL, the call also takes any other
+ *	component of one word that snapmod_add_words() takes.
  *
- * Lock-free: it repeats its CAS only when another update of @index succeeded. It
- * then helps as snapmod_set() does.
+ * On a register it is lock-free: it repeats its CAS only when another update of @index
+ * succeeded. It then helps as snapmod_set() does.
  *
  * Context: Any context.
- * Return: As snapmod_set().
+ * Return: As snapmod_set(). -EINVAL means that the component is wider than a word, and
+ * -EOPNOTSUPP may mean that @old was given for a counter.
  */
 int snapmod_add(struct snapmod *s, u32 index, s64 delta, u64 *old);
 
@@ -314,8 +318,10 @@ int snapmod_set_words(struct snapmod *s, u32 index, const u64 *words, size_t cou
  * @deltas: what to add to each word, modulo 2^64
  * @count: how many, which must be as many as it has
  *
- * Wait-free, with no locked instruction, and then at most 2n + 1 rounds for each scan
- * that wants help. It is ordered as a release store is.
+ * It is wait-free, and ordered as a release store is. Only the first add at each depth on each
+ * CPU uses a locked instruction. It then runs at most 2n + 1 rounds for each scan that wants help.
+ *
+ * It also adds to a record of SNAPMOD_EPOCHS, and to a register as snapmod_add() does.
  *
  * Context: Any context.
  * Return: As snapmod_set_words().
@@ -408,7 +414,7 @@ int snapmod_scan_range(struct snapmod *s, u32 first, size_t count, u64 *out);
  * @length: how many words fit in @out
  *
  * Context: Any context.
- * Return: As snapmod_scan(), or -EMSGSIZE if @length is too small.
+ * Return: As snapmod_scan(), but never -EINVAL; or -EMSGSIZE if @length is too small.
  */
 int snapmod_scan_words(struct snapmod *s, const u32 *indices, size_t count, u64 *out,
 		       size_t length);
@@ -439,7 +445,8 @@ int snapmod_scan_range_words(struct snapmod *s, u32 first, size_t count, u64 *ou
  *
  * Context: Any context.
  * Return: As snapmod_scan_words(); -EOVERFLOW if a sum does not fit, with each sum
- * modulo 2^64 in @out; or -ENODATA for the minimum or maximum of nothing.
+ * modulo 2^64 in @out; -ENODATA for the minimum or maximum of nothing; -EINVAL for an unknown
+ * @function; or -EOPNOTSUPP for a reduction that an algorithm with SNAPMOD_FEAT_FUNCTION lacks.
  */
 int snapmod_reduce(struct snapmod *s, const u32 *indices, size_t count, u32 function, u64 *out,
 		   size_t length);
@@ -469,10 +476,11 @@ typedef void snapmod_fold_fn(void *state, u32 index, const u64 *words);
  * @function: called for each of them, in order, once the snapshot is taken
  * @state: passed to @function
  *
- * @function runs with preemption off, and calls that it makes are nested in this one.
+ * @function gets @state, a component's index and that component's words. It runs with preemption
+ * off, except with a classic algorithm. Calls that it makes are nested in this one.
  *
  * Context: Any context.
- * Return: As snapmod_scan().
+ * Return: As snapmod_scan(), but never -EINVAL.
  */
 int snapmod_fold(struct snapmod *s, const u32 *indices, size_t count, snapmod_fold_fn *function,
 		 void *state);
@@ -518,8 +526,8 @@ int snapmod_leave(struct snapmod *s, u32 member);
  * @bitmap: the result: member i is bit i % 64 of word i / 64
  * @length: how many words fit in @bitmap
  *
- * The result has everyone who was a member throughout the call, and nobody who
- * was none throughout it.
+ * It reports everyone who stayed joined during the call. Anyone who joins or leaves meanwhile
+ * may or may not appear.
  *
  * Context: Any context.
  * Return: 0, -EMSGSIZE if @length is too small for the whole set, or -EOPNOTSUPP.

@@ -1,12 +1,18 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
-/*
- * libsnapmod: wait-free partial snapshots and active sets.
+/**
+ * DOC: Rules for every call of libsnapmod
  *
- * Calls return 0 or a negative errno, and leave errno alone; those that return
- * a pointer give NULL and set errno. <linux/snapmod.h> lists the errors, and
- * ENODEV means that the module is not loaded, or its device is missing. Any thread
- * may use a handle, also after fork(); snapmod_open_writer() has the one exception.
- * Calls that neither make nor free anything are async-signal-safe.
+ * A call that fails returns a negative errno, and leaves errno alone. A call that
+ * returns a pointer gives NULL instead, and sets errno. <linux/snapmod.h> lists the
+ * errors. ENODEV means that the module is not loaded, or that its device is missing.
+ *
+ * An update or a scan that enters the kernel may also get ENOMEM. It gets ETIMEDOUT if
+ * another writer breaks the protocol. With a classic algorithm it gets EAGAIN when all
+ * the object's processes are busy.
+ *
+ * Any thread may use a handle, also after a fork. A writer handle is the one exception.
+ * Calls that neither make nor free anything are async-signal-safe. In a plugin that
+ * contains the static library, a thread's first add to a counter is not.
  */
 #ifndef LIBSNAPMOD_H
 #define LIBSNAPMOD_H
@@ -125,7 +131,7 @@ int snapmod_remove(const char *name);
 int snapmod_list(uint64_t *cursor, char name[SNAPMOD_NAME_SIZE]);
 
 /**
- * snapmod_algorithm() - describe one of the algorithms that are loaded
+ * snapmod_algorithm() - describe the default algorithm, or a classic one that is loaded
  * @number: from zero, which is the default
  * @info: the result
  *
@@ -214,7 +220,8 @@ int snapmod_set(struct snapmod *s, uint32_t index, uint64_t value);
  *
  * It is wait-free on a counter, and lock-free on a register that many write.
  *
- * Return: As snapmod_set().
+ * Return: As snapmod_set(). -EINVAL means that the component is wider than a word, and
+ * -EOPNOTSUPP may mean that @old was given for a counter.
  */
 int snapmod_add(struct snapmod *s, uint32_t index, int64_t delta, uint64_t *old);
 
@@ -238,7 +245,8 @@ int snapmod_cmpxchg(struct snapmod *s, uint32_t index, uint64_t expected, uint64
  * @words: its new words
  * @count: how many, which must be as many as it has
  *
- * This is a system call, except on a writer handle. A register counts as a record of one word.
+ * On a record this is a system call, except through a writer handle. On a register it is
+ * snapmod_set().
  *
  * Return: As snapmod_set(), or -EINVAL for the wrong @count.
  */
@@ -251,9 +259,11 @@ int snapmod_set_words(struct snapmod *s, uint32_t index, const uint64_t *words, 
  * @deltas: what to add to each word, modulo 2^64
  * @count: how many, which must be as many as it has
  *
- * A thread's first add claims a row by a system call. Later ones make none, and use no
- * locked instruction. It is ordered as a release store is. With SNAPMOD_EPOCHS it also
- * adds to a record.
+ * A thread's first add claims a row by a system call. Later ones use no locked instruction,
+ * and enter the kernel only to help a scan. A thread that can get no row makes a system call
+ * for each add. An add is ordered as a release store is.
+ *
+ * It also adds to a record of SNAPMOD_EPOCHS, and to a register as snapmod_add() does.
  *
  * Return: As snapmod_set_words().
  */
@@ -305,8 +315,8 @@ int snapmod_batch(struct snapmod *s, const struct snapmod_change *changes, size_
  * @out: their values, in that order
  *
  * Return: 0, -ERANGE for a bad index, -E2BIG if @count is over max_scan, -EINVAL if
- * components are wider than a word, or -ETIMEDOUT, with @out undefined, if a writer
- * breaks the protocol.
+ * components are wider than a word, -EOPNOTSUPP on an active set, or -ETIMEDOUT, with @out
+ * undefined, if a writer breaks the protocol.
  */
 int snapmod_scan(struct snapmod *s, const uint32_t *indices, size_t count, uint64_t *out);
 
@@ -329,7 +339,7 @@ int snapmod_scan_range(struct snapmod *s, uint32_t first, size_t count, uint64_t
  * @out: their words, one component after another
  * @length: how many words fit in @out
  *
- * Return: As snapmod_scan(), or -EMSGSIZE if @length is too small.
+ * Return: As snapmod_scan(), but never -EINVAL; or -EMSGSIZE if @length is too small.
  */
 int snapmod_scan_words(struct snapmod *s, const uint32_t *indices, size_t count, uint64_t *out,
 		       size_t length);
@@ -366,7 +376,7 @@ struct snapmod_prepared *snapmod_prepare(struct snapmod *s, const uint32_t *indi
  * @length: how many words fit in @out
  *
  * On registers that have not changed since last time it makes one pass, and not two.
- * Like a seqlock's reader, and unlike the other scans, it runs no full barrier first: its
+ * On registers it also runs no full barrier first, just as a seqlock's reader runs none. So its
  * instant may come before others can see the caller's earlier plain stores.
  *
  * Return: As snapmod_scan_words().
@@ -391,7 +401,8 @@ void snapmod_unprepare(struct snapmod_prepared *p);
  * Words are signed unless the object has SNAPMOD_UNSIGNED.
  *
  * Return: As snapmod_scan_words(); -EOVERFLOW if a sum does not fit, with each sum
- * modulo 2^64 in @out; or -ENODATA for the minimum or maximum of nothing.
+ * modulo 2^64 in @out; -ENODATA for the minimum or maximum of nothing; -EINVAL for an unknown
+ * @function; or -EOPNOTSUPP for a reduction that an algorithm with SNAPMOD_FEAT_FUNCTION lacks.
  */
 int snapmod_reduce(struct snapmod *s, const uint32_t *indices, size_t count, uint32_t function,
 		   uint64_t *out, size_t length);
@@ -420,9 +431,10 @@ typedef void snapmod_fold_fn(void *state, uint32_t index, const uint64_t *words)
  * @function: called for each of them, in order, once the snapshot is taken
  * @state: passed to @function
  *
- * For more than 512 words it uses malloc(), and so is not async-signal-safe.
+ * @function gets @state, a component's index and that component's words. For more than 512 words
+ * the call uses malloc(), and so is not async-signal-safe.
  *
- * Return: As snapmod_scan().
+ * Return: As snapmod_scan(), but never -EINVAL; or -ENOMEM.
  */
 int snapmod_fold(struct snapmod *s, const uint32_t *indices, size_t count,
 		 snapmod_fold_fn *function, void *state);
@@ -464,7 +476,11 @@ int snapmod_leave(struct snapmod *s, uint32_t member);
  * @bitmap: the result: member i is bit i % 64 of word i / 64
  * @length: how many words fit in @bitmap
  *
- * Return: 0, or -EMSGSIZE if @length is too small for the whole set.
+ * It reports everyone who stayed joined during the call. Anyone who joins or leaves meanwhile
+ * may or may not appear.
+ *
+ * Return: 0, -EMSGSIZE if @length is too small for the whole set, or -EOPNOTSUPP on another
+ * kind of object.
  */
 int snapmod_members(struct snapmod *s, uint64_t *bitmap, size_t length);
 

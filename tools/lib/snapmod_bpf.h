@@ -1,19 +1,21 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
-/*
- * snapmod for BPF programs: the kfuncs of snapmod_bpf.ko. Include it after vmlinux.h, if you
- * use that. <linux/snapmod_bpf.h> says how the loader gets an @id.
+/**
+ * DOC: Rules for every kfunc
+ *
+ * These are the kfuncs of snapmod_bpf.ko. Include this header after vmlinux.h, if you use
+ * that. <linux/snapmod_bpf.h> says how the loader gets an @id.
  *
  * A call works in any context, takes no lock, and neither sleeps nor allocates. Sizes are in
  * bytes. The verifier wants every buffer writable, so none can be a constant in .rodata.
  *
  * Each call returns 0, or a negative errno and changes nothing:
  *
- *	ENOENT		@id is no registration's, or its registration has ended
- *	EBADF		an update through a read-only registration
- *	ERANGE		no such component or word
- *	EOPNOTSUPP	the call does not suit the object's kind
- *	EBUSY		calls are nested more than four deep on this CPU; or, for an update of
- *			registers or records, they have another writer
+ * - ENOENT: no registration has @id, or it has ended
+ * - EBADF: an update through a read-only registration
+ * - ERANGE: no such component or word
+ * - EOPNOTSUPP: the call does not suit the object's kind
+ * - EBUSY: calls are nested more than four deep on this CPU, or the registers or records to be
+ *   updated have another writer
  */
 #ifndef SNAPMOD_BPF_H
 #define SNAPMOD_BPF_H

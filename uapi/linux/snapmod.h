@@ -1,13 +1,19 @@
 /* SPDX-License-Identifier: (GPL-2.0 WITH Linux-syscall-note) OR MIT */
-/*
- * The ioctls and the mapping of snapmod.
+/**
+ * DOC: Rules for every ioctl
  *
- * Every struct has one layout for 32-bit and 64-bit callers. Its size is part
- * of the ioctl number, and it may grow at its end: the kernel takes a longer
- * one whose extra bytes are zero, and gives E2BIG otherwise. Unknown flags and
- * reserved fields that are not zero get EINVAL, an unknown ioctl ENOTTY, a bad
- * pointer EFAULT, and a call that does not suit the object's kind EOPNOTSUPP.
- * A change through a read-only descriptor gets EBADF.
+ * Every struct has one layout for 32-bit and 64-bit callers. Its size is part of
+ * the ioctl number, and a later release may make it longer. The kernel accepts a
+ * longer struct than it knows if the extra bytes are zero, and gives E2BIG otherwise.
+ *
+ * Any ioctl can get these errors, besides those listed with its struct:
+ *
+ * - EINVAL: an unknown flag, or a reserved field that is not zero
+ * - ENOTTY: an unknown ioctl
+ * - EFAULT: a bad pointer
+ * - EOPNOTSUPP: the call does not suit the object's kind or algorithm
+ * - EBADF: a change through a read-only descriptor
+ * - ENOMEM: the machine, the caller's cgroup or the module's max_memory has no room
  */
 #ifndef _UAPI_LINUX_SNAPMOD_H
 #define _UAPI_LINUX_SNAPMOD_H
@@ -15,74 +21,73 @@
 #include <linux/ioctl.h>
 #include <linux/types.h>
 
-#define SNAPMOD_DEVICE		"/dev/snapmod"
+/* The device, names and text */
+#define SNAPMOD_DEVICE		"/dev/snapmod"	/* makes, opens and lists objects */
 
-/* A name is made of A-Z a-z 0-9 _ . - and starts with neither . nor - */
-#define SNAPMOD_NAME_SIZE	64		/* with its NUL */
-#define SNAPMOD_KERNEL_PREFIX	"kernel."	/* of names that only kernel code takes */
+#define SNAPMOD_NAME_SIZE	64		/* bytes for an object's name, with its NUL */
+#define SNAPMOD_KERNEL_PREFIX	"kernel."	/* starts the names of kernel code's objects */
 
-#define SNAPMOD_TEXT_SIZE	128		/* of a field name or a label, with its NUL */
+#define SNAPMOD_TEXT_SIZE	128	/* bytes for a field name or a label, with its NUL */
 
-#define SNAPMOD_MAX_COMPONENTS	0x1000000U
-#define SNAPMOD_MAX_WORDS	128U		/* in a component */
-#define SNAPMOD_MAX_OBJECT_WORDS 0x8000000U
-#define SNAPMOD_MAX_BOUNDS	125U		/* of a histogram */
-#define SNAPMOD_MAX_MEMBERS	0x10000U	/* of an active set */
-#define SNAPMOD_MAX_SCAN	0x100000U	/* in words */
-#define SNAPMOD_EPOCHS_MAX_SCAN	0x1000000U	/* the same, with SNAPMOD_EPOCHS */
-#define SNAPMOD_MAX_BATCH	256U		/* changes */
-#define SNAPMOD_MAX_SCANNERS	1024U
-#define SNAPMOD_MAX_ROWS	1024U
-#define SNAPMOD_MAX_NAMES	16384U		/* for each user */
+/* Limits */
+#define SNAPMOD_MAX_COMPONENTS	0x1000000U	/* components in an object */
+#define SNAPMOD_MAX_WORDS	128U		/* words in a component */
+#define SNAPMOD_MAX_OBJECT_WORDS 0x8000000U	/* words in an object */
+#define SNAPMOD_MAX_BOUNDS	125U		/* bounds of a histogram */
+#define SNAPMOD_MAX_MEMBERS	0x10000U	/* members of an active set */
+#define SNAPMOD_MAX_SCAN	0x100000U	/* words in one scan */
+#define SNAPMOD_EPOCHS_MAX_SCAN	0x1000000U	/* words in one scan, with SNAPMOD_EPOCHS */
+#define SNAPMOD_MAX_BATCH	256U		/* changes in a batch */
+#define SNAPMOD_MAX_SCANNERS	1024U		/* the highest max_scanners */
+#define SNAPMOD_MAX_ROWS	1024U		/* the highest max_rows */
+#define SNAPMOD_MAX_NAMES	16384U		/* names that one user owns */
 
-/* Kernel code helps with preemption off, so its objects have lower limits. */
-#define SNAPMOD_KERNEL_DEFAULT_SCAN	4096U
-#define SNAPMOD_KERNEL_MAX_SCAN		65536U
-#define SNAPMOD_KERNEL_DEFAULT_SCANNERS	8U
-#define SNAPMOD_KERNEL_DEFAULT_ROWS	16U
-#define SNAPMOD_KERNEL_DEFAULT_ROW_WORDS 65536U	/* of a counter that it attaches to */
+/* Lower limits for kernel code, which helps with preemption off */
+#define SNAPMOD_KERNEL_DEFAULT_SCAN	4096U	/* words in one scan, by default */
+#define SNAPMOD_KERNEL_MAX_SCAN		65536U	/* words in one scan, at most */
+#define SNAPMOD_KERNEL_DEFAULT_SCANNERS	8U	/* max_scanners, by default */
+#define SNAPMOD_KERNEL_DEFAULT_ROWS	16U	/* max_rows, by default */
+#define SNAPMOD_KERNEL_DEFAULT_ROW_WORDS 65536U	/* words in a counter to attach to, by default */
 
-#define SNAPMOD_KIND_REGISTER	0	/* one word: set, add, cmpxchg */
-#define SNAPMOD_KIND_ACTIVE_SET	1
+/* Kinds of object, for snapmod_config.kind */
+#define SNAPMOD_KIND_REGISTER	0	/* one word, with set, add and cmpxchg */
+#define SNAPMOD_KIND_ACTIVE_SET	1	/* members that join and leave, in place of components */
 #define SNAPMOD_KIND_RECORD	2	/* words that are set together */
 #define SNAPMOD_KIND_COUNTER	3	/* words that are added to together */
 #define SNAPMOD_KIND_HISTOGRAM	4	/* a counter that takes observations */
 
-/*
- * The words of a histogram. Bucket i counts the values up to bound i that no
- * earlier one does, and a last bucket counts the rest.
- */
-#define SNAPMOD_HISTOGRAM_COUNT		0
-#define SNAPMOD_HISTOGRAM_SUM		1
-#define SNAPMOD_HISTOGRAM_BUCKETS	2
+/* The words of a histogram's component */
+#define SNAPMOD_HISTOGRAM_COUNT		0	/* how many values were observed */
+#define SNAPMOD_HISTOGRAM_SUM		1	/* their sum, modulo 2^64 */
+#define SNAPMOD_HISTOGRAM_BUCKETS	2	/* bucket 0; the other buckets follow it */
 
-/* Words are unsigned, for bounds, for reductions and for showing them. */
-#define SNAPMOD_UNSIGNED	0x1U
+/* For snapmod_config.flags */
+#define SNAPMOD_UNSIGNED	0x1U	/* words are unsigned in bounds, reductions and output */
 
-/* Reductions. A sum that does not fit gives EOVERFLOW, and its value modulo 2^64. */
-#define SNAPMOD_FN_SUM		1
-#define SNAPMOD_FN_MIN		2
-#define SNAPMOD_FN_MAX		3
-#define SNAPMOD_FN_OWN		4	/* the one that kernel code gave the object */
+/* Reductions */
+#define SNAPMOD_FN_SUM		1	/* each word's sum; EOVERFLOW if one does not fit */
+#define SNAPMOD_FN_MIN		2	/* each word's minimum */
+#define SNAPMOD_FN_MAX		3	/* each word's maximum */
+#define SNAPMOD_FN_OWN		4	/* the function that kernel code gave the object */
 
-#define SNAPMOD_ALGORITHM_SIZE	32	/* of a name, with its NUL */
-#define SNAPMOD_DEFAULT_ALGORITHM "default"
-/* No reader slows its updates, and it has batches. Its registers and records have one writer. */
-#define SNAPMOD_EPOCHS		"epochs"
-#define SNAPMOD_DEFAULT_PROCESSES 16U
+/* Algorithms */
+#define SNAPMOD_ALGORITHM_SIZE	32		/* bytes for an algorithm's name, with its NUL */
+#define SNAPMOD_DEFAULT_ALGORITHM "default"	/* the one in which writers help scans */
+#define SNAPMOD_EPOCHS		"epochs"	/* the one with batches, whose writers never help */
+#define SNAPMOD_DEFAULT_PROCESSES 16U		/* calls at once on a classic object, by default */
 
-/* An algorithm's features. Each has registers with set and scan, unless it is an active set. */
-#define SNAPMOD_FEAT_ADDS		0x001U	/* add and cmpxchg too */
+/* An algorithm's features, beyond registers with set and scan */
+#define SNAPMOD_FEAT_ADDS		0x001U	/* registers have add and cmpxchg too */
 #define SNAPMOD_FEAT_PARTIAL_SCANS	0x002U	/* a scan reads only what it is asked for */
-#define SNAPMOD_FEAT_SINGLE_WRITER	0x004U	/* updates of a component that overlap get EBUSY */
-#define SNAPMOD_FEAT_SOLO_UPDATER	0x008U	/* and with this, of any component */
+#define SNAPMOD_FEAT_SINGLE_WRITER	0x004U	/* EBUSY if updates of one component overlap */
+#define SNAPMOD_FEAT_SOLO_UPDATER	0x008U	/* EBUSY if any two updates overlap */
 #define SNAPMOD_FEAT_GROWS		0x010U	/* it makes processes as they are needed */
-#define SNAPMOD_FEAT_FUNCTION		0x020U	/* it reduces only by its function, and only all */
+#define SNAPMOD_FEAT_FUNCTION		0x020U	/* it reduces only all, by its own function */
 #define SNAPMOD_FEAT_WRAPS		0x040U	/* it can scan objects of kernel code's own */
-#define SNAPMOD_FEAT_ACTIVE_SET		0x080U
-#define SNAPMOD_FEAT_EVERY_KIND		0x100U
-#define SNAPMOD_FEAT_WIDE_KINDS		0x200U	/* records, counters and histograms too */
-#define SNAPMOD_FEAT_BATCHES		0x400U	/* and writer handles */
+#define SNAPMOD_FEAT_ACTIVE_SET		0x080U	/* it has active sets, and no registers */
+#define SNAPMOD_FEAT_EVERY_KIND		0x100U	/* it has every kind of object */
+#define SNAPMOD_FEAT_WIDE_KINDS		0x200U	/* it has records, counters and histograms too */
+#define SNAPMOD_FEAT_BATCHES		0x400U	/* it has batches and writer handles */
 
 /**
  * struct snapmod_algorithm_info - an algorithm that an object can have
@@ -105,18 +110,20 @@ struct snapmod_algorithm_info {
  * @kind: SNAPMOD_KIND_REGISTER (the default), SNAPMOD_KIND_RECORD, SNAPMOD_KIND_COUNTER,
  *	SNAPMOD_KIND_HISTOGRAM or SNAPMOD_KIND_ACTIVE_SET
  * @components: how many components, or how many members an active set can have.
- *	For an active set, all that follows is zero.
+ *	For an active set, every later field but @algorithm must be zero.
  * @words: 64-bit words in a component. By default 1, or what the field names or
  *	the bounds imply.
- * @max_scan: the most components in one scan. By default the whole object, but
- *	at least 64 words' worth and at most SNAPMOD_MAX_SCAN, or SNAPMOD_EPOCHS_MAX_SCAN.
+ * @max_scan: the most components in one scan. Times @words, it may not exceed SNAPMOD_MAX_SCAN,
+ *	or SNAPMOD_EPOCHS_MAX_SCAN. By default the whole object, within that limit, and at least
+ *	64 / @words.
  * @max_scanners: the most scans from user space that ask for help at once. By
  *	default SNAPMOD_MAX_SCANNERS.
  * @max_rows: for counters and histograms, the most threads that can add with no
  *	system call. By default SNAPMOD_MAX_ROWS.
  * @flags: SNAPMOD_UNSIGNED or zero
  * @processes: with a classic algorithm, how many calls can be in progress at once; one more
- *	gets EAGAIN. By default SNAPMOD_DEFAULT_PROCESSES, or with SNAPMOD_FEAT_GROWS its most.
+ *	gets EAGAIN. By default SNAPMOD_DEFAULT_PROCESSES. With SNAPMOD_FEAT_GROWS the default
+ *	is the algorithm's max_processes.
  * @function: for an algorithm with SNAPMOD_FEAT_FUNCTION, a reduction; by default the sum
  * @reserved: zero
  * @algorithm: its name, or empty for the default
@@ -145,8 +152,9 @@ struct snapmod_pair {
 	__s64 delta;
 };
 
-#define SNAPMOD_CHANGE_ADD	0
-#define SNAPMOD_CHANGE_SET	1	/* not on counters or histograms */
+/* For snapmod_change.op */
+#define SNAPMOD_CHANGE_ADD	0	/* add to the word */
+#define SNAPMOD_CHANGE_SET	1	/* set the word; not on counters or histograms */
 
 /**
  * struct snapmod_change - a part of a batch
@@ -171,9 +179,10 @@ struct snapmod_change {
  * @late_helps: times that a request was closed before its helper was done
  * @rounds: rounds run by scans and helpers
  * @max_rounds: the most rounds that one scan or helper ran on an open request
- * @void_cuts: with SNAPMOD_EPOCHS, times that a scan had to start again in a new epoch.
- *	There a round is one turn of a scan, and it is other scans that help.
+ * @void_cuts: with SNAPMOD_EPOCHS, times that a row could not be read as it was in the epoch
  * @reserved: zero, but for what shares its space
+ *
+ * With SNAPMOD_EPOCHS each turn of a scan counts as a round, and the helpers are other scans.
  */
 struct snapmod_stats {
 	__aligned_u64 scans;
@@ -189,32 +198,30 @@ struct snapmod_stats {
 	};
 };
 
-#define SNAPMOD_LAYOUT_NONE	0
-#define SNAPMOD_LAYOUT_V1	1
-#define SNAPMOD_LAYOUT_V2	2	/* of SNAPMOD_EPOCHS */
+/* Layouts of the mapping, for snapmod_info.layout */
+#define SNAPMOD_LAYOUT_NONE	0	/* the object cannot be mapped */
+#define SNAPMOD_LAYOUT_V1	1	/* that of the default algorithm */
+#define SNAPMOD_LAYOUT_V2	2	/* that of SNAPMOD_EPOCHS */
 
-/* The regions of layout 1. Those that an object's kind does not use have size 0. */
-#define SNAPMOD_REGION_MARKS		0	/* see SNAPMOD_GATE_SIZE */
-#define SNAPMOD_REGION_CELLS		1	/* a struct snapmod_cell for each */
-#define SNAPMOD_REGION_BUFFERS		2	/* of records: arrays of their words */
-#define SNAPMOD_REGION_USED_ROWS	3	/* a bit for each row, in __u64 words */
-#define SNAPMOD_REGION_KERNEL_ROWS	4
-#define SNAPMOD_REGION_USER_ROWS	5	/* numbered on from the kernel's */
-#define SNAPMOD_REGIONS			8
+/* The regions of layout 1. Those that an object's kind does not use have size 0 */
+#define SNAPMOD_REGION_MARKS		0	/* the gate, and then the marks of each component */
+#define SNAPMOD_REGION_CELLS		1	/* a struct snapmod_cell for each component */
+#define SNAPMOD_REGION_BUFFERS		2	/* arrays that hold the words of records */
+#define SNAPMOD_REGION_USED_ROWS	3	/* a bit for each row in use, in __u64 words */
+#define SNAPMOD_REGION_KERNEL_ROWS	4	/* the kernel's rows, numbered from 0 */
+#define SNAPMOD_REGION_USER_ROWS	5	/* the users' rows, numbered after those */
+#define SNAPMOD_REGIONS			8	/* how many entries snapmod_info.regions has */
 
-/* Layout 2 has the same three regions of rows, and these. */
+/* The regions of layout 2, besides the three regions of rows above */
 #define SNAPMOD_REGION_EPOCH		0	/* a struct snapmod_epoch_state */
 #define SNAPMOD_REGION_PRESENT		1	/* for each user row, a bit for each of its pages */
 #define SNAPMOD_REGION_WRITER		6	/* mapping it claims a row, until it is unmapped */
 
-/*
- * The marks are a __u32 gate in this many bytes, a bit for each component in __u64
- * words, and a __u32 count for each.
- */
-#define SNAPMOD_GATE_SIZE	128
+/* The marks and tags of layout 1 */
+#define SNAPMOD_GATE_SIZE	128	/* bytes before the marks; the gate is their first __u32 */
 
-#define SNAPMOD_TAG_SET		1ULL	/* the last change was a set */
-#define SNAPMOD_TAG_STEP	2ULL
+#define SNAPMOD_TAG_SET		1ULL	/* the tag's bit that says the last change was a set */
+#define SNAPMOD_TAG_STEP	2ULL	/* what each change adds to the rest of the tag */
 
 /**
  * struct snapmod_cell - a register in the mapping, changed by a 128-bit CAS
@@ -249,8 +256,8 @@ struct snapmod_row {
 	struct snapmod_log_entry log[];
 };
 
-/* Where the epoch starts in the word that says which is settled. */
-#define SNAPMOD_SETTLED_SHIFT	16
+/* For snapmod_epoch_state.settled */
+#define SNAPMOD_SETTLED_SHIFT	16	/* the bit at which the epoch starts */
 
 /**
  * struct snapmod_epoch_state - what the kernel keeps for the whole of an object of layout 2
@@ -258,7 +265,8 @@ struct snapmod_row {
  * @page_shift: the bytes that a bit of SNAPMOD_REGION_PRESENT stands for, as a power of two
  * @present_words: the __u64 words that each user row has there
  * @reserved: zero
- * @settled: from SNAPMOD_SETTLED_SHIFT up, the last epoch whose cuts are agreed
+ * @settled: the last epoch whose cuts are agreed, shifted left by SNAPMOD_SETTLED_SHIFT. The
+ *	bits below are the kernel's own.
  */
 struct snapmod_epoch_state {
 	__aligned_u64 epoch;
@@ -268,20 +276,20 @@ struct snapmod_epoch_state {
 	__aligned_u64 settled;
 };
 
-/*
- * An undo log is a series of runs. A run is one word that names neighbouring words
- * of a component, and then their old values.
- */
-#define SNAPMOD_RUN_WORD_SHIFT		32	/* the first word; the component is below */
-#define SNAPMOD_RUN_LENGTH_SHIFT	48	/* how many words, in 8 bits */
-#define SNAPMOD_RUN_LAST_SHIFT		63	/* set in the last run */
-#define SNAPMOD_LOG_WORDS		512
+/* The undo logs of layout 2 */
+#define SNAPMOD_RUN_WORD_SHIFT		32	/* in a run's head, its first word, in 16 bits */
+#define SNAPMOD_RUN_LENGTH_SHIFT	48	/* in a run's head, how many words, in 8 bits */
+#define SNAPMOD_RUN_LAST_SHIFT		63	/* in a run's head, the bit set in the last run */
+#define SNAPMOD_LOG_WORDS		512	/* words for the runs of one log */
 
 /**
  * struct snapmod_undo_log - what an update overwrote
  * @number: of that update, counted from 1 in its row
- * @runs: the old values
+ * @runs: the old values, as a series of runs
  * @reserved: zero
+ *
+ * A run is a head of one word, and then the old values of neighbouring words of one component.
+ * The low 32 bits of the head are the component. The SNAPMOD_RUN constants place the rest.
  */
 struct snapmod_undo_log {
 	__aligned_u64 number;
@@ -319,9 +327,10 @@ struct snapmod_region {
 	__aligned_u64 size;
 };
 
+/* For snapmod_info.flags */
 #define SNAPMOD_INFO_KERNEL	0x1U	/* kernel code made the object */
 #define SNAPMOD_INFO_WRITABLE	0x2U	/* this descriptor may change it */
-#define SNAPMOD_INFO_METRIC	0x4U	/* it was declared */
+#define SNAPMOD_INFO_METRIC	0x4U	/* it was declared as a metric */
 
 /**
  * struct snapmod_info - all about an object
@@ -362,22 +371,28 @@ struct snapmod_info {
 
 /**
  * struct snapmod_create_args - make an object; returns a writable descriptor
- * @name: its name, or "" for none
+ * @name: its name, or "" for none. It is made of A-Z a-z 0-9 _ . - and starts with neither
+ *	a dot nor a dash.
  * @config: its shape
  * @mode: permission bits within 0777, taken as given, with no umask
  * @flags: zero
  * @fields: zero, or the address of a string with a name for each word, separated
  *	by commas. A histogram has none.
- * @bounds: for a histogram, the address of its rising __s64 bounds; else zero
+ * @bounds: for a histogram, the address of its rising 64-bit bounds; else zero. Bucket i counts
+ *	values with bound[i-1] < v <= bound[i]. The last bucket counts anything larger.
  * @bound_count: how many there are
  * @reserved: zero
  *
- * EINVAL: a bad name, mode or kind, no components, the wrong words, or a field name
- * that is empty or repeated. EDOM: bounds out of order. E2BIG: a size over its limit.
- * ENAMETOOLONG: the name or a field name is. EEXIST: the name is taken. EPERM: it
- * has the kernel's prefix. EDQUOT: the user has too many. ENOPKG: no loaded module has
- * the algorithm. EOPNOTSUPP: it does not take such a kind, processes or function.
- * ENOMEM: the machine, the caller's cgroup or the module's max_memory has no room.
+ * - EINVAL: a bad name, mode or kind; no components; words, bounds or max_rows that do not
+ *   suit the kind; or a field name that is empty or repeated
+ * - EDOM: the bounds are out of order
+ * - E2BIG: a size is over its limit
+ * - ENAMETOOLONG: the name or a field name is too long
+ * - EEXIST: the name is taken
+ * - EPERM: the name starts with SNAPMOD_KERNEL_PREFIX
+ * - EDQUOT: the user has SNAPMOD_MAX_NAMES names already
+ * - ENOPKG: no loaded module has the algorithm
+ * - EOPNOTSUPP: the algorithm does not take that kind, processes or function
  */
 struct snapmod_create_args {
 	char name[SNAPMOD_NAME_SIZE];
@@ -390,7 +405,8 @@ struct snapmod_create_args {
 	__u32 reserved;
 };
 
-#define SNAPMOD_OPEN_WRITE	0x1U
+/* For snapmod_name_args.flags */
+#define SNAPMOD_OPEN_WRITE	0x1U	/* open for updates as well as for scans */
 
 /**
  * struct snapmod_name_args - open an object and return a descriptor, or remove its name
@@ -398,8 +414,10 @@ struct snapmod_create_args {
  * @flags: SNAPMOD_OPEN_WRITE or zero to open; zero to remove
  * @reserved: zero
  *
- * EINVAL, ENAMETOOLONG: a bad name. ENOENT: no such name. EACCES: the mode does
- * not let the caller open it. EPERM: it is not the caller's to remove.
+ * - EINVAL, ENAMETOOLONG: a bad name
+ * - ENOENT: no such name
+ * - EACCES: the mode does not let the caller open it
+ * - EPERM: the name is not the caller's to remove
  */
 struct snapmod_name_args {
 	char name[SNAPMOD_NAME_SIZE];
@@ -421,8 +439,8 @@ struct snapmod_list_args {
 	char name[SNAPMOD_NAME_SIZE];
 };
 
-/* Count SNAPMOD_EPOCHS too, and any that a later release builds in. */
-#define SNAPMOD_ALL_ALGORITHMS	0x1U
+/* For snapmod_algorithm_args.flags */
+#define SNAPMOD_ALL_ALGORITHMS	0x1U	/* list SNAPMOD_EPOCHS too, and any built in later */
 
 /**
  * struct snapmod_algorithm_args - describe an algorithm; ENOENT after the last
@@ -458,8 +476,8 @@ struct snapmod_update_args {
  * @index: the component; ERANGE if there is none such
  * @flags: zero
  * @address: of __u64 words, or of struct snapmod_pair; ERANGE for a bad word
- * @count: how many. EINVAL unless words are as many as the component has, and pairs
- *	no more than that.
+ * @count: how many. For words, it must equal the component's words. For pairs, it must not
+ *	exceed them. Otherwise EINVAL.
  * @reserved: zero
  */
 struct snapmod_words_args {
@@ -476,10 +494,14 @@ struct snapmod_words_args {
  * @count: how many; zero is allowed
  * @flags: zero
  *
- * A batch with any bad change does nothing. E2BIG: @count is over SNAPMOD_MAX_BATCH.
- * ERANGE: no such component or word. EINVAL: an op that is unknown, or a set of a counter.
- * EOPNOTSUPP: the algorithm has no batches. EBUSY, as for any update of the registers
- * or records of SNAPMOD_EPOCHS: the object has a writer, or another update is in progress.
+ * A batch with any bad change does nothing.
+ *
+ * - E2BIG: @count is over SNAPMOD_MAX_BATCH
+ * - ERANGE: no such component or word
+ * - EINVAL: an unknown op, or a set of a counter or a histogram
+ * - EOPNOTSUPP: the algorithm has no batches
+ * - EBUSY: the registers or records have a writer handle, or another update is in progress.
+ *   Any update of registers or records of SNAPMOD_EPOCHS can get this.
  */
 struct snapmod_batch_args {
 	__aligned_u64 changes;
@@ -487,7 +509,8 @@ struct snapmod_batch_args {
 	__u32 flags;
 };
 
-#define SNAPMOD_SCAN_RANGE	0x1U	/* @first and on, not @indices */
+/* For snapmod_scan_args.flags */
+#define SNAPMOD_SCAN_RANGE	0x1U	/* scan consecutive components, and not a list */
 #define SNAPMOD_SCAN_CONTENDED	0x2U	/* ask for help at once */
 
 /**
@@ -501,10 +524,15 @@ struct snapmod_batch_args {
  * @function: zero, or a reduction, which gives one component's worth of words
  * @reserved: zero
  *
- * E2BIG: @count is over max_scan. ERANGE: no such component. EAGAIN: the scan
- * needs help, and max_scanners others have asked or the writers have no memory to give
- * it. ETIMEDOUT: a writer is changing the mapping without helping. ENODATA: the
- * minimum or maximum of nothing. ENOMEM.
+ * - E2BIG: @count is over max_scan
+ * - ERANGE: no such component
+ * - EAGAIN: try again. Either max_scanners other scans have asked for help, or writers had no
+ *   means to give it, or with SNAPMOD_EPOCHS other scans kept overtaking this one. With a
+ *   classic algorithm, no process was free.
+ * - ETIMEDOUT: a writer in the mapping is breaking the protocol
+ * - EINVAL: an unknown @function
+ * - EOVERFLOW: a sum does not fit. The result has each sum modulo 2^64.
+ * - ENODATA: the minimum or maximum of no components
  */
 struct snapmod_scan_args {
 	__aligned_u64 indices;
@@ -525,7 +553,7 @@ struct snapmod_scan_args {
  * A join gets EBUSY if @index is a member already. A leave gets ENOENT unless
  * this open file joined as @index. Closing the file ends its memberships.
  *
- * A claim has @index zero, and is a keyed claim with the key zero.
+ * For SNAPMOD_IOC_CLAIM_ROW, @index must be zero.
  */
 struct snapmod_index_args {
 	__u32 index;
@@ -534,15 +562,17 @@ struct snapmod_index_args {
 
 /**
  * struct snapmod_claim_args - claim a row of a counter under a key
- * @key: any number. Pieces of code that may interrupt each other in one thread, and
- *	know nothing of each other, keep apart by using different ones.
+ * @key: any number. Pieces of code that may interrupt each other in one thread must use
+ *	different keys, so that each gets a row of its own.
  * @flags: zero
  * @reserved: zero
  *
- * It returns the number, within their region, of the user row that belongs to the
- * calling thread and @key, until the thread exits or runs another program. It undoes
- * any unfinished add in that row. ENOSPC: every row has an owner. EPERM: the caller
- * is a child of vfork(). ENOMEM.
+ * It returns the row's number within SNAPMOD_REGION_USER_ROWS. The row belongs to the calling
+ * thread and @key until the thread exits or runs another program. The claim undoes any
+ * unfinished add in that row.
+ *
+ * - ENOSPC: every row has an owner
+ * - EPERM: the caller is a child of vfork()
  */
 struct snapmod_claim_args {
 	__aligned_u64 key;
@@ -574,32 +604,35 @@ struct snapmod_text_args {
 	char text[SNAPMOD_TEXT_SIZE];
 };
 
-/* The types of metric. None has the value of a kind, so one in place of the other gets EINVAL. */
+/* Types of metric. No kind has these values, so one in place of the other gets EINVAL */
 #define SNAPMOD_COUNTER		16	/* counters of SNAPMOD_EPOCHS */
-#define SNAPMOD_GAUGE		17	/* default registers, or with several fields records */
+#define SNAPMOD_GAUGE		17	/* default registers; records if it has several fields */
 #define SNAPMOD_HISTOGRAM	18	/* histograms of SNAPMOD_EPOCHS */
 
+/* For snapmod_metric.flags */
 #define SNAPMOD_EXPONENTIAL	0x1U	/* the bounds are "start,factor,count", and are rounded */
 #define SNAPMOD_NO_DECIMALS	0x2U	/* zero decimals means none, and not the default */
 
-#define SNAPMOD_MAX_KEYS	16U
-#define SNAPMOD_MAX_DECIMALS	18U
-#define SNAPMOD_DEFAULT_DECIMALS 6U	/* where a bound has a fraction */
-#define SNAPMOD_UNIT_SIZE	32
-#define SNAPMOD_KEYS_SIZE	256
-#define SNAPMOD_VALUES_SIZE	1024	/* of one series' values together, each with its NUL */
-#define SNAPMOD_WHY_SIZE	256	/* of a sentence about an error, with its NUL */
+/* Limits and sizes of metrics */
+#define SNAPMOD_MAX_KEYS	16U	/* keys of one metric */
+#define SNAPMOD_MAX_DECIMALS	18U	/* decimals, at most */
+#define SNAPMOD_DEFAULT_DECIMALS 6U	/* decimals by default, if a bound has a fraction */
+#define SNAPMOD_UNIT_SIZE	32	/* bytes for the unit, with its NUL */
+#define SNAPMOD_KEYS_SIZE	256	/* bytes for the list of keys, with its NUL */
+#define SNAPMOD_VALUES_SIZE	1024	/* bytes for one series' values, each with its NUL */
+#define SNAPMOD_WHY_SIZE	256	/* bytes for a sentence about an error, with its NUL */
 
 /**
  * struct snapmod_metric - a named object whose components are series; zero picks a default
  * @name: made of A-Z a-z 0-9 _ with no digit first, as are the unit, the keys and the fields
  * @type: SNAPMOD_COUNTER, SNAPMOD_GAUGE or SNAPMOD_HISTOGRAM
  * @flags: SNAPMOD_EXPONENTIAL and SNAPMOD_NO_DECIMALS, or zero
- * @series: how many it has room for. By default 65,536 words' worth, but from 1,024 to 10,000;
- *	in kernel code 4,096 words' worth, but at most 1,024. With no keys it has one.
- * @decimals: a word is its value times 10^decimals. By default 0, or SNAPMOD_DEFAULT_DECIMALS.
- * @mode: its permission bits. By default 0600, or in kernel code 0400, and then an object
- *	that exists may have any.
+ * @series: how many it has room for. With w words in a series, the default is
+ *	clamp(65536 / w, 1024, 10000), or in kernel code min(4096 / w, 1024). With no keys it is 1.
+ * @decimals: a word is its value times 10^decimals. By default 0, or SNAPMOD_DEFAULT_DECIMALS
+ *	if a bound has a fraction.
+ * @mode: its permission bits. With zero, a new metric gets 0600, or in kernel code 0400, and a
+ *	metric that exists is accepted whatever its mode.
  * @used: how many series it has, which are its first components. Declaring ignores this.
  * @serial: higher for a metric that was made later. Declaring ignores this.
  * @unit: such as "seconds"; its exported name ends with this
@@ -631,11 +664,14 @@ struct snapmod_metric {
  * @size: of that struct, which may grow as the ioctls' own do
  * @flags: zero
  *
- * EEXIST: the name's object differs, or is no metric; or it belongs to another user than the
- * caller or root, and the caller's mode lets nobody else write. EACCES: its mode does not let
- * the caller write it. EINVAL, ENAMETOOLONG: a bad name, type, unit, key, field or bound.
- * EDOM: bounds out of order. ERANGE: a bound does not suit the decimals. E2BIG: a number over
- * its limit. EPERM, EDQUOT and ENOMEM are as for a create.
+ * - EEXIST: the object of that name is declared differently, or is no metric. Or its owner is
+ *   neither the caller nor root, and the caller's mode lets no other user write.
+ * - EACCES: the metric exists, and its mode does not let the caller write it
+ * - EINVAL, ENAMETOOLONG: a bad name, type, unit, key, field or bound
+ * - EDOM: the bounds are out of order
+ * - ERANGE: a bound does not suit the decimals
+ * - E2BIG: a number is over its limit
+ * - EPERM, EDQUOT: as for SNAPMOD_IOC_CREATE
  */
 struct snapmod_declare_args {
 	__aligned_u64 metric;
@@ -644,7 +680,8 @@ struct snapmod_declare_args {
 	__u32 flags;
 };
 
-#define SNAPMOD_SERIES_EXISTING	0x1U	/* never add one, as a read-only descriptor never does */
+/* For snapmod_series_args.flags */
+#define SNAPMOD_SERIES_EXISTING	0x1U	/* only find the series, and never add it */
 
 /**
  * struct snapmod_series_args - return a series' component, and give it the next one if it is new
@@ -654,9 +691,13 @@ struct snapmod_declare_args {
  * @size: the bytes at @keys
  * @flags: SNAPMOD_SERIES_EXISTING or zero
  *
- * EINVAL: a key is missing, repeated or unknown. ENAMETOOLONG: the values are over
- * SNAPMOD_VALUES_SIZE. ENOENT: it is new, and is not to be added. ENOSPC: the metric is full.
- * EOPNOTSUPP: the object is no metric. ENOMEM.
+ * A read-only descriptor never adds a series.
+ *
+ * - EINVAL: a key is missing, repeated or unknown
+ * - ENAMETOOLONG: the values are over SNAPMOD_VALUES_SIZE
+ * - ENOENT: the series is new, and is not to be added
+ * - ENOSPC: the metric is full
+ * - EOPNOTSUPP: the object is no metric
  */
 struct snapmod_series_args {
 	__aligned_u64 keys;
@@ -666,12 +707,15 @@ struct snapmod_series_args {
 };
 
 /**
- * struct snapmod_list_series_args - get the values of some series; returns of how many
+ * struct snapmod_list_series_args - get the key values of consecutive series
  * @values: the address for them: series after series, in the declared order, each with a NUL
  * @size: the bytes there. EMSGSIZE if they are too few for the first series.
- * @first: its component. The result is 0 only if that has no series.
+ * @first: the component to start with
  * @flags: zero
  * @reserved: zero
+ *
+ * It returns how many series it gave, which may be fewer than fit. That is 0 only if @first
+ * has no series.
  */
 struct snapmod_list_series_args {
 	__aligned_u64 values;
@@ -681,39 +725,69 @@ struct snapmod_list_series_args {
 	__u32 reserved;
 };
 
-#define SNAPMOD_IOC_MAGIC	0xBF
+/* The ioctls on SNAPMOD_DEVICE. New descriptors are close-on-exec */
+#define SNAPMOD_IOC_MAGIC	0xBF	/* the type byte of all snapmod's ioctls */
 
-/* On SNAPMOD_DEVICE. New descriptors are close-on-exec. */
+/* Make an object, and return a descriptor. */
 #define SNAPMOD_IOC_CREATE	_IOW(SNAPMOD_IOC_MAGIC, 0x00, struct snapmod_create_args)
+/* Open an object by name, and return a descriptor. */
 #define SNAPMOD_IOC_OPEN	_IOW(SNAPMOD_IOC_MAGIC, 0x01, struct snapmod_name_args)
+/* Remove a name. */
 #define SNAPMOD_IOC_REMOVE	_IOW(SNAPMOD_IOC_MAGIC, 0x02, struct snapmod_name_args)
+/* Get the next name. */
 #define SNAPMOD_IOC_LIST	_IOWR(SNAPMOD_IOC_MAGIC, 0x03, struct snapmod_list_args)
+/* Describe an algorithm. */
 #define SNAPMOD_IOC_ALGORITHM	_IOWR(SNAPMOD_IOC_MAGIC, 0x04, struct snapmod_algorithm_args)
+/* Make a metric or open it, and return a descriptor. */
 #define SNAPMOD_IOC_DECLARE	_IOW(SNAPMOD_IOC_MAGIC, 0x05, struct snapmod_declare_args)
 
-/* On an object. */
+/* The ioctls on an object */
+
+/* Get the object's shape, memory, regions and statistics. */
 #define SNAPMOD_IOC_INFO	_IOR(SNAPMOD_IOC_MAGIC, 0x10, struct snapmod_info)
+/* Set a register, or a record of one word. */
 #define SNAPMOD_IOC_SET		_IOW(SNAPMOD_IOC_MAGIC, 0x11, struct snapmod_update_args)
+/* Add to a register, and get its old value. */
 #define SNAPMOD_IOC_ADD		_IOWR(SNAPMOD_IOC_MAGIC, 0x12, struct snapmod_update_args)
+/* Set a register if it has the expected value. */
 #define SNAPMOD_IOC_CMPXCHG	_IOWR(SNAPMOD_IOC_MAGIC, 0x13, struct snapmod_update_args)
+/* Scan a list or a range of components, and reduce the view if asked. */
 #define SNAPMOD_IOC_SCAN	_IOW(SNAPMOD_IOC_MAGIC, 0x14, struct snapmod_scan_args)
+/* Help the scans that read a component, after updating it in the mapping. */
 #define SNAPMOD_IOC_HELP	_IOW(SNAPMOD_IOC_MAGIC, 0x15, struct snapmod_index_args)
+/* Join an active set. */
 #define SNAPMOD_IOC_JOIN	_IOW(SNAPMOD_IOC_MAGIC, 0x16, struct snapmod_index_args)
+/* Leave an active set. */
 #define SNAPMOD_IOC_LEAVE	_IOW(SNAPMOD_IOC_MAGIC, 0x17, struct snapmod_index_args)
+/* Get an active set's members. */
 #define SNAPMOD_IOC_MEMBERS	_IOW(SNAPMOD_IOC_MAGIC, 0x18, struct snapmod_array_args)
+/* Set all the words of a record, or the one word of a register. */
 #define SNAPMOD_IOC_SET_WORDS	_IOW(SNAPMOD_IOC_MAGIC, 0x19, struct snapmod_words_args)
+/* Add to all the words of a counter, of a register, or of a record of SNAPMOD_EPOCHS. */
 #define SNAPMOD_IOC_ADD_WORDS	_IOW(SNAPMOD_IOC_MAGIC, 0x1a, struct snapmod_words_args)
+/* Add to some words of a counter, or of a record of SNAPMOD_EPOCHS. */
 #define SNAPMOD_IOC_ADD_PAIRS	_IOW(SNAPMOD_IOC_MAGIC, 0x1b, struct snapmod_words_args)
+/* Count a value in a histogram. */
 #define SNAPMOD_IOC_OBSERVE	_IOW(SNAPMOD_IOC_MAGIC, 0x1c, struct snapmod_update_args)
+/* Claim a row as SNAPMOD_IOC_CLAIM_KEYED_ROW does, with the key 0. */
 #define SNAPMOD_IOC_CLAIM_ROW	_IOW(SNAPMOD_IOC_MAGIC, 0x1d, struct snapmod_index_args)
+/* Get a histogram's bounds. */
 #define SNAPMOD_IOC_BOUNDS	_IOW(SNAPMOD_IOC_MAGIC, 0x1e, struct snapmod_array_args)
+/* Get a word's field name. */
 #define SNAPMOD_IOC_FIELD	_IOWR(SNAPMOD_IOC_MAGIC, 0x1f, struct snapmod_text_args)
+/* Get a component's label. */
 #define SNAPMOD_IOC_LABEL	_IOWR(SNAPMOD_IOC_MAGIC, 0x20, struct snapmod_text_args)
+/* Set a component's label. */
 #define SNAPMOD_IOC_SET_LABEL	_IOW(SNAPMOD_IOC_MAGIC, 0x21, struct snapmod_text_args)
+/* Give the calling thread a row of a counter or a histogram, and return its number. */
 #define SNAPMOD_IOC_CLAIM_KEYED_ROW _IOW(SNAPMOD_IOC_MAGIC, 0x22, struct snapmod_claim_args)
+/* Change words of any components in one step. It needs SNAPMOD_EPOCHS. */
 #define SNAPMOD_IOC_BATCH	_IOW(SNAPMOD_IOC_MAGIC, 0x23, struct snapmod_batch_args)
+/* Get a metric's declaration. */
 #define SNAPMOD_IOC_DESCRIBE	_IOR(SNAPMOD_IOC_MAGIC, 0x24, struct snapmod_metric)
+/* Return the component of the series that has the given key values. */
 #define SNAPMOD_IOC_SERIES	_IOW(SNAPMOD_IOC_MAGIC, 0x25, struct snapmod_series_args)
+/* Get the key values of many series. */
 #define SNAPMOD_IOC_LIST_SERIES	_IOW(SNAPMOD_IOC_MAGIC, 0x26, struct snapmod_list_series_args)
 
 #endif /* _UAPI_LINUX_SNAPMOD_H */
