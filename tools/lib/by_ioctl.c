@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* Updates by ioctl. That is also how a bad argument, a read-only handle or a wrong kind is told. */
+/* Updates by ioctl. An update that must fail comes here too, so that the kernel picks the error. */
 #include "private.h"
 
 slow_path int libsnapmod_value_by_ioctl(struct snapmod *s, unsigned long cmd, u32 index, u64 value,
@@ -31,6 +31,6 @@ slow_path int libsnapmod_batch_by_ioctl(struct snapmod *s, const struct snapmod_
 	struct snapmod_batch_args args = { .changes = (uintptr_t)changes, .count = narrow(count) };
 	int err = libsnapmod_ioctl(s->fd, SNAPMOD_IOC_BATCH, &args);
 
-	/* The first release has no algorithm with batches. */
+	/* Version 0.1 has no algorithm with batches. */
 	return err == -ENOTTY ? -EOPNOTSUPP : err;
 }

@@ -4,7 +4,10 @@
 
 #include "private.h"
 
-/* A sum with 0.5 may itself be rounded up, unless it is worked out in more bits than a double's. */
+/*
+ * What to add before truncating. The double just below 0.5, plus 0.5, rounds up to 1. So this
+ * is a little less, unless sums are worked out in more bits than a double has.
+ */
 #define HALF (FLT_EVAL_METHOD == 2 ? 0.5 : 0.5 - DBL_EPSILON / 4)
 
 static const double scales[SNAPMOD_MAX_DECIMALS + 1] = {

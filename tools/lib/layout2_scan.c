@@ -1,12 +1,30 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* Scans in a mapping of layout 2. Each returns false if the kernel is to take over. */
+/*
+ * Scans in layout 2, the epochs algorithm's mapping. snapmod/protocol/epoch_row.h has its
+ * terms, and epoch_read.h the rounds. Each scan here returns false if the kernel is to
+ * take over.
+ *
+ * solo	Said of a scan of registers or records, which have only one row.
+ * rescan	A prepared solo scan. It keeps its view, with a position at which that was right.
+ *
+ *	the row is still at that position? ---- yes --> the kept view (in prepared.c)
+ *	     | no, or it moved lately and we do not look
+ *	     v
+ *	no listed share is newer than that? --- yes --> the kept view
+ *	     | no
+ *	     v
+ *	a solo round is clean? ---------------- yes --> a new kept view
+ *	     | no
+ *	     v
+ *	the kernel
+ */
 #include <snapmod/protocol/epoch_read.h>
 
 #include "private.h"
 
-/* While a writer is at work, its position is on the one line that is sure to miss. */
+/* Rescans between two loads of a position that moves, since each of those misses the cache. */
 #define BUSY_SCANS	64
-/* A try that fails costs the writer and us more cache misses than a system call takes. */
+/* Rescans left to the kernel after a long one fails, which costs more than a system call. */
 #define SHY_SCANS	8
 
 static bool scan_rows(const struct snapmod_epoch_store *store, struct snapmod_selection sel,

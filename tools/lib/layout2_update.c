@@ -1,15 +1,31 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
- * Updates in a mapping of layout 2. Each has a general form, which takes any size and
- * leaves what is wrong to the ioctl. The common cases have forms of their own, which
- * call nothing and hand all else to the general one.
+ * Updates in layout 2, the epochs algorithm's mapping. snapmod/protocol/epoch_row.h has
+ * its terms, and epoch_write.h the steps. This file finds the row, and keeps a signal
+ * handler out of it meanwhile.
+ *
+ * route		How a handle has its row.
+ * general form	An update of any size. It leaves a bad argument to the ioctl.
+ * special form	An update for one route and a common size, which calls nothing unless it
+ *		hands over. A handle's forms are chosen when it is opened.
+ *
+ *	special form: enter(), write, leave()
+ *	     | another size, a bad argument, or the row is not at hand
+ *	     v
+ *	general form: enter_generally(), write, leave()
+ *	     | a bad argument, or no row        | a writer handle that is busy or forked
+ *	     v                                  v
+ *	ioctl                              -EBUSY or -EBADF
  */
 #include <snapmod/protocol/epoch_write.h>
 
 #include "thread.h"
 
-/* How a handle has its row. */
-enum route { BY_THREAD, BY_WRITER, ALONE };
+enum route {
+	BY_THREAD,	/* the calling thread's row of a counter: see thread.c */
+	BY_WRITER,	/* a writer handle's row of a counter */
+	ALONE,		/* a writer handle's row of registers or records, which have no other */
+};
 
 static enum route route_of(const struct snapmod *s)
 {
@@ -24,10 +40,9 @@ static __always_inline void set_busy(struct snapmod *s, enum route via, bool bus
 		set_adding(busy);
 		return;
 	}
-	/* Pairs with itself: a signal handler finds the handle busy while we are in the row. */
+	/* Both pair with enter() in a signal handler: it finds us busy while we are in the row. */
 	barrier();
 	*s->layout2.state = busy ? WRITER_BUSY : WRITER_READY;
-	/* Pairs with itself, as above. */
 	barrier();
 }
 

@@ -14,7 +14,7 @@ static bool map_region(struct snapmod *s, const struct snapmod_info *info, int n
 	return s->mappings[number].address;
 }
 
-/* From @first on. Only @ours is for writing, if the handle is. */
+/* Map the regions from @first on. Only @ours is writable, and only if the handle is. */
 static bool map_regions(struct snapmod *s, const struct snapmod_info *info, int first, int ours)
 {
 	for (int i = first; i <= SNAPMOD_REGION_USER_ROWS; i++)
@@ -154,6 +154,7 @@ int libsnapmod_map_writer(struct snapmod *s, const struct snapmod_info *info)
 	writer->row_size = region->size;
 	*writer->state = WRITER_READY;
 	libsnapmod_choose_updates(s);
+	/* None of the rest is writable. If it cannot be mapped, scans go by ioctl. */
 	map_epoch_rows(s, info, -1);
 	return 0;
 }

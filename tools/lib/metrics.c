@@ -22,7 +22,7 @@ static void explain(char *why, int err)
 	snprintf(why, SNAPMOD_WHY_SIZE, "%s", text);
 }
 
-/* The first release has no metrics. */
+/* Version 0.1 has no metrics. */
 static int call(struct snapmod *s, unsigned long cmd, void *args)
 {
 	int result = libsnapmod_ioctl(s->fd, cmd, args);

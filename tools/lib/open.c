@@ -165,7 +165,7 @@ int snapmod_algorithm_with(uint32_t number, uint32_t flags, struct snapmod_algor
 	struct snapmod_algorithm_args args = { .number = number, .flags = flags };
 	int err = libsnapmod_call_device(SNAPMOD_IOC_ALGORITHM, &args);
 
-	/* The first release knows no flag, and its list leaves nothing out. */
+	/* Version 0.1 knows no flag, and its list leaves nothing out. */
 	if (err == -EINVAL && flags == SNAPMOD_ALL_ALGORITHMS)
 		return snapmod_algorithm_with(number, 0, info);
 	if (!err)

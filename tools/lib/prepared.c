@@ -1,12 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
- * Prepared scans. A pass over registers reads each value and then its tag. If the
- * tags add up as they did in the pass before, each value stood from that pass to
- * this one, so this one is a snapshot. The last pass of one scan serves as the first
- * of the next, and while nothing changes a scan is a single pass. A short scan also
- * keeps its view, so that this pass need read only the tags.
+ * Prepared scans. This file has those of registers in layout 1, whose cells and tags are
+ * in snapmod/protocol/cell.h. layout2_scan.c has those of one row in layout 2. Any other
+ * is an ordinary scan.
  *
- * With one row of layout 2 the view is always kept, and is right while the row has not moved.
+ * pass		One read of each cell: its value, and then its tag. See cells.h.
+ * clean		Said of a pass whose tags add up as they did in the pass before.
+ * kept view	The values of the last clean pass, if the list has GROUP to SHORT
+ *		cells. While there is one, a pass reads only the tags.
+ *
+ *		pass before          |  this pass
+ *	cell a	value, tag           |  value, tag
+ *	cell b	        value, tag   |          value, tag
+ *		                     ^ the snapshot
+ *
+ * Tags only grow, so in a clean pass each value has stood since its tag was read before.
+ * The last pass of one scan serves as the first of the next. So while nothing changes, a
+ * scan is a single pass.
  */
 #include <snapmod/protocol/epoch_read.h>
 
@@ -14,7 +24,7 @@
 #include "private.h"
 
 #define SHORT		64
-/* Keeps each on cache lines of its own. */
+/* Keeps each prepared scan on cache lines of its own. */
 #define APART		128
 
 struct snapmod_prepared {
@@ -104,8 +114,12 @@ static noinline int scan_solo(struct snapmod_prepared *p, u64 *out, size_t lengt
 
 int snapmod_scan_prepared(struct snapmod_prepared *p, uint64_t *out, size_t length)
 {
-	/* Pairs with the CAS in snapmod_cell_update(): the view follows our earlier loads. */
+	/*
+	 * Pairs with the CAS in snapmod_cell_update(), or the release in snapmod_commit(): the
+	 * view follows our earlier loads.
+	 */
 	smp_rmb();
+	/* Zero wraps round, so each test also finds that there is such a view. */
 	if (likely(p->kept - 1 < length && out))
 		return recheck(p, out, length);
 	if (likely(p->solo.length - 1 < length && out))

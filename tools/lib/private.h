@@ -18,7 +18,7 @@
 
 /*
  * Never changes while it is open, so threads and signal handlers can share it. So can
- * two copies of the library, even of different releases: these fields stay in place.
+ * two copies of the library, even of different versions: these fields stay in place.
  */
 struct snapmod {
 	struct snapmod_store store;	/* with no marks if everything goes by ioctl */
@@ -31,14 +31,15 @@ struct snapmod {
 	struct snapmod_buckets buckets;
 	struct snapmod_config config;
 	int fd;
+	/* In a handle of version 0.1 these four are padding, and so are zero. */
 	bool updates_layout2, scans_layout2;
-	bool is_metric;			/* this and the next were padding, and zero */
+	bool is_metric;
 	u8 decimals;
 	struct {
 		void *address;
 		size_t size;
 	} mappings[SNAPMOD_REGIONS];
-	/* A handle of the first release ends before this, and has neither flag. */
+	/* A handle of version 0.1 ends here, so test updates_layout2 or scans_layout2 first. */
 	struct layout2 layout2;
 };
 

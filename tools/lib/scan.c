@@ -1,5 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* Scans and reductions: in the mapping where they can be, and otherwise by ioctl. */
+/*
+ * Scans and reductions: in the mapping where they can be, and otherwise by ioctl.
+ *
+ * The rounds are in snapmod/protocol: cell.h, record.h and row.h for layout 1, and
+ * epoch_read.h for layout 2. A quick round is one that asks for no help, and so writes
+ * nothing that others read. The library runs only those. The kernel does the rest.
+ *
+ *	    +--> quick rounds in the mapping ---- one is clean ----> view
+ *	    |          |
+ *	    |          | all are spoiled, or there is no mapping
+ *	    |          v
+ *	    |    ioctl, which asks for help -----------------------> view
+ *	    |          |
+ *	    +----------+ the kernel has no slot or no memory for that
+ */
 #include "private.h"
 
 /* The largest view that a reduction keeps on the stack. */
@@ -44,7 +58,7 @@ static int call_scan(struct snapmod *s, struct snapmod_selection sel, u32 flags,
 	return libsnapmod_ioctl(s->fd, SNAPMOD_IOC_SCAN, &args);
 }
 
-/* With a classic algorithm it means that no process is free, and there is no way to go on. */
+/* With a classic algorithm, -EAGAIN means that no process is free, and is the caller's to see. */
 static bool lacks_help(const struct snapmod *s, int err)
 {
 	return err == -EAGAIN && !s->config.processes;

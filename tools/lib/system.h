@@ -20,7 +20,7 @@ int libsnapmod_ioctl(int fd, unsigned long cmd, void *args);
 int libsnapmod_dup(int fd);
 void libsnapmod_close(int fd);
 
-/* These two pairs give NULL if they fail. */
+/* Unlike the rest, mapping and listing return NULL and set errno if they fail. */
 void *libsnapmod_map_region(int fd, const struct snapmod_region *region, bool writable);
 void libsnapmod_unmap_region(void *address, size_t size);
 /* The address of each row, given where their two regions were mapped. */

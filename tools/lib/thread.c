@@ -1,5 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* Finding the calling thread's row of a counter, with no lock and nothing to do at its exit. */
+/*
+ * Finding the calling thread's row of a counter, with no lock and nothing to do at its exit.
+ * The rows themselves are in snapmod/protocol: row.h and epoch_row.h.
+ *
+ * token	A number that stands for one thread in one copy of the library.
+ * claim	The ioctl that gives a thread a row: its own, a free one, or a dead thread's.
+ * owners	A handle's table of the token that claimed each row through it.
+ * hint	The row that a thread last found. Handles may share a hint, so it is a guess.
+ *
+ *	thread                        handle
+ *	hints[s->hint] --- row ---+--> owners[row]     the thread's token?
+ *	                          +--> user_rows[row]  then this is its row
+ *
+ * If the hint is wrong, the thread searches the owners, and failing that it claims. A row
+ * changes hands only when its thread is dead, so a token that matches stays good. A forked
+ * child finds the owners zeroed, and claims rows of its own. A signal handler that has
+ * interrupted an add finds the thread's adding flag set, and adds by ioctl.
+ */
 #include <time.h>
 
 #include "thread.h"
@@ -38,7 +55,7 @@ static int claim(struct snapmod *s)
 	struct snapmod_claim_args args = { .key = (uintptr_t)&last_token };
 	int row = libsnapmod_ioctl(s->fd, SNAPMOD_IOC_CLAIM_KEYED_ROW, &args);
 
-	/* The first release has no keys. */
+	/* Version 0.1 gives a thread one row for all copies. */
 	return row == -ENOTTY ? call_on_index(s, SNAPMOD_IOC_CLAIM_ROW, 0) : row;
 }
 
@@ -59,7 +76,7 @@ static int search_or_claim(struct snapmod *s, struct libsnapmod_thread *self)
 	row = claim(s);
 	if (row >= 0)
 		WRITE_ONCE(s->owners[row], self->token);
-	/* A child of vfork() would leave the waiting to its parent. */
+	/* That is a child of vfork(), whose patience would be its parent's too. */
 	else if (row != -EPERM)
 		self->patience[s->hint] = PATIENCE;
 	return row;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
-/* The calling thread as a writer of counters, in either layout. */
+/* The calling thread as a writer of counters, in either layout. thread.c has the terms. */
 #ifndef LIBSNAPMOD_THREAD_H
 #define LIBSNAPMOD_THREAD_H
 
@@ -23,10 +23,12 @@ internal void *libsnapmod_find_row(struct snapmod *s);
 
 static __always_inline void set_adding(bool adding)
 {
-	/* Pairs with itself: a signal handler finds the flag set while we are in the row. */
+	/*
+	 * Both pair with hinted_row() and libsnapmod_find_row() in a signal handler: it finds
+	 * the flag set while we are in the row.
+	 */
 	barrier();
 	libsnapmod_thread.adding = adding;
-	/* Pairs with itself, as above. */
 	barrier();
 }
 

@@ -1,5 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* Updates: in a mapping of layout 1 here, and otherwise by layout2_update.c or by ioctl. */
+/*
+ * Updates. Those in layout 1, the default algorithm's mapping, are here. Those in layout 2
+ * are handed to layout2_update.c, and all others to the kernel.
+ *
+ * The terms and the steps are in snapmod/protocol: cell.h for a register, row.h for a
+ * counter, and marks.h for the gate and the marks. thread.c finds a thread's row. This
+ * file chooses the way, and enters the kernel if a scan wants help:
+ *
+ *	register --> CAS on its cell ----+
+ *	                                 +--> gate open, and marked? --> ioctl to help
+ *	counter ---> add in own row -----+
+ *
+ *	record, no row to be had, or bad argument --> ioctl to update, which also helps
+ */
 #include "thread.h"
 
 /* The update stands whatever comes of this, so it has no error to report. */
@@ -39,7 +52,7 @@ static __always_inline int add_to_row(struct snapmod *s, struct snapmod_row *row
 	return help_if_marked(s, gate, index);
 }
 
-/* For all but the usual add, which then calls nothing. */
+/* Apart, so that the usual add calls nothing. */
 static noinline int add_words_slowly(struct snapmod *s, u32 index, const int64_t *deltas,
 				     size_t count)
 {

@@ -1,4 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/*
+ * The CPUs of port/snapmod/cpu.h. A thread takes a free one where the kernel would turn
+ * preemption off, and has that CPU's lanes to itself until it gives it back. Its signal
+ * handlers nest on the same CPU, as interrupts do.
+ *
+ *	holder:	| the address of the thread's self | nesting, 6 bits |	or 0 if it is free
+ */
 #include <pthread.h>
 #include <sched.h>
 
@@ -11,7 +18,6 @@ static per_thread char self __aligned(64);
 
 #define NESTING	63UL
 
-/* Each holds its thread's name plus how deep that has nested, or 0 if it is free. */
 static struct {
 	uintptr_t holder;
 } __aligned(128) cpus[nr_cpu_ids];
@@ -30,6 +36,7 @@ static bool take(u32 cpu)
 		__atomic_store_n(&cpus[cpu].holder, holder + 1, __ATOMIC_RELAXED);
 		return true;
 	}
+	/* Pairs with the release in give_back(). */
 	return !holder && __sync_bool_compare_and_swap(&cpus[cpu].holder, 0, (uintptr_t)&self + 1);
 }
 
@@ -52,7 +59,7 @@ void preempt_disable(void)
 			sched_yield();
 	}
 	local_cpu = cpu;
-	/* Pairs with itself: a signal handler from now on nests on this CPU. */
+	/* Pairs with the load of local_cpu above, in a signal handler: it nests on this CPU. */
 	barrier();
 }
 

@@ -28,7 +28,7 @@ struct snapmod_handle *local_handle(int fd)
 	return fd >= 0 && fd < MAX_DESCRIPTORS && files[fd] ? files[fd]->handle : NULL;
 }
 
-/* What loading the two modules does. A program's own constructor may get here before ours would. */
+/* What loading the modules does. It is no constructor, since a program's own might run first. */
 static void load(void)
 {
 	static struct snapmod_provider classics = { .algorithms = classic_algorithms };

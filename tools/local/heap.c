@@ -2,7 +2,12 @@
 /*
  * Memory. A scan or a first add may allocate in a signal handler, so this cannot
  * use malloc(), and never waits. Blocks come in powers of two, from mmap(), and
- * freed ones are kept on a list for each size.
+ * freed ones are kept on a list for each order, which is the logarithm of the size.
+ *
+ *	lists[order].first --> block --> block --> NULL
+ *
+ * Any number may push at once, but only one may pop. A caller that finds another
+ * popping tries the next order, or from CHUNK_ORDER on maps a new block.
  */
 #include <sys/mman.h>
 
@@ -47,12 +52,15 @@ static bool pop(struct list *list, struct block **popped)
 {
 	struct block *block;
 
+	/* Pairs with the release below, by the last to pop. */
 	if (__atomic_exchange_n(&list->popping, true, __ATOMIC_ACQUIRE))
 		return false;
+	/* This and the CAS pair with the release in push(): the block's link is there. */
 	block = __atomic_load_n(&list->first, __ATOMIC_ACQUIRE);
 	while (block && !__atomic_compare_exchange_n(&list->first, &block, block->next, true,
 						     __ATOMIC_ACQUIRE, __ATOMIC_ACQUIRE))
 		;
+	/* Pairs with the exchange above, by the next to pop. */
 	__atomic_store_n(&list->popping, false, __ATOMIC_RELEASE);
 	if (block)
 		atomic_long_sub(1, &list->length);

@@ -2,6 +2,9 @@
 /*
  * Just enough RCU: a callback runs at the first moment when no reader is left.
  * liburcu would need each thread to register, or a thread of its own.
+ *
+ *	readers		0   1   2               1   0
+ *			        ^ call_rcu()        ^ the last reader runs the callback
  */
 #include <snapmod/host.h>
 
@@ -48,6 +51,7 @@ void rcu_read_lock(void)
 
 void rcu_read_unlock(void)
 {
+	/* Pairs with the load in is_quiet(): our reads are over before a callback runs. */
 	__sync_fetch_and_sub(&readers, 1);
 	own_readers--;
 	run_callbacks();

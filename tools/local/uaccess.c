@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* The longer copies of port/snapmod/uaccess.h. */
 #include <snapmod/host.h>
 
 void *memdup_user(const void *from, size_t size)
