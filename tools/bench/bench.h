@@ -37,7 +37,7 @@ struct implementation {
 	/* These return 0 or an error. */
 	int (*update)(uint32_t index, uint64_t value);
 	int (*scan)(const struct list *list, uint64_t *view);
-	/* But for the number of components. */
+	/* All but the number of components, which create() is given. */
 	struct snapmod_config config;
 };
 
@@ -56,20 +56,17 @@ static inline uint32_t partner_of(uint32_t index)
 	return index ^ REGISTERS / 2;
 }
 
-/* ours.c. The third returns NULL for no list. */
+/* ours.c */
 struct snapmod *make_object(const struct implementation *implementation, uint32_t size);
-struct snapmod *make_histogram(const struct implementation *implementation);
-struct snapmod_prepared *make_prepared(struct snapmod *s, const struct list *list);
 extern const struct implementation ours, ours_unprepared, our_histogram, our_counters, our_records;
 extern const struct implementation library_registers, library_counters;
 extern const struct implementation epochs_histogram_by_thread, epochs_counters_by_thread;
-/* The same for an algorithm of snapmod_classic.ko. False after the last. */
-bool classic_implementation(uint32_t number, struct implementation *implementation);
-
-/* epochs.c */
+/* These have a writer handle for each writer. */
 extern const struct implementation epochs_registers, epochs_registers_unprepared, epochs_batches;
 extern const struct implementation epochs_counters, epochs_records, epochs_records_unprepared;
 extern const struct implementation epochs_histogram;
+/* Fills in one for an algorithm of snapmod_classic.ko. False after the last. */
+bool classic_implementation(uint32_t number, struct implementation *implementation);
 
 /* scrape.c. Their scans read all, whatever the list. */
 extern const struct implementation epochs_scrapes, our_scrapes;
@@ -94,7 +91,8 @@ extern const struct implementation seqlock, rcu, rwlock, bare, atomics;
 double now_ns(void);
 /* On the @core-th CPU that we may use, modulo CORES. */
 pthread_t start_thread(void *(*function)(void *), void *argument, int core);
-void sort_doubles(double *values, size_t count);
+/* It leaves @values sorted. */
+double median_of(double *values, size_t count);
 void shuffle(uint32_t *order, uint32_t count);
 FILE *open_csv(const char *folder, const char *name, const char *header);
 void close_csv(FILE *csv);

@@ -40,8 +40,7 @@ static double measure(uint32_t series)
 		times[i] = export_once(name);
 	succeed(snapmod_remove(name));
 	snapmod_close(s);
-	sort_doubles(times, REPEATS);
-	return times[REPEATS / 2];
+	return median_of(times, REPEATS);
 }
 
 void measure_exports(const char *folder)

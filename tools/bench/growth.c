@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* What a scan, a creation and an object's memory cost as size and writers grow tenfold. */
-#include <err.h>
 #include <stdlib.h>
 
 #include <snapmod.h>
@@ -12,12 +11,6 @@
 
 static struct snapmod *object;
 static pthread_barrier_t added, measured;
-
-static double median(double *values)
-{
-	sort_doubles(values, REPEATS);
-	return values[REPEATS / 2];
-}
 
 static double time_creation(const struct snapmod_config *config)
 {
@@ -31,7 +24,7 @@ static double time_creation(const struct snapmod_config *config)
 		if (!object)
 			err(1, "cannot make an object");
 	}
-	return median(times);
+	return median_of(times, REPEATS);
 }
 
 static double time_scan(uint32_t count, uint64_t expected)
@@ -48,7 +41,7 @@ static double time_scan(uint32_t count, uint64_t expected)
 		times[i] = (now_ns() - times[i]) / calls;
 	}
 	free(view);
-	return median(times);
+	return median_of(times, REPEATS);
 }
 
 static void report(FILE *csv, const struct snapmod_config *config, int writers, double creation)

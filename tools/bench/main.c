@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-#include <err.h>
 #include <fnmatch.h>
 
 #include "bench.h"

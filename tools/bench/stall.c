@@ -88,8 +88,7 @@ static double measure(void)
 		pthread_join(threads[i], NULL);
 	stall->implementation->destroy();
 	free(order);
-	sort_doubles(slowest, stall->scans);
-	return slowest[stall->scans / 2] / 1e3;
+	return median_of(slowest, stall->scans) / 1e3;
 }
 
 void measure_stalls(const char *folder)

@@ -6,7 +6,6 @@
  * number of its lap. So a scanner that lists them in that order can check each
  * view: the values never rise, and differ by one at most.
  */
-#include <err.h>
 #include <fnmatch.h>
 #include <stdlib.h>
 #include <string.h>
@@ -255,10 +254,8 @@ static void measure(FILE *csv)
 
 	for (int op = 0; op < OPERATIONS; op++) {
 		for (int i = 0; workload->threads[op] && rivals[i]; i++) {
-			double *runs = mops[i][op], median;
+			double *runs = mops[i][op], median = median_of(runs, REPEATS);
 
-			sort_doubles(runs, REPEATS);
-			median = runs[REPEATS / 2];
 			printf("%-15s %-6s %-25s %9.4g %9.4g %9.4g %12.3g\n", workload->name,
 			       operation_names[op], rivals[i]->name, median, runs[0],
 			       runs[REPEATS - 1], mops[0][op][REPEATS / 2] / median);

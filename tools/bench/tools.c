@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-#include <err.h>
+/* What all the measurements share: the clock, threads, medians and files. */
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
@@ -48,9 +48,10 @@ static int compare(const void *a, const void *b)
 	return (*x > *y) - (*x < *y);
 }
 
-void sort_doubles(double *values, size_t count)
+double median_of(double *values, size_t count)
 {
 	qsort(values, count, sizeof(*values), compare);
+	return values[count / 2];
 }
 
 /* The numbers below @count, in a random order. */
