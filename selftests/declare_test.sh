@@ -33,6 +33,7 @@ expect '0.625 0.9925' snapmodctl quantile $m 0.5,0.99
 expect 0.625 snapmodctl quantile $m 0.5 method=GET,status=200
 expect 1 sh -c "snapmodctl watch $m --count 1 | grep -c 'GET,status=200 .* mean 0.275  p50 0.625'"
 refuse "bad quantile '99'" snapmodctl quantile $m 99
+refuse 'give the quantiles as one argument' snapmodctl quantile $m 0.5 0.99
 
 refuse "the key 'status' is missing" snapmodctl observe $m method=GET 1
 refuse "the key 'method' is repeated" snapmodctl observe $m method=GET,method=PUT 1
@@ -41,6 +42,8 @@ refuse 'write a comma in a value twice' snapmodctl observe $m method=a,b,status=
 refuse 'needs --decimals 7, and the metric has 6' snapmodctl observe $m method=A,status=1 1e-7
 refuse 'from -9223372036854.775808 to 9223372036854.775807' \
 	snapmodctl observe $m method=A,status=1 1e13
+refuse 'more than 18 decimals, which no metric can have: round it to 6' \
+	snapmodctl observe $m method=A,status=1 1e-19
 refuse "'NaN' is not a number" snapmodctl observe $m method=A,status=1 NaN
 refuse 'no such series' snapmodctl scan $m method=A,status=1
 refuse 'give those from 0 to 1' snapmodctl scan $m 2
@@ -72,7 +75,16 @@ snapmodctl declare ${m}_total counter --fields sent,lost_bytes --unit bytes
 expect '' snapmodctl add ${m}_total 0 lost_bytes=5
 expect "${m}_sent_bytes_total 0,${m}_lost_bytes_total 5" samples ${m}_total
 refuse 'cannot fall' snapmodctl add ${m}_total 0 1,-1
+refuse 'has no keys: give the index 0' snapmodctl add ${m}_total sent 1,1
+refuse 'a counter, which can only rise: use +=' snapmodctl batch ${m}_total 0.sent=1
 refuse 'has 2 series, and --max-series is 1' snapmodctl export ${m}_total --max-series 1
+remove_all
+
+snapmodctl declare $m counter --keys method,status
+snapmodctl add $m method=GET,status=200 1
+refuse "indices that 'snapmodctl scan' shows" snapmodctl batch $m method=GET,status=200+=1
+expect '' snapmodctl batch $m 0+=2
+expect '0 3 method=GET,status=200' snapmodctl scan $m
 remove_all
 
 # The list gives the later one first, since it gets the place of one that was removed.

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* The algorithms that are loaded. */
 #include <errno.h>
-#include <string.h>
 
 #include "snapmodctl.h"
 

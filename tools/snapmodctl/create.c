@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* create and rm. The kernel checks a shape too, but cannot say what is wrong with it. */
 #include <errno.h>
-#include <string.h>
 
 #include "snapmodctl.h"
 
@@ -28,7 +27,7 @@ static size_t check_texts(const char *what, const char *list)
 static uint32_t check_fields(const char *fields)
 {
 	size_t count = check_texts("field name", fields);
-	char *copy = strcpy(allocate(strlen(fields) + 1, 1), fields), *rest = copy;
+	char *copy = duplicate(fields), *rest = copy;
 	const char *names[SNAPMOD_MAX_WORDS];
 
 	if (count > SNAPMOD_MAX_WORDS)

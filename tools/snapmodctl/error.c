@@ -2,7 +2,6 @@
 /* Messages that name the cause, and what to do about it. */
 #include <errno.h>
 #include <stdarg.h>
-#include <string.h>
 #include <sys/statvfs.h>
 #include <unistd.h>
 
@@ -82,7 +81,7 @@ static void complain_of_memory(const char *name)
 
 void complain_of(int err, const char *name)
 {
-	bool of_kernel = strstr(name, SNAPMOD_KERNEL_PREFIX) == name;
+	bool of_kernel = is_of_kernel(name);
 
 	if ((err == -EACCES || err == -EPERM) && complain_of_closed_device())
 		return;
@@ -143,6 +142,11 @@ void *allocate(size_t count, size_t size)
 	if (!memory)
 		die("out of memory");
 	return memory;
+}
+
+char *duplicate(const char *text)
+{
+	return strcpy(allocate(strlen(text) + 1, 1), text);
 }
 
 void *enlarge(void *memory, size_t count, size_t size)

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* export: which objects it takes, and what becomes of those that it cannot. */
 #include <errno.h>
-#include <string.h>
 
 #include "export.h"
 
@@ -19,7 +18,7 @@ static uint32_t max_series = UINT32_MAX;
 static enum outcome gather_open(void)
 {
 	const struct snapmod_config *config = &object.info.config;
-	/* Each word makes one, in a histogram too. */
+	/* As Prometheus counts them: one for each word, in a histogram too. */
 	uint32_t series = object_components(&object) * config->words;
 	struct lines *lines = object.is_metric ? enter_metric(&object) : NULL;
 	int err;
@@ -50,11 +49,6 @@ static enum outcome gather_open(void)
 	put_metric(lines->file, &object);
 	lines_close(lines);
 	return DONE;
-}
-
-static bool is_of_kernel(const char *name)
-{
-	return !strncmp(name, SNAPMOD_KERNEL_PREFIX, strlen(SNAPMOD_KERNEL_PREFIX));
 }
 
 static int open_to_read(const char *name)
@@ -166,7 +160,7 @@ static bool gather_all(void)
 	/* A name that is made again while we list comes twice, and must not be exported twice. */
 	while (!(err = snapmod_list(&cursor, name))) {
 		names = enlarge(names, count + 1, sizeof(*names));
-		names[count++] = strcpy(allocate(sizeof(name), 1), name);
+		names[count++] = duplicate(name);
 	}
 	check(err == -ENOENT ? 0 : err, SNAPMOD_DEVICE);
 	whole = gather_listed(names, count);

@@ -110,7 +110,7 @@ static void put_histogram(FILE *file, const char *family, const struct object *o
 			   last ? "+Inf" : object_number(object, object->bounds[i]));
 		put_value(file, object, SNAPMOD_HISTOGRAM_COUNT, so_far);
 	}
-	/* There a sum is a counter, and a count comes only with one. */
+	/* OpenMetrics allows no sum that can fall, and no count without a sum. */
 	if (openmetrics && (is_negative(object, object->bounds[0]) ||
 			    is_negative(object, words[SNAPMOD_HISTOGRAM_SUM])))
 		return;

@@ -2,7 +2,6 @@
 /* snapmodctl's command line. */
 #include <errno.h>
 #include <limits.h>
-#include <string.h>
 
 #include "snapmodctl.h"
 
@@ -38,6 +37,8 @@ static const struct {
 	[OPENMETRICS] = { "--openmetrics", false },
 };
 
+#define BY_KEYS "On a metric, INDEX may be KEY=VALUE,... for a series, even a new one."
+
 /* A command takes the options that its usage names. */
 static const struct command {
 	const char *name;
@@ -63,15 +64,17 @@ static const struct command {
 	  "\tsnapmodctl set room_celsius room=attic 13.6\n"
 	  "\tsnapmodctl export" },
 	{ "set", " NAME INDEX VALUE[,VALUE...]", 3, INT_MAX, command_set,
-	  "Set a register, or all the words of a record.", "prices 7 4200" },
+	  "Set a register, or all the words of a record.\n" BY_KEYS, "prices 7 4200" },
 	{ "add", " NAME INDEX DELTA[,DELTA...] | FIELD=DELTA[,...]", 3, INT_MAX, command_add,
-	  "Add to a register, or to the words of a counter in one step.", "net 0 1,1500" },
+	  "Add to a register, or to the words of a counter in one step.\n" BY_KEYS,
+	  "net 0 1,1500" },
 	{ "batch", " NAME INDEX[.FIELD]=VALUE | INDEX[.FIELD]+=DELTA | INDEX[.FIELD]-=DELTA ...", 2,
 	  INT_MAX, command_batch,
-	  "Change words of any components in one step. It needs --algorithm epochs.",
+	  "Change words of any components in one step. The object must have been created\n"
+	  "with --algorithm epochs, or declared as a counter.",
 	  "net 0.bytes-=500 1.bytes+=500" },
 	{ "observe", " NAME INDEX VALUE", 3, 3, command_observe,
-	  "Add a value to a histogram.", "latency 0 250" },
+	  "Add a value to a histogram.\n" BY_KEYS, "latency 0 250" },
 	{ "label", " NAME INDEX TEXT", 3, 3, command_label,
 	  "Set a component's label, or with empty text remove it.", "net 1 wlan0" },
 	{ "scan", " NAME [0,5,8-11] [--unsigned] [--json]", 1, INT_MAX, command_scan,

@@ -30,7 +30,7 @@ int object_try_open(struct object *object, const char *name, int flags)
 	return err;
 }
 
-/* One that has components. */
+/* Dies unless it can be opened and has components. */
 void object_open(struct object *object, const char *name, int flags)
 {
 	check(object_try_open(object, name, flags), name);
@@ -96,7 +96,7 @@ const char *object_kind(const struct object *object)
 	return kind < sizeof(names) / sizeof(*names) ? names[kind] : "unknown";
 }
 
-/* Or a series' keys. This and the numbers below are each good until the next of their kind. */
+/* A component's label, or a series' keys. Good until the next call. */
 const char *object_label(const struct object *object, uint32_t index)
 {
 	static char label[SNAPMOD_TEXT_SIZE];
@@ -107,6 +107,7 @@ const char *object_label(const struct object *object, uint32_t index)
 	return label;
 }
 
+/* Good until the next call. */
 static const char *number(const struct object *object, uint64_t value, uint32_t decimals)
 {
 	static char text[SNAPMOD_DECIMAL_SIZE];

@@ -2,7 +2,6 @@
 /* Numbers and lists. */
 #include <ctype.h>
 #include <errno.h>
-#include <string.h>
 
 #include <snapmod/core/decimal.h>
 
@@ -92,7 +91,7 @@ uint64_t parse_decimal(const char *text, uint32_t decimals)
 		die("%s is not a number: give one such as 42, -13.6 or 5e-3", quoted(text));
 	err = snapmod_decimal_word(&number, decimals, &word);
 	if (err == -EDOM && snapmod_decimal_places(&number) > SNAPMOD_MAX_DECIMALS)
-		die("%s needs more than the %u that --decimals allows: round it to %u",
+		die("%s has more than %u decimals, which no metric can have: round it to %u",
 		    quoted(text), SNAPMOD_MAX_DECIMALS, decimals);
 	if (err == -EDOM)
 		die("%s needs --decimals %u, and the metric has %u: round it, or %s", quoted(text),

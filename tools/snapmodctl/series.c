@@ -21,7 +21,7 @@ int series_describe(struct object *object)
 	return err;
 }
 
-/* Read the values of those that were counted then, and have not been read yet. */
+/* Read the key values of the series that series_describe() counted, if not read yet. */
 int series_load(struct object *object)
 {
 	struct series *series = &object->series;
@@ -91,7 +91,7 @@ static char *end_value(char *text)
 static int find_by_keys(struct object *object, const char *text, char *why)
 {
 	const char **keys = allocate(2 * count_items(text) + 1, sizeof(*keys)), **key = keys;
-	char *copy = strcpy(allocate(strlen(text) + 1, 1), text);
+	char *copy = duplicate(text);
 	int index;
 
 	for (char *pair = *copy ? copy : NULL; pair; key += 2) {
@@ -99,8 +99,7 @@ static int find_by_keys(struct object *object, const char *text, char *why)
 
 		if (*equals != '=')
 			die("bad series %s: give KEY=VALUE for each key of %s, %s", quoted(text),
-			    *object->metric.keys ? object->metric.keys : "none",
-			    "and write a comma in a value twice");
+			    object->metric.keys, "and write a comma in a value twice");
 		*equals = 0;
 		key[0] = pair;
 		key[1] = equals + 1;
@@ -125,6 +124,8 @@ uint32_t series_find(struct object *object, const char *text)
 			    quoted(object->name), object->metric.keys);
 		return parse_number("index", text, 0, count - 1);
 	}
+	if (!object->key_count && *text)
+		die("%s has no keys: give the index 0, not %s", quoted(object->name), quoted(text));
 	index = find_by_keys(object, text, why);
 	if (index == -ENOSPC)
 		die("%s cannot take %s: %s; remove it, and declare it with a larger --series",

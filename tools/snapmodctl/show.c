@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* scan, reduce, quantile, list and info, as lines or as JSON. */
 #include <errno.h>
-#include <string.h>
 
 #include <snapmod/core/family.h>
 
@@ -194,10 +193,14 @@ void command_quantile(struct arguments *args)
 	object_open(&object, args->words[0], O_RDONLY);
 	if (!object.bound_count)
 		die("%s is no histogram, and so has no quantiles", quoted(object.name));
-	object_select(&object, join_list(&args->words[2]));
+	list = join_list(&args->words[2]);
+	if (list && strchr(list, '.') && !strchr(list, '='))
+		die("%s is no list of indices: give the quantiles as one argument, as in 0.5,0.99",
+		    quoted(list));
+	object_select(&object, list);
 	err = snapmod_reduce(object.handle, object.indices, object.count, SNAPMOD_FN_SUM, words,
 			     SNAPMOD_MAX_WORDS);
-	/* That is the sum of the observations, which is not needed. */
+	/* What overflows is the sum of the observations, which a quantile does not need. */
 	check(err == -EOVERFLOW ? 0 : err, object.name);
 
 	list = join_list((char *[]){ args->words[1], NULL });

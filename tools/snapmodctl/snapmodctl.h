@@ -59,6 +59,7 @@ void complain(const char *format, ...) __attribute__((__format__(printf, 1, 2)))
 void complain_of(int err, const char *name);
 void check(int err, const char *name);
 void *allocate(size_t count, size_t size);
+char *duplicate(const char *text);
 void *enlarge(void *memory, size_t count, size_t size);
 
 /* text.c */
@@ -112,7 +113,7 @@ static inline uint32_t object_components(const struct object *object)
 	return object->is_metric ? object->metric.used : object->info.config.components;
 }
 
-/* A histogram's count and buckets have none. */
+/* Of a histogram's words, only the sum has decimals. */
 static inline uint32_t object_decimals(const struct object *object, uint32_t word)
 {
 	return object->bound_count && word != SNAPMOD_HISTOGRAM_SUM ? 0 : object->metric.decimals;
@@ -121,6 +122,11 @@ static inline uint32_t object_decimals(const struct object *object, uint32_t wor
 static inline double power_of_ten(uint32_t exponent)
 {
 	return exponent ? 10 * power_of_ten(exponent - 1) : 1;
+}
+
+static inline bool is_of_kernel(const char *name)
+{
+	return !strncmp(name, SNAPMOD_KERNEL_PREFIX, strlen(SNAPMOD_KERNEL_PREFIX));
 }
 
 static inline bool is_epochs(const struct snapmod_config *config)

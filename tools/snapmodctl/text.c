@@ -3,8 +3,6 @@
  * Users' text, which may hold any bytes, as text in each kind of output. A byte
  * that a format has no way to write comes out as the four characters \xNN.
  */
-#include <string.h>
-
 #include "snapmodctl.h"
 
 /* Of the UTF-8 character that starts with @byte, or 0 if none can. */

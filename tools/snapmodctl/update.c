@@ -2,7 +2,6 @@
 /* set, add, batch, observe and label. */
 #include <ctype.h>
 #include <errno.h>
-#include <string.h>
 
 #include <snapmod/core/family.h>
 
@@ -137,8 +136,6 @@ static void parse_target(char *text, struct snapmod_change *change)
 	const struct snapmod_config *config = &object.info.config;
 	const char *index = strsep(&text, ".");
 
-	if (object.is_metric && !isdigit((unsigned char)*index))
-		die("a batch takes the indices that 'snapmodctl scan' shows, and no keys");
 	change->index = series_find(&object, index);
 	if (!text && config->words > 1)
 		die("%s has %u words in a component: name one, as in %u.0", quoted(object.name),
@@ -154,12 +151,16 @@ static struct snapmod_change parse_change(char *text)
 
 	if (!equals || equals == text)
 		die("%s is no change: give one such as 3=100, 3+=50 or 3.bytes-=50", quoted(text));
+	if (object.is_metric && !isdigit((unsigned char)*text))
+		die("a batch takes the indices that 'snapmodctl scan' shows, and no keys");
 	change.value = parse_amount(equals + 1);
 	if (equals[-1] == '-')
 		change.value = -change.value;
 	check_delta(change.value);
 	if (strchr("+-", equals[-1]))
 		equals--;
+	else if (object.is_metric)
+		die("%s is a counter, which can only rise: use +=", quoted(object.name));
 	else if (kind == SNAPMOD_KIND_COUNTER || kind == SNAPMOD_KIND_HISTOGRAM)
 		die("%s is a %s, and cannot be set: use += or -=", quoted(object.name),
 		    object_kind(&object));
