@@ -52,17 +52,17 @@ system_create()
 	# shellcheck disable=SC2016 # it is the text of a script
 	printf '#!/bin/sh\n[ "$1" != -r ] || exec echo %s\nexec uname.real "$@"\n' "$(release "$1")" |
 		install /dev/stdin "$system/usr/bin/uname"
-	inside 'useradd stranger'
+	inside 'useradd stranger; mkdir /opt/own'
 	add_headers "$1"
 	add_headers "$2"
 }
 
-# Print its files, but for what apt, DKMS and the password tools keep for themselves.
+# Print its files, but for the test's own and what apt, DKMS and the password tools keep.
 system_files()
 {
 	inside 'find / -xdev \( -path /tmp -o -path /var/cache -o -path /var/log \) -prune -o -print' |
-		grep -Ev -e '^/var/lib/(apt/|dkms/mok\.)' -e '^/etc/.*-$' -e '^/var/lib/dpkg/.*-old$' |
-		sort
+		grep -Ev -e '^/opt/own/' -e '^/var/lib/(apt/|dkms/mok\.)' -e '^/etc/.*-$' \
+			-e '^/var/lib/dpkg/.*-old$' | sort
 }
 
 # system_boot KERNEL COMMAND
