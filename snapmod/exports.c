@@ -244,6 +244,22 @@ struct snapmod *snapmod_attach_handle(const struct snapmod_handle *source, u32 m
 	return s;
 }
 
+/* The copy pins the callbacks' owner only if @s does: a module that pinned itself would stay. */
+static struct snapmod *copy_handle(const struct snapmod *s)
+{
+	struct snapmod_object *object = s->handle.object;
+	struct snapmod *copy;
+
+	__module_get(object->callbacks.owner);
+	kref_get(&object->ref);
+	copy = kernel_handle(object);
+	if (!IS_ERR(copy) && !s->handle.pins) {
+		copy->handle.pins = false;
+		module_put(object->callbacks.owner);
+	}
+	return copy;
+}
+
 struct snapmod *snapmod_open_writer(struct snapmod *s)
 {
 	struct snapmod_table *table = s->handle.table;
@@ -252,8 +268,7 @@ struct snapmod *snapmod_open_writer(struct snapmod *s)
 
 	if (!table->ops->open_writer)
 		return ERR_PTR(-EOPNOTSUPP);
-	kref_get(&s->handle.object->ref);
-	writer = kernel_handle(s->handle.object);
+	writer = copy_handle(s);
 	/* On a counter each lane has a row already. */
 	if (IS_ERR(writer) || !has_one_writer(table))
 		return writer;

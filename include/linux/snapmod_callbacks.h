@@ -7,7 +7,8 @@ struct module;
 
 /**
  * struct snapmod_callbacks - for snapmod_create_with(); each may be NULL
- * @owner: THIS_MODULE. Every handle but the creator's pins it, and so does every open file.
+ * @owner: THIS_MODULE. Every open file and every handle pins it, except the creator's handle
+ *	and a writer handle opened from that.
  * @context: passed to each function
  * @read: for an algorithm with SNAPMOD_FEAT_WRAPS: read one of the caller's own objects,
  *	atomically. These are then the components, and snapmod_apply() is the only update.

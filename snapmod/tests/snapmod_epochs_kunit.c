@@ -165,6 +165,31 @@ static void a_writer_keeps_others_out_until_it_is_put(struct kunit *test)
 	KUNIT_EXPECT_TRUE(test, HOLDS(writer, 1, 2));
 }
 
+static void a_writer_pins_the_owner_only_if_its_source_does(struct kunit *test)
+{
+	struct snapmod_config config = config_of(SNAPMOD_KIND_REGISTER, 2, 1);
+	struct snapmod_callbacks callbacks = { .owner = THIS_MODULE };
+	struct snapmod *s = for_test(test, snapmod_create_with(&config, &callbacks));
+	struct snapmod_limits any = { .any_algorithm = true };
+	int pins = module_refcount(THIS_MODULE);
+	struct snapmod *writer, *attached;
+
+	writer = for_test(test, snapmod_open_writer(s));
+	KUNIT_EXPECT_EQ(test, -EBUSY, PTR_ERR(snapmod_open_writer(s)));
+	KUNIT_EXPECT_EQ(test, pins, module_refcount(THIS_MODULE));
+	kunit_release_action(test, put, writer);
+	KUNIT_EXPECT_EQ(test, pins, module_refcount(THIS_MODULE));
+
+	KUNIT_ASSERT_EQ(test, 0, snapmod_publish(s, "kunit", 0444));
+	attached = for_test(test, snapmod_attach("kernel.kunit", &any));
+	writer = for_test(test, snapmod_open_writer(attached));
+	KUNIT_EXPECT_EQ(test, -EBUSY, PTR_ERR(snapmod_open_writer(attached)));
+	kunit_release_action(test, put, attached);
+	KUNIT_EXPECT_EQ(test, pins + 1, module_refcount(THIS_MODULE));
+	kunit_release_action(test, put, writer);
+	KUNIT_EXPECT_EQ(test, pins, module_refcount(THIS_MODULE));
+}
+
 struct interrupter {
 	struct timer_list timer;
 	struct runner runner;
@@ -239,6 +264,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(errors_change_nothing),
 	KUNIT_CASE(it_is_listed_only_on_request),
 	KUNIT_CASE(a_writer_keeps_others_out_until_it_is_put),
+	KUNIT_CASE(a_writer_pins_the_owner_only_if_its_source_does),
 	KUNIT_CASE(attach_takes_one_writer_only_on_request),
 	KUNIT_CASE_SLOW(an_interrupt_of_a_writer_is_refused_but_can_scan),
 	{}
