@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Every algorithm of snapmod_classic.ko, behind the library's usual calls. */
-#include <sched.h>
-
 #include "common.h"
 
 #define WRITERS		3

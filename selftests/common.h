@@ -4,6 +4,7 @@
 
 #include <limits.h>
 #include <pthread.h>
+#include <sched.h>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
@@ -30,7 +31,7 @@ typedef int64_t s64;
 #define store(x, v)	__atomic_store_n(&(x), v, __ATOMIC_SEQ_CST)
 #define bump(x, n)	__atomic_fetch_add(&(x), n, __ATOMIC_SEQ_CST)
 
-/* Reasons to skip a case there. */
+/* Reasons to skip a case on libsnapmod-local. */
 #define NEEDS_MODULE(what)	"needs the module, for " what
 #define NEEDS_FORK		NEEDS_MODULE("sharing across fork()")
 #define NEEDS_MMAP		NEEDS_MODULE("mmap()")
@@ -156,6 +157,16 @@ static inline int end_racer(struct racer *racer)
 static inline long outcome(long result)
 {
 	return result < 0 ? -errno : result;
+}
+
+/* Keeps a thread on one CPU. A @thread of 0 is the caller. */
+static inline int pin(pid_t thread, int cpu)
+{
+	cpu_set_t one;
+
+	CPU_ZERO(&one);
+	CPU_SET(cpu, &one);
+	return outcome(sched_setaffinity(thread, sizeof(one), &one));
 }
 
 #if ON_LOCAL

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Counters under many writers, and the rows of writers that come and go. */
-#include <pthread.h>
-
 #include "common.h"
 
 #define WRITERS		4

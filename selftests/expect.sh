@@ -46,8 +46,12 @@ finish()
 	ktap_finished
 }
 
-ktap_print_header
-if [ ! -r /dev/snapmod ]; then
-	ktap_skip_all "cannot use /dev/snapmod: is snapmod.ko loaded?"
+# skip_all REASON
+skip_all()
+{
+	ktap_skip_all "$1"
 	exit "$KSFT_SKIP"
-fi
+}
+
+ktap_print_header
+[ -r /dev/snapmod ] || skip_all "cannot use /dev/snapmod: is snapmod.ko loaded?"

@@ -10,8 +10,6 @@
  * On a counter a writer adds 1 in place of each set. Registers of the epochs algorithm
  * take one update at a time: by ioctl, or by a writer handle that threads pass around.
  */
-#include <pthread.h>
-
 #include "epochs.h"
 
 #define WRITERS		8
@@ -188,7 +186,7 @@ static bool enough(uint64_t operations)
 	if (path == PLAIN_LOADS || load(shared->operations) < operations ||
 	    load(shared->scans) < operations / 100)
 		return false;
-	/* Only two of the workers can help there. */
+	/* With epochs only the scanners in the kernel can help. */
 	if (subject != REGISTERS)
 		return stats.helped >= 20;
 	/* The other requests are of scans that writers drove to ask. */

@@ -3,8 +3,6 @@
  * Records what real threads did, writes it out as text, and has the checker of
  * 'make verify' read and judge it. The file stays if $SNAPMOD_HISTORY names it.
  */
-#include <pthread.h>
-
 #include "common.h"
 #include "model/checker.h"
 

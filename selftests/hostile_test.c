@@ -36,7 +36,7 @@ static uint64_t next_junk(uint64_t *junk)
 	return *junk >> (*junk >> 58);
 }
 
-/* It takes nobody's word for which pages it can write. A row that nobody claimed has none. */
+/* It finds the writable pages by trying them all. A row that nobody claimed has none. */
 static void scribble(long unused)
 {
 	size_t page = getpagesize(), count = 0;
@@ -154,7 +154,7 @@ TEST_F_TIMEOUT(hostile, and_of_its_counters, PATIENCE)
 	EXPECT_GT(run_beside_a_scribbler(LAP_EPOCHS | SNAPMOD_KIND_COUNTER), 0);
 }
 
-/* Or one row could have each share of a scan cost a walk of the whole log. */
+/* Otherwise one row could make a scan walk its whole log for every share. */
 TEST_F_TIMEOUT(hostile, a_marked_share_that_the_log_lacks_voids_the_cut, PATIENCE)
 {
 	struct snapmod_epoch_row *row;

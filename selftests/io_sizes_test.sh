@@ -6,10 +6,7 @@
 # shellcheck source=selftests/expect.sh
 . "$(dirname "$0")/expect.sh"
 
-if ! command -v load-snapmod >/dev/null; then
-	ktap_skip_all "needs the test guest"
-	exit "$KSFT_SKIP"
-fi
+command -v load-snapmod >/dev/null || skip_all "needs the test guest"
 
 ctl=$(command -v snapmodctl)
 expect '' insmod "$SNAPMOD_MODULES/io_sizes.ko" uid=1000

@@ -105,7 +105,7 @@ TEST(a_row_of_the_kernel_can_be_read_by_hand)
 enum { EPOCH, PAGE_SIZES, SETTLED = 16 };
 enum { POSITION, BEGUN, ACKED, ACKED_AT, LOG_0 = 16, LOG_1 = 536, SHARE = 1059, SAVED = 1065 };
 
-/* Of component 1. */
+/* The head of a log's last run, which is in component 1. */
 #define LAST_RUN(word, length) (1 | (uint64_t)(word) << 32 | (uint64_t)(length) << 48 | 1ULL << 63)
 
 #define WORDS_ARE(address, ...) \

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Forks, execs, thread exits, closes and removals that race with use. */
-#include <pthread.h>
-
 #include "common.h"
 #include "../snapmod/tests/laps.h"
 

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Each limit works at the limit, and refuses just past it. */
-#include <pthread.h>
 #include <sys/stat.h>
 
 #include "common.h"

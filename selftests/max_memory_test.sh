@@ -6,10 +6,8 @@
 # shellcheck source=selftests/expect.sh
 . "$(dirname "$0")/expect.sh"
 
-if ! command -v load-snapmod >/dev/null; then
-	ktap_skip_all "needs the test guest"
-	exit "$KSFT_SKIP"
-fi
+command -v load-snapmod >/dev/null || skip_all "needs the test guest"
+
 cap=/sys/module/snapmod/parameters/max_memory
 used=/sys/module/snapmod/parameters/memory
 

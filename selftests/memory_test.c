@@ -4,10 +4,10 @@
 #include <sys/stat.h>
 #include <sys/sysinfo.h>
 
+#include "cap.h"
 #include "epochs.h"
 #include "spoiler.h"
 
-#define PARAMETERS	"/sys/module/snapmod/parameters/"
 #define CGROUPS		"/sys/fs/cgroup/"
 #define CGROUP		CGROUPS "snapmod-memory/"
 #define SYSLOG_READ_ALL	3
@@ -67,7 +67,7 @@ static void *keep_setting(void *unused)
 	return NULL;
 }
 
-/* Each had a buffer. Whether it then beats a long scan to a clean round is mostly luck. */
+/* Late helpers count, since they too borrow a buffer. Whether one is in time is mostly luck. */
 static uint64_t helpers_so_far(void)
 {
 	struct snapmod_stats stats = info_of(object).stats;
@@ -108,30 +108,6 @@ TEST_F_TIMEOUT(scans, long_ones_and_their_helpers_give_it_back, PATIENCE)
 	}
 }
 
-/* The number that follows @key in a file. */
-static uint64_t number_in(const char *path, const char *key)
-{
-	FILE *file = must(fopen(path, "r"));
-	char text[16384] = {};
-
-	must(fread(text, 1, sizeof(text) - 1, file) ? text : NULL);
-	fclose(file);
-	return strtoull((char *)must(strstr(text, key)) + strlen(key), NULL, 10);
-}
-
-static uint64_t used(void)
-{
-	return number_in(PARAMETERS "memory", "");
-}
-
-static void set_cap(uint64_t bytes)
-{
-	char text[32];
-
-	snprintf(text, sizeof(text), "%llu", (unsigned long long)bytes);
-	must_work(write_file(PARAMETERS "max_memory", text));
-}
-
 static uint64_t ram(void)
 {
 	struct sysinfo machine;
@@ -166,9 +142,9 @@ FIXTURE_SETUP(cap)
 {
 	if (!in_guest())
 		SKIP(return, NEEDS_GUEST);
-	self->cap = number_in(PARAMETERS "max_memory", "");
+	self->cap = get_cap();
 	/* Whatever the last case had open must all come back. */
-	ASSERT_TRUE(eventually(!used()));
+	ASSERT_TRUE(eventually(!used_memory()));
 }
 
 FIXTURE_TEARDOWN(cap)
@@ -197,8 +173,8 @@ TEST_F_TIMEOUT(cap, a_user_stops_at_half_of_ram, PATIENCE)
 	ASSERT_EQ(0, setegid(device.st_gid) | seteuid(1001));
 	EXPECT_EQ(-ENOMEM, fill_memory());
 	ASSERT_EQ(0, seteuid(0) | setegid(group));
-	EXPECT_LE(used(), ram() / 2);
-	EXPECT_GT(used() + 323 * MIB, ram() / 2);
+	EXPECT_LE(used_memory(), ram() / 2);
+	EXPECT_GT(used_memory() + 323 * MIB, ram() / 2);
 }
 
 TEST_F(cap, a_refusal_comes_before_any_work)
@@ -207,7 +183,7 @@ TEST_F(cap, a_refusal_comes_before_any_work)
 	set_cap(300 * MIB);
 	EXPECT_EQ(-ENOMEM, refusal(registers("memory", SNAPMOD_MAX_COMPONENTS, 0600)));
 	EXPECT_LT(number_in(CGROUP "memory.peak", ""), 8 * MIB);
-	EXPECT_EQ(0, used());
+	EXPECT_EQ(0, used_memory());
 	EXPECT_EQ(-ENOENT, snapmod_remove("memory"));
 }
 
@@ -216,14 +192,14 @@ TEST_F(cap, an_object_fits_exactly)
 	uint64_t size;
 
 	object = must(registers(NULL, 1000, 0));
-	size = used();
+	size = used_memory();
 	EXPECT_EQ(size, info_of(object).memory);
 	snapmod_close(object);
 	set_cap(size - 1);
 	EXPECT_EQ(-ENOMEM, refusal(registers(NULL, 1000, 0)));
 	set_cap(size);
 	EXPECT_EQ(0, refusal(registers(NULL, 1000, 0)));
-	EXPECT_EQ(0, used());
+	EXPECT_EQ(0, used_memory());
 }
 
 TEST_F(cap, labels_count)
@@ -232,16 +208,16 @@ TEST_F(cap, labels_count)
 	uint64_t bare;
 
 	object = must(registers(NULL, 1000, 0));
-	bare = used();
+	bare = used_memory();
 	EXPECT_EQ(0, snapmod_set_label(object, 0, "first"));
-	EXPECT_GT(used(), bare);
-	set_cap(used());
+	EXPECT_GT(used_memory(), bare);
+	set_cap(used_memory());
 	EXPECT_EQ(-ENOMEM, snapmod_set_label(object, 0, "another"));
 	EXPECT_EQ(-ENOMEM, snapmod_set_label(object, 999, "last"));
 	EXPECT_EQ(0, snapmod_label(object, 0, label));
 	EXPECT_STREQ("first", label);
 	EXPECT_EQ(0, snapmod_set_label(object, 0, NULL));
-	EXPECT_EQ(bare, used());
+	EXPECT_EQ(bare, used_memory());
 }
 
 TEST_F(cap, rows_count)
@@ -249,13 +225,13 @@ TEST_F(cap, rows_count)
 	uint64_t bare, row, value;
 
 	object = object_of((struct snapmod_config){ SNAPMOD_KIND_COUNTER, 10000 });
-	bare = used();
+	bare = used_memory();
 	row = info_of(object).row_size;
 	set_cap(bare + row - 1);
 	EXPECT_EQ(-ENOMEM, snapmod_add(object, 0, 1, NULL));
 	set_cap(bare + row);
 	EXPECT_EQ(0, snapmod_add(object, 0, 5, NULL));
-	EXPECT_EQ(bare + row, used());
+	EXPECT_EQ(bare + row, used_memory());
 	EXPECT_EQ(0, snapmod_scan_range(object, 0, 1, &value));
 	EXPECT_EQ(5, value);
 }
@@ -263,26 +239,23 @@ TEST_F(cap, rows_count)
 TEST_F(cap, a_claim_of_epochs_reserves_its_whole_row_or_goes_by_ioctl)
 {
 	uint64_t before, row, value;
-	cpu_set_t one;
 
 	/* So that every ioctl finds the same kernel row. */
-	CPU_ZERO(&one);
-	CPU_SET(sched_getcpu(), &one);
-	ASSERT_EQ(0, sched_setaffinity(0, sizeof(one), &one));
+	ASSERT_EQ(0, pin(0, sched_getcpu()));
 	object = epochs_object(SNAPMOD_KIND_COUNTER, 10000, 1);
 	row = info_of(object).row_size;
 	ASSERT_EQ(0, batch_by_ioctl(object, &(struct snapmod_change){ .value = 1 }, 1));
-	before = used();
+	before = used_memory();
 
 	set_cap(before + row - 1);
 	EXPECT_EQ(-ENOMEM, refusal(snapmod_open_writer(object)));
 	EXPECT_EQ(0, snapmod_add(object, 0, 5, NULL));
 	EXPECT_EQ(1, info_of(object).used_rows);
-	EXPECT_EQ(before, used());
+	EXPECT_EQ(before, used_memory());
 
 	set_cap(self->cap);
 	object = must(snapmod_open_writer(object));
-	EXPECT_GE(used(), before + row);
+	EXPECT_GE(used_memory(), before + row);
 	EXPECT_LT(info_of(object).memory, before + row / 10);
 	/* Its pages were paid for. */
 	set_cap(0);
@@ -305,12 +278,12 @@ TEST_F_TIMEOUT(cap, classic_objects_count, PATIENCE)
 		strcpy(config.algorithm, algorithm.name);
 		set_cap(self->cap);
 		object = object_of(config);
-		size = used();
+		size = used_memory();
 		EXPECT_EQ(size, info_of(object).memory);
 		snapmod_close(object);
 		set_cap(size - 1);
 		EXPECT_EQ(-ENOMEM, refusal(snapmod_create(NULL, &config, 0)));
-		EXPECT_EQ(0, used());
+		EXPECT_EQ(0, used_memory());
 	}
 	EXPECT_GT(number, 13);
 	EXPECT_EQ(0, unload_module("snapmod_classic"));
@@ -322,13 +295,13 @@ TEST_F_TIMEOUT(cap, scans_may_pass_it_by_an_eighth, PATIENCE)
 
 	object = must(registers(NULL, LARGE, 0));
 	must_work(snapmod_set(object, 9999, 7));
-	full = used();
+	full = used_memory();
 	set_cap(full);
 	EXPECT_EQ(-ENOMEM, refusal(registers(NULL, 1, 0)));
 	EXPECT_EQ(-ENOMEM, scan_by_ioctl(object, full / 8 / sizeof(*view) + 1, 0, view));
 	EXPECT_EQ(0, scan_by_ioctl(object, 10000, 0, view));
 	EXPECT_EQ(7, view[9999]);
-	EXPECT_EQ(full, used());
+	EXPECT_EQ(full, used_memory());
 	/* So may help, though this object has never needed any. */
 	EXPECT_EQ(0, scan_until_helped(10000));
 }
@@ -351,7 +324,7 @@ TEST_F_TIMEOUT(cap, lifted_more_than_ram_kills_nobody, PATIENCE)
 {
 	set_cap(100 * ram());
 	EXPECT_EQ(-ENOMEM, fill_memory());
-	EXPECT_GT(used(), ram() / 2);
+	EXPECT_GT(used_memory(), ram() / 2);
 	EXPECT_FALSE(oom_killer_has_run());
 }
 

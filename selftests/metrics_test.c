@@ -2,7 +2,7 @@
 /* Declaring metrics, their series, doubles and quantiles, through the library. */
 #include <math.h>
 
-#include "common.h"
+#include "cap.h"
 
 #define NAME	"selftest_metric"
 #define NOBODY	65534
@@ -21,7 +21,7 @@ static struct snapmod *declare(const struct snapmod_metric *metric)
 	return snapmod_declare(metric, sizeof(*metric), why);
 }
 
-/* One that no other is in the way of. */
+/* Declares it in place of whatever had its name. */
 static struct snapmod *fresh(const struct snapmod_metric *metric)
 {
 	snapmod_remove(NAME);
@@ -294,27 +294,6 @@ static int numbered(struct snapmod *s, u32 number)
 	return snapmod_series(s, KEYS("n", text), 0, why);
 }
 
-#define MAX_MEMORY	"/sys/module/snapmod/parameters/max_memory"
-#define USED_MEMORY	"/sys/module/snapmod/parameters/memory"
-
-static u64 parameter(const char *path)
-{
-	FILE *file = must(fopen(path, "r"));
-	char text[32] = "";
-
-	must(fgets(text, sizeof(text), file));
-	fclose(file);
-	return strtoull(text, NULL, 10);
-}
-
-static void set_cap(u64 bytes)
-{
-	char text[32];
-
-	sprintf(text, "%llu", (unsigned long long)bytes);
-	must_work(write_file(MAX_MEMORY, text));
-}
-
 TEST_F(metric, counts_its_series_against_the_cap)
 {
 	u64 cap, before, made;
@@ -323,11 +302,11 @@ TEST_F(metric, counts_its_series_against_the_cap)
 
 	if (!in_guest())
 		SKIP(return, NEEDS_GUEST);
-	cap = parameter(MAX_MEMORY);
-	before = parameter(USED_MEMORY);
+	cap = get_cap();
+	before = used_memory();
 	s = fresh(GAUGE(.keys = "n"));
 	made = info_of(s).memory;
-	set_cap(parameter(USED_MEMORY) + 20000);
+	set_cap(used_memory() + 20000);
 	while (numbered(s, count) == count)
 		count++;
 	EXPECT_WHY(ENOMEM, "max_memory", numbered(s, count));
@@ -340,7 +319,7 @@ TEST_F(metric, counts_its_series_against_the_cap)
 	EXPECT_EQ(count, numbered(s, count));
 	snapmod_close(s);
 	snapmod_remove(NAME);
-	EXPECT_TRUE(eventually(parameter(USED_MEMORY) == before));
+	EXPECT_TRUE(eventually(used_memory() == before));
 }
 
 static struct {
@@ -379,7 +358,7 @@ static bool was_interleaved(const int *indices)
 	return jumps > RACERS;
 }
 
-/* Each metric that is made takes a serial number, also one whose declarer then finds a winner. */
+/* A declarer that loses the race for the name has used up a serial number. */
 static bool had_losers(u64 serial_before)
 {
 	return described(fresh(GAUGE())).serial > serial_before + 2;

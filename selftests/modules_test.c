@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Unloading snapmod, and sharing an object with another module. */
-#include <sched.h>
-
 #include "torture_module.h"
 
 #define NAME		"selftest-unload"
@@ -80,16 +78,13 @@ static void keep_moving_the_task(long unused)
 {
 	FILE *pidof = must(popen("pidof snapmod_victim", "r"));
 	long cpus = sysconf(_SC_NPROCESSORS_ONLN);
-	cpu_set_t one;
 	pid_t task;
 
 	if (fscanf(pidof, "%d", &task) != 1)
 		return;
 	do {
 		usleep(random() % 2000);
-		CPU_ZERO(&one);
-		CPU_SET(random() % cpus, &one);
-	} while (!sched_setaffinity(task, sizeof(one), &one));
+	} while (!pin(task, random() % cpus));
 }
 
 TEST_F_TIMEOUT(modules, every_context_adds_to_one_counter_and_nothing_is_lost, PATIENCE)

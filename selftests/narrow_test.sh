@@ -7,10 +7,7 @@
 . "$(dirname "$0")/expect.sh"
 
 name=selftest-narrow
-if ! snapmodctl32 --version >/dev/null 2>&1; then
-	ktap_skip_all "cannot run a 32-bit program"
-	exit "$KSFT_SKIP"
-fi
+snapmodctl32 --version >/dev/null 2>&1 || skip_all "cannot run a 32-bit program"
 
 expect ' 01' od -An -tx1 -j4 -N1 "$(command -v snapmodctl32)"
 expect '' snapmodctl32 create $name 2 --counter --fields a,b --labels x

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Schedules that hang a seqlock or a lock in shared memory. */
-#include <sched.h>
 #include <sys/ptrace.h>
 
 #include "common.h"
@@ -153,12 +152,9 @@ static void write_flat_out(long writer)
 TEST_F_TIMEOUT(scenario, a_fifo_scanner_shares_a_cpu_with_a_writer, PATIENCE)
 {
 	struct sched_param param = { .sched_priority = 1 };
-	cpu_set_t one;
 	pid_t writer;
 
-	CPU_ZERO(&one);
-	CPU_SET(sched_getcpu(), &one);
-	ASSERT_EQ(0, sched_setaffinity(0, sizeof(one), &one));
+	ASSERT_EQ(0, pin(0, sched_getcpu()));
 	writer = spawn(write_flat_out, 1);
 	if (sched_setscheduler(0, SCHED_FIFO, &param))
 		SKIP(return, "needs the right to SCHED_FIFO");

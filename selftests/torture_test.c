@@ -310,7 +310,7 @@ TEST_F_TIMEOUT(torture, nothing_tears_stalls_or_leaks, 0)
 	fflush(stdout);
 	EXPECT_LE(info.slots, slots);
 	if (epochs) {
-		/* Or no round in the mapping could be clean, and no row be written again. */
+		/* An unsettled epoch would spoil every round, and a kept row stop all writes. */
 		EXPECT_EQ(epoch_state->epoch, epoch_state->settled >> SNAPMOD_SETTLED_SHIFT);
 		EXPECT_EQ(0, refusal(snapmod_open_writer(module.object)));
 	} else {

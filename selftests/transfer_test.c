@@ -20,7 +20,7 @@ static struct {
 	bool stop;
 } *shared;
 
-/* Of an account whose row this handle owns, so that nobody else changes it. */
+/* The caller owns the one row, so nobody else changes the balance. */
 static uint64_t balance(struct snapmod *s, uint32_t account)
 {
 	uint64_t value;

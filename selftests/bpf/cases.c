@@ -7,7 +7,6 @@
 #include <linux/perf_event.h>
 #include <net/if.h>
 #include <netinet/in.h>
-#include <sched.h>
 #include <sys/resource.h>
 
 #include "../torture_module.h"
@@ -42,15 +41,6 @@ static uint64_t word_of(struct snapmod *s, uint32_t index, uint32_t word)
 
 	must_work(snapmod_scan_words(s, &index, 1, words, SNAPMOD_MAX_WORDS));
 	return words[word];
-}
-
-static void move_to(int cpu)
-{
-	cpu_set_t set;
-
-	CPU_ZERO(&set);
-	CPU_SET(cpu, &set);
-	must_work(outcome(sched_setaffinity(0, sizeof(set), &set)));
 }
 
 FIXTURE(bpf) {
@@ -372,7 +362,7 @@ static struct load {
 
 static void make_system_calls(long cpu)
 {
-	move_to(cpu);
+	must_work(pin(0, cpu));
 	while (!load(system_calls->stop)) {
 		syscall(SYS_getppid, EVENT_MARK);
 		bump(system_calls->calls[cpu], 1);
@@ -447,7 +437,7 @@ CASE(a_perf_event_counts_exactly)
 	struct bpf_link *link;
 
 	/* Some kernels take no samples of an idle CPU, so this one stays busy. */
-	move_to(0);
+	must_work(pin(0, 0));
 	state->ticks_wanted = 500;
 	link = bpf_program__attach_perf_event(bpf->progs.on_tick,
 					      syscall(SYS_perf_event_open, &clock, -1, 0, -1, 0));

@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any, Callable
 from urllib.parse import quote
 
+from checks import output_of, sections, totals
+
 RUNNER = Path(__file__).resolve().parent
 
 SIZES = "sum by (le) (http_response_size_bytes_bucket{method='GET'})"
@@ -37,10 +39,6 @@ IN_JSON = ["", 'a,b="c" d', "\t", r"\x09", r"\x5cx09", r"\x2d", "a\nb\\xff\xf6"]
 HELP = 'A "quote", a \\ and a\nnew line.'
 
 
-def output_of(*command: str | Path) -> str:
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout.decode()
-
-
 def run_guest() -> dict[str, str]:
     servers = Path(output_of(RUNNER / "prometheus").strip())
     files = [RUNNER / "dashboard.sh", *servers.iterdir()]
@@ -48,8 +46,7 @@ def run_guest() -> dict[str, str]:
     output = output_of(RUNNER.parent / "guest/run", "-l", "-c", "2", "-t", "600",
                        *(f"-f{file}" for file in files), "sh", "dashboard.sh",
                        *(quote(query, safe="") for query in ANSWERS))
-    parts = (part.partition("\n") for part in output.split("@@ ")[1:])
-    return {title: text for title, _, text in parts}
+    return sections(output)
 
 
 def families(module: str, text: str) -> dict[str, Any]:
@@ -90,15 +87,11 @@ def main() -> int:
             "decimals": 1, "series": 1,
             "components": [{"index": 0, "keys": {"room": "attic"}, "values": [13.6]}]},
     }
-    failures = [name for name, holds in checks.items() if not holds()]
+    results = {name: holds() for name, holds in checks.items()}
     for query, wanted in ANSWERS.items():
         reply = outputs[quote(query, safe="")]
-        if not is_answered(reply, wanted):
-            failures.append(f"{query} gave {reply}")
-    for name in failures:
-        print(f"FAILED {name}")
-    print(f"{len(checks) + len(ANSWERS) - len(failures)} passed, {len(failures)} failed")
-    return 1 if failures else 0
+        results[f"{query} gave {reply}"] = is_answered(reply, wanted)
+    return totals(results)
 
 
 if __name__ == "__main__":

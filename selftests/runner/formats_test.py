@@ -7,6 +7,8 @@ import sys
 from pathlib import Path
 from typing import Any, Callable
 
+from checks import output_of, sections, totals
+
 SELFTESTS = Path(__file__).resolve().parents[1]
 
 # A quote, a backslash, a newline, an escape, bad UTF-8, good UTF-8 and a change of direction.
@@ -41,15 +43,11 @@ echo '@@ names'; snapmodctl list --json
 
 def run_guest() -> dict[str, str]:
     subprocess.run([SELFTESTS.parent / "tools/scripts/build-programs"], check=True)
-    output = subprocess.run([SELFTESTS / "guest/run", "-l", "-t", "300", SCRIPT], check=True,
-                            stdout=subprocess.PIPE).stdout.decode()
-    parts = (part.partition("\n") for part in output.split("@@ ")[1:])
-    return {command: text for command, _, text in parts}
+    return sections(output_of(SELFTESTS / "guest/run", "-l", "-t", "300", SCRIPT))
 
 
 def main() -> int:
-    promtool = subprocess.run([SELFTESTS / "runner/promtool"], check=True, text=True,
-                              stdout=subprocess.PIPE).stdout.strip()
+    promtool = output_of(SELFTESTS / "runner/promtool").strip()
     outputs = run_guest()
 
     def accepted(text: str, quiet: bool = False) -> bool:
@@ -84,11 +82,7 @@ def main() -> int:
                                     for name in ("record", "counter", "histogram")),
         "list in JSON": lambda: parsed("list --json") == [] and len(parsed("names")) == 5,
     }
-    failures = [name for name, holds in checks.items() if not holds()]
-    for name in failures:
-        print(f"FAILED {name}")
-    print(f"{len(checks) - len(failures)} passed, {len(failures)} failed")
-    return 1 if failures else 0
+    return totals({name: holds() for name, holds in checks.items()})
 
 
 if __name__ == "__main__":

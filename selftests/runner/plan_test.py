@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 import plan
+from checks import totals
 
 KERNELS = plan.DEFAULT_KERNELS
 
@@ -42,11 +43,7 @@ def main() -> int:
              for test in guest.tests} == {"bpf"},
         "each of our tests runs": planned == plan.selftests(tree) | plan.kunit_modules(tree),
     }
-    failures = [name for name, holds in checks.items() if not holds]
-    for name in failures:
-        print(f"FAILED {name}")
-    print(f"{len(checks) - len(failures)} passed, {len(failures)} failed")
-    return 1 if failures else 0
+    return totals(checks)
 
 
 if __name__ == "__main__":

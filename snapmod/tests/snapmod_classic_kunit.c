@@ -101,7 +101,7 @@ static void an_rcu_section_is_atomic_context(struct kunit *test)
 
 	if (!IS_ENABLED(CONFIG_PREEMPT_RCU) && !IS_ENABLED(CONFIG_PREEMPT_COUNT))
 		kunit_skip(test, "this kernel keeps no count of RCU sections");
-	/* Those never sleep. */
+	/* An active set's calls never sleep. */
 	if (algorithm->features & SNAPMOD_FEAT_ACTIVE_SET)
 		return;
 	rcu_read_lock();

@@ -20,7 +20,7 @@ static struct snapmod *create(struct kunit *test, u32 kind, u32 components, u32 
 	return for_test(test, snapmod_create(&config));
 }
 
-/* Of the first two components. */
+/* Whether the first two components hold @wanted. */
 static bool has_words(struct snapmod *s, const u64 *wanted, size_t size)
 {
 	u64 view[8];
