@@ -423,7 +423,7 @@ TEST_F_TIMEOUT(metric, a_process_killed_in_a_lookup_harms_nobody, PATIENCE)
 		pid_t pid;
 
 		race->lookups = 0;
-		pid = spawn(look_up_for_ever, used);
+		pid = spawn(look_up_for_ever, used % KILLED_SERIES);
 		ASSERT_TRUE(eventually(load(race->lookups) > 2));
 		ASSERT_TRUE(end_child(pid));
 		used = described(s).used;
