@@ -80,6 +80,9 @@ static void run_many_laps(bool wanted)
 	own.object = writer ?: module.object;
 	for (int i = 0; i < (writer ? 2000 : 100); i++)
 		run_lap(&own);
+	/* On a counter a handle is seldom to be had, so keep it until one has met a kill. */
+	while (writer && !load(shared->events[KILLED_WITH_A_HANDLE]))
+		run_lap(&own);
 	own.object = module.object;
 	store(self->has_handle, false);
 	snapmod_close(writer);
