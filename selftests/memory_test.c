@@ -75,6 +75,12 @@ static uint64_t helpers_so_far(void)
 	return stats.helps + stats.late_helps;
 }
 
+/* A scan's list is freed after an RCU grace period, so many quick ones could use up the eighth. */
+static bool scans_have_room(void)
+{
+	return !in_guest() || used_memory() <= get_cap() + get_cap() / 16;
+}
+
 /* Scans beside a writer until that has helped. Returns how many failed or were torn. */
 static int scan_until_helped(uint32_t count)
 {
@@ -87,7 +93,8 @@ static int scan_until_helped(uint32_t count)
 	store(stop, false);
 	must_work(-pthread_create(&writer, NULL, keep_setting, NULL));
 	while (!faults && helpers_so_far() == helpers)
-		faults += scan_by_ioctl(object, count, SNAPMOD_SCAN_CONTENDED, view) ||
+		faults += !eventually(scans_have_room()) ||
+			  scan_by_ioctl(object, count, SNAPMOD_SCAN_CONTENDED, view) ||
 			  view[0] - view[1] > 1;
 	store(stop, true);
 	pthread_join(writer, NULL);
