@@ -136,8 +136,10 @@ int on_system_call(__u64 *args)
 
 	/* Where x86-64 keeps the first argument, in its struct pt_regs. */
 	bpf_probe_read_kernel(&first, sizeof(first), (__u64 *)args[0] + 14);
-	if (first == EVENT_MARK)
-		event();
+	if (first != EVENT_MARK)
+		return 0;
+	bump(state.marked[bpf_get_smp_processor_id() % CPUS]);
+	event();
 	return 0;
 }
 

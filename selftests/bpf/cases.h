@@ -5,6 +5,8 @@
 
 #include <linux/snapmod_bpf.h>
 
+#define CPUS	4
+
 enum kfunc { ADD, ADD_WORDS, OBSERVE, SET, SET_WORDS, BATCH, SCAN, SCAN_RANGE, KFUNCS };
 
 /* Room for more than any call takes. */
@@ -37,6 +39,8 @@ struct state {
 	/* What the programs saw. */
 	__u64 events, nested, too_deep, errors, scans, torn;
 	__u64 nested_nmis, closing_done, closing_refused, kprobes, settles;
+	/* For each CPU, the marked system calls that the kernel ran the program for. */
+	__u64 marked[CPUS];
 };
 
 #endif
