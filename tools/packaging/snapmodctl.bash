@@ -12,11 +12,13 @@ _snapmodctl()
 	elif [[ $previous == --output ]]; then
 		compopt -o default
 	elif [[ $previous == --algorithm ]]; then
-		choices=$("$1" algorithms 2>/dev/null | cut -d' ' -f1)
+		choices=$("$1" algorithms --all 2>/dev/null | cut -d' ' -f1)
 	elif [[ $word == --* ]]; then
 		choices=$("$1" "$command" --help 2>/dev/null | sed '/^$/q' | grep -oE -- '--[a-z-]+')
 	elif [[ $previous == --function || $command$COMP_CWORD == reduce3 ]]; then
 		choices='sum min max'
+	elif [[ $command$COMP_CWORD == declare3 ]]; then
+		choices='counter gauge histogram'
 	elif [[ $command == export || ($command != create && $COMP_CWORD == 2) ]]; then
 		choices=$("$1" list 2>/dev/null)
 	fi

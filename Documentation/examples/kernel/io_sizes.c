@@ -61,7 +61,7 @@ static int publish(struct snapmod *s, const char *name)
 static int __init io_sizes_init(void)
 {
 	static const s64 bounds[] = { 0, 16, 256, 4096, 65536 };
-	/* With this algorithm, no reader can add to the time of anybody's system call. */
+	/* With this algorithm, no reader can stall anybody's system call. */
 	struct snapmod_config config = {
 		.components = COMPONENTS,
 		.flags = SNAPMOD_UNSIGNED,
