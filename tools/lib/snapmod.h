@@ -36,7 +36,7 @@ struct snapmod;
  * @config: its shape
  * @mode: its permission bits, with no umask
  *
- * Return: A writable handle.
+ * Return: A writable handle, or NULL with an errno that struct snapmod_create_args lists.
  */
 struct snapmod *snapmod_create(const char *name, const struct snapmod_config *config, mode_t mode);
 
@@ -47,7 +47,7 @@ struct snapmod *snapmod_create(const char *name, const struct snapmod_config *co
  * @fields: a name for each word, separated by commas, such as "packets,bytes"
  * @mode: its permission bits
  *
- * Return: A writable handle.
+ * Return: As snapmod_create().
  */
 struct snapmod *snapmod_create_fields(const char *name, const struct snapmod_config *config,
 				      const char *fields, mode_t mode);
@@ -60,7 +60,7 @@ struct snapmod *snapmod_create_fields(const char *name, const struct snapmod_con
  * @count: how many
  * @mode: its permission bits
  *
- * Return: A writable handle.
+ * Return: As snapmod_create().
  */
 struct snapmod *snapmod_create_histogram(const char *name, const struct snapmod_config *config,
 					 const int64_t *bounds, size_t count, mode_t mode);
@@ -70,7 +70,8 @@ struct snapmod *snapmod_create_histogram(const char *name, const struct snapmod_
  * @name: its name
  * @flags: O_RDONLY or O_RDWR. O_CLOEXEC is allowed, and always in effect.
  *
- * Return: A handle.
+ * Return: A handle; or NULL with errno EINVAL for @flags, or one that struct snapmod_name_args
+ * lists.
  */
 struct snapmod *snapmod_open(const char *name, int flags);
 
@@ -78,7 +79,8 @@ struct snapmod *snapmod_open(const char *name, int flags);
  * snapmod_open_fd() - open an object whose descriptor was inherited or passed
  * @fd: the descriptor, which stays the caller's
  *
- * Return: A handle with the descriptor's access, and sharing its memberships.
+ * Return: A handle with the descriptor's access, and sharing its memberships. Or NULL with
+ * errno EBADF if @fd is not open, ENOTTY if it is no object's, or ENOMEM.
  */
 struct snapmod *snapmod_open_fd(int fd);
 
@@ -117,7 +119,8 @@ void snapmod_close(struct snapmod *s);
  * snapmod_remove() - remove a name; open handles go on working
  * @name: the name
  *
- * Return: 0 or a negative errno.
+ * Return: 0, -ENOENT, -EPERM if it is not the caller's to remove, or for a bad name -EINVAL or
+ * -ENAMETOOLONG.
  */
 int snapmod_remove(const char *name);
 
@@ -155,7 +158,7 @@ int snapmod_algorithm_with(uint32_t number, uint32_t flags, struct snapmod_algor
  * @info: the result
  * @size: sizeof(*@info), which may grow in later releases. A smaller one gets its first bytes.
  *
- * Return: 0 or a negative errno.
+ * Return: 0, -EFAULT, or -EINVAL if @size is 16 KiB or more.
  */
 int snapmod_info(struct snapmod *s, struct snapmod_info *info, size_t size);
 
@@ -299,7 +302,7 @@ int snapmod_observe(struct snapmod *s, uint32_t index, int64_t value);
  * @changes: sets and adds, which apply in order; unchanged during the call
  * @count: how many, up to SNAPMOD_MAX_BATCH
  *
- * A view has all of them or none. It is ordered as a release store is.
+ * A scan sees all of them or none. The batch is ordered as a release store is.
  *
  * Return: 0, or with nothing changed: -ERANGE for a bad index or word, -EINVAL for a bad op
  * or a set of a counter, -E2BIG for @count, -EOPNOTSUPP with another algorithm, -EBADF for
@@ -365,7 +368,9 @@ struct snapmod_prepared;
  * @indices: the components, which are checked and copied
  * @count: how many
  *
- * Return: A prepared scan, for one call at a time. A signal handler needs its own.
+ * Return: A prepared scan, for one call at a time. A signal handler needs its own. Or NULL with
+ * errno ERANGE for a bad index, E2BIG for more than max_scan, EOPNOTSUPP on an active set, EFAULT
+ * or ENOMEM.
  */
 struct snapmod_prepared *snapmod_prepare(struct snapmod *s, const uint32_t *indices, size_t count);
 
