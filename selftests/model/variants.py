@@ -112,8 +112,6 @@ UNNOTICED = {
     "test_and_set_bit in join": NEIGHBOURS,
     "test_and_clear_bit in leave": NEIGHBOURS,
 }
-# Those in files that the model does not build, and why.
-NOT_BUILT: dict[str, str] = {}
 # Between them, these run each classic barrier.
 CLASSIC_SUBJECTS = ("wide-register", "attiya-active-set", "castaneda-solo", "imbs-raynal-llsc")
 EPOCHS_SUBJECTS = ("epochs-counter", "epochs-register")
@@ -185,10 +183,8 @@ def built_files(root: Path, objects: Path) -> set[Path]:
 
 def list_faults(barriers: list[Barrier], built: set[Path]) -> Iterator[str]:
     """No barrier may drop out of the search because its file was moved."""
-    for name in sorted({*NOTICED_BY, *UNNOTICED, *NOT_BUILT} - {b.name for b in barriers}):
+    for name in sorted({*NOTICED_BY, *UNNOTICED} - {b.name for b in barriers}):
         yield f"variants.py lists '{name}', which the source does not have"
     for barrier in barriers:
-        if barrier.file not in built and barrier.name not in NOT_BUILT:
+        if barrier.file not in built:
             yield f"'{barrier.name}' is in {barrier.file}, which the model does not build"
-        if barrier.file in built and barrier.name in NOT_BUILT:
-            yield f"'{barrier.name}' is listed as not built, but the model builds {barrier.file}"
