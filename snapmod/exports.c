@@ -11,6 +11,7 @@
 #include "core/metric.h"
 #include "core/names.h"
 #include "core/why.h"
+#include "engines/lane.h"
 #include "exports.h"
 
 /* The public name of a handle. */
@@ -488,6 +489,46 @@ int snapmod_scan_range(struct snapmod *s, u32 first, size_t count, u64 *out)
 }
 EXPORT_SYMBOL_GPL(snapmod_scan_range);
 
+typedef int visit_fn(void *context, const u64 *view);
+
+static int visit_sleeping(struct snapmod_table *table, struct snapmod_selection sel,
+			  visit_fn *visit, void *context)
+{
+	size_t bytes = (size_t)sel.count * table->config.words * sizeof(u64);
+	u64 *view;
+	int err;
+
+	if (!snapmod_may_sleep())
+		return -EOPNOTSUPP;
+	view = snapmod_loan(bytes);
+	if (!view)
+		return -ENOMEM;
+	err = table->ops->scan(table, sel, view, SNAPMOD_SLEEPING);
+	if (!err)
+		err = visit(context, view);
+	snapmod_repay(view, bytes);
+	return err;
+}
+
+/* For a caller that has no room for a view: scan, and show the view to @visit. */
+static __always_inline int scan_and_visit(struct snapmod_table *table, struct snapmod_selection sel,
+					  visit_fn *visit, void *context)
+{
+	int err, lane;
+	u64 *view;
+
+	if (!table->ops->scan_in_lane)
+		return visit_sleeping(table, sel, visit, context);
+	lane = snapmod_lane_enter();
+	if (lane < 0)
+		return lane;
+	err = table->ops->scan_in_lane(table, lane, sel, &view);
+	if (!err)
+		err = visit(context, view);
+	snapmod_lane_exit();
+	return err;
+}
+
 struct reduction {
 	const struct snapmod_config *config;
 	u32 function;
@@ -512,7 +553,7 @@ static int reduce(struct snapmod_table *table, struct snapmod_selection sel, u32
 		return err;
 	if (table->ops->function)
 		return table->ops->function(table, out);
-	return table->ops->visit(table, sel, reduce_view, &reduction);
+	return scan_and_visit(table, sel, reduce_view, &reduction);
 }
 
 int snapmod_reduce(struct snapmod *s, const u32 *indices, size_t count, u32 function, u64 *out,
@@ -554,7 +595,7 @@ static int fold(struct snapmod_table *table, struct snapmod_selection sel,
 
 	if (err)
 		return err;
-	return table->ops->visit(table, sel, fold_view, &folding);
+	return scan_and_visit(table, sel, fold_view, &folding);
 }
 
 int snapmod_fold(struct snapmod *s, const u32 *indices, size_t count, snapmod_fold_fn *function,

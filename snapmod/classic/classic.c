@@ -171,24 +171,6 @@ static int classic_scan(struct snapmod_table *table, struct snapmod_selection se
 	return 0;
 }
 
-static int classic_visit(struct snapmod_table *table, struct snapmod_selection sel,
-			 snapmod_visit_fn *visit, void *context)
-{
-	u64 *view;
-	int err;
-
-	if (!snapmod_may_sleep())
-		return -EOPNOTSUPP;
-	view = kvmalloc_array(sel.count, sizeof(*view), SNAPMOD_GFP);
-	if (!view)
-		return -ENOMEM;
-	err = classic_scan(table, sel, view, SNAPMOD_SLEEPING);
-	if (!err)
-		err = visit(context, view);
-	kvfree(view);
-	return err;
-}
-
 static int classic_function(struct snapmod_table *table, u64 *result)
 {
 	struct classic *c = classic_of(table);
@@ -212,7 +194,6 @@ static void choose_ops(struct classic *c)
 
 	c->table.ops = ops;
 	ops->scan = classic_scan;
-	ops->visit = classic_visit;
 	if (c->table.config.function)
 		ops->function = classic_function;
 	if (c->table.callbacks.read) {

@@ -18,8 +18,6 @@ struct snapmod_table;
 #define SNAPMOD_CONTENDED	0x2U	/* a scan whose caller has tried the quick rounds itself */
 #define SNAPMOD_BY_OWNER	0x4U	/* through the writer handle that owns the one row */
 
-typedef int snapmod_visit_fn(void *context, const u64 *view);
-
 /* NULL for one that does not suit the kind. */
 struct snapmod_ops {
 	/* Only where a component is one word. The next two take a whole component's. */
@@ -41,9 +39,12 @@ struct snapmod_ops {
 
 	int (*scan)(struct snapmod_table *table, struct snapmod_selection sel, u64 *view,
 		    unsigned int how);
-	/* For kernel code that has no room for a view: scan, and show it to @visit. */
-	int (*visit)(struct snapmod_table *table, struct snapmod_selection sel,
-		     snapmod_visit_fn *visit, void *context);
+	/*
+	 * For kernel code that is in @lane and has no room for a view. *@view is good until it
+	 * leaves the lane. An algorithm that sleeps has none.
+	 */
+	int (*scan_in_lane)(struct snapmod_table *table, int lane, struct snapmod_selection sel,
+			    u64 **view);
 	/* The object's own function of all its components. */
 	int (*function)(struct snapmod_table *table, u64 *result);
 

@@ -53,8 +53,8 @@ void snapmod_epochs_free_user_rows(struct snapmod_epochs *e);
 /* epochs_scan.c */
 int snapmod_epochs_scan(struct snapmod_table *table, struct snapmod_selection sel, u64 *view,
 			unsigned int how);
-int snapmod_epochs_visit(struct snapmod_table *table, struct snapmod_selection sel,
-			 snapmod_visit_fn *visit, void *context);
+int snapmod_epochs_scan_in_lane(struct snapmod_table *table, int lane,
+				struct snapmod_selection sel, u64 **view);
 
 /* epochs_cuts.c */
 int snapmod_cuts_init(struct snapmod_epochs *e);

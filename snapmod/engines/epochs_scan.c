@@ -421,19 +421,11 @@ int snapmod_epochs_scan(struct snapmod_table *table, struct snapmod_selection se
 	return err;
 }
 
-int snapmod_epochs_visit(struct snapmod_table *table, struct snapmod_selection sel,
-			 snapmod_visit_fn *visit, void *context)
+int snapmod_epochs_scan_in_lane(struct snapmod_table *table, int lane,
+				struct snapmod_selection sel, u64 **view)
 {
 	struct snapmod_epochs *e = snapmod_epochs_of(table);
-	int err, lane = snapmod_lane_enter();
-	u64 *view;
 
-	if (lane < 0)
-		return lane;
-	view = snapmod_slot_fixed(&e->slots, lane)->scratch;
-	err = scan_in(e, lane, sel, view, SNAPMOD_ATOMIC);
-	if (!err)
-		err = visit(context, view);
-	snapmod_lane_exit();
-	return err;
+	*view = snapmod_slot_fixed(&e->slots, lane)->scratch;
+	return scan_in(e, lane, sel, *view, SNAPMOD_ATOMIC);
 }

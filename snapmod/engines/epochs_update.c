@@ -188,9 +188,9 @@ static int solo_batch(struct snapmod_table *table, const struct snapmod_change *
 	return solo_exit(e, how);
 }
 
-#define EVERY_KIND								\
-	.scan = snapmod_epochs_scan, .visit = snapmod_epochs_visit,		\
-	.open_writer = snapmod_epochs_open_writer,				\
+#define EVERY_KIND									\
+	.scan = snapmod_epochs_scan, .scan_in_lane = snapmod_epochs_scan_in_lane,	\
+	.open_writer = snapmod_epochs_open_writer,					\
 	.close_writer = snapmod_epochs_close_writer, .page = snapmod_epochs_page
 
 const struct snapmod_ops snapmod_epochs_ops[] = {

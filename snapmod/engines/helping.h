@@ -37,8 +37,8 @@ extern const struct snapmod_ops snapmod_helping_ops[];
 /* helping_scan.c */
 int snapmod_helping_scan(struct snapmod_table *table, struct snapmod_selection sel, u64 *view,
 			 unsigned int how);
-int snapmod_helping_visit(struct snapmod_table *table, struct snapmod_selection sel,
-			  snapmod_visit_fn *visit, void *context);
+int snapmod_helping_scan_in_lane(struct snapmod_table *table, int lane,
+				 struct snapmod_selection sel, u64 **view);
 void snapmod_helping_help(struct snapmod_helping *h, int lane, u32 index);
 
 #endif

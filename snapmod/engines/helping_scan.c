@@ -289,19 +289,11 @@ int snapmod_helping_scan(struct snapmod_table *table, struct snapmod_selection s
 	return err;
 }
 
-int snapmod_helping_visit(struct snapmod_table *table, struct snapmod_selection sel,
-			  snapmod_visit_fn *visit, void *context)
+int snapmod_helping_scan_in_lane(struct snapmod_table *table, int lane,
+				 struct snapmod_selection sel, u64 **view)
 {
 	struct snapmod_helping *h = snapmod_helping_of(table);
-	int err, lane = snapmod_lane_enter();
-	u64 *view;
 
-	if (lane < 0)
-		return lane;
-	view = snapmod_slot_fixed(&h->slots, lane)->scratch;
-	err = scan_in(h, lane, sel, view, NULL);
-	if (!err)
-		err = visit(context, view);
-	snapmod_lane_exit();
-	return err;
+	*view = snapmod_slot_fixed(&h->slots, lane)->scratch;
+	return scan_in(h, lane, sel, *view, NULL);
 }

@@ -167,7 +167,8 @@ static int claim_row(struct snapmod_table *table, u64 key)
 	return user_row;
 }
 
-#define SCANS .scan = snapmod_helping_scan, .visit = snapmod_helping_visit, .help = help
+#define SCANS \
+	.scan = snapmod_helping_scan, .scan_in_lane = snapmod_helping_scan_in_lane, .help = help
 
 const struct snapmod_ops snapmod_helping_ops[] = {
 	[SNAPMOD_KIND_REGISTER] = {

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* One suite for every algorithm that is loaded, and the callbacks that some of them take. */
+#include <linux/fs.h>
 #include <linux/kthread.h>
 #include <linux/module.h>
 
@@ -116,6 +117,41 @@ static void an_rcu_section_is_atomic_context(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, expected, fold);
 	KUNIT_EXPECT_EQ(test, 0, snapmod_scan_range(s, 0, 1, &value));
 	KUNIT_EXPECT_EQ(test, expected ? 0 : 1, value);
+}
+
+/* The bytes that count against max_memory, or -1. */
+static long memory_used(void)
+{
+	struct file *file = filp_open("/sys/module/snapmod/parameters/memory", O_RDONLY, 0);
+	char text[32] = "";
+	loff_t offset = 0;
+	long bytes;
+
+	if (IS_ERR(file))
+		return -1;
+	kernel_read(file, text, sizeof(text) - 1, &offset);
+	filp_close(file, NULL);
+	return kstrtol(text, 10, &bytes) ? -1 : bytes;
+}
+
+static void note_memory(void *state, u32 index, const u64 *words)
+{
+	*(long *)state = memory_used();
+}
+
+static void a_folded_view_counts_against_the_cap(struct kunit *test)
+{
+	struct snapmod_config config = config_for("afek-unbounded");
+	struct snapmod *s = for_test(test, snapmod_create(&config));
+	long before, during = 0;
+
+	/* Earlier tests may have left memory for RCU to free. */
+	rcu_barrier();
+	before = memory_used();
+	KUNIT_ASSERT_GT(test, before, 0);
+	KUNIT_EXPECT_EQ(test, 0, snapmod_fold_range(s, 0, SIZE, note_memory, &during));
+	KUNIT_EXPECT_GE(test, during - before, (long)(SIZE * sizeof(u64)));
+	KUNIT_EXPECT_EQ(test, before, memory_used());
 }
 
 static void limits_hold(struct kunit *test)
@@ -318,6 +354,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(all_are_there),
 	KUNIT_CASE_PARAM(calls_mean_the_same, next_algorithm),
 	KUNIT_CASE_PARAM(an_rcu_section_is_atomic_context, next_algorithm),
+	KUNIT_CASE(a_folded_view_counts_against_the_cap),
 	KUNIT_CASE_PARAM_ATTR(limits_hold, next_algorithm, { .speed = KUNIT_SPEED_SLOW }),
 	KUNIT_CASE_PARAM(each_allocation_fails_in_turn, next_algorithm),
 	KUNIT_CASE_PARAM_ATTR(a_caller_can_wrap_its_own_objects, next_algorithm,
