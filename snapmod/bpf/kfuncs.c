@@ -99,21 +99,17 @@ static __always_inline int update_words(const struct snapmod_registration *r, u3
 static int batch(const struct snapmod_registration *r, const void *changes, u32 size)
 {
 	union copy *copy __free(copy) = borrow_copy();
-	struct snapmod_change *change;
 	int count, err;
 
 	if (unlikely(!copy))
 		return -EBUSY;
-	count = copy_in(copy->changes, changes, size, sizeof(*change), SNAPMOD_MAX_BATCH);
+	count = copy_in(copy->changes, changes, size, sizeof(*copy->changes), SNAPMOD_MAX_BATCH);
 	if (unlikely(count < 0))
 		return count;
 	err = snapmod_check_batch(&r->config, true, copy->changes, count);
 	if (unlikely(err))
 		return err;
-	for (change = copy->changes; change < copy->changes + count; change++) {
-		change->index = array_index_nospec(change->index, r->config.components);
-		change->word = array_index_nospec(change->word, r->config.words);
-	}
+	snapmod_bound_batch(&r->config, copy->changes, count);
 	return snapmod_batch(r->handle, copy->changes, count);
 }
 

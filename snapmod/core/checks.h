@@ -94,13 +94,25 @@ static __always_inline int snapmod_check_batch(const struct snapmod_config *conf
 	return 0;
 }
 
-/* That gets -EFAULT, or it would pass for a range. */
+/* Bound a checked batch against speculation. It must be the kernel's own copy. */
+static inline void snapmod_bound_batch(const struct snapmod_config *config,
+				       struct snapmod_change *changes, u32 count)
+{
+	u32 i;
+
+	for (i = 0; i < count; i++) {
+		changes[i].index = array_index_nospec(changes[i].index, config->components);
+		changes[i].word = array_index_nospec(changes[i].word, config->words);
+	}
+}
+
+/* A NULL list must get -EFAULT, or it would pass for a range. */
 static __always_inline bool snapmod_list_is_missing(const u32 *indices, size_t count)
 {
 	return unlikely(!indices && count);
 }
 
-/* The scans that take no length give such an object -EINVAL. */
+/* The scans that take no length give -EINVAL if a component has several words. */
 static __always_inline bool snapmod_needs_length(const struct snapmod_config *config)
 {
 	return unlikely(config->words > 1);

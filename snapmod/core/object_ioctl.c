@@ -176,14 +176,10 @@ static int batch(struct snapmod_table *table, struct snapmod_change *changes, u3
 {
 	const struct snapmod_config *config = &table->config;
 	int err = snapmod_check_batch(config, table->ops->batch, changes, count);
-	u32 i;
 
 	if (err)
 		return err;
-	for (i = 0; i < count; i++) {
-		changes[i].index = array_index_nospec(changes[i].index, config->components);
-		changes[i].word = array_index_nospec(changes[i].word, config->words);
-	}
+	snapmod_bound_batch(config, changes, count);
 	return table->ops->batch(table, changes, count, SNAPMOD_SLEEPING);
 }
 
