@@ -8,7 +8,7 @@
 #include "device.h"
 #include "registry.h"
 
-/* The struct's size in its first release. */
+/* The struct's size when it was introduced. This stays as it is when the struct grows. */
 #define LEAST_REGISTER_ARGS offsetofend(struct snapmod_bpf_register_args, id)
 
 static int registration_release(struct inode *inode, struct file *file)

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Adding and removing registrations. registry.h has the terms, and the lookup. */
 #include <linux/mutex.h>
 #include <linux/slab.h>
 #include <snapmod/exports.h>
@@ -11,7 +12,7 @@ struct snapmod_registration __rcu *snapmod_registry[SNAPMOD_BPF_MAX_REGISTRATION
 static DEFINE_MUTEX(registry_lock);
 static u32 last_id;
 
-/* Under the next number whose place is free. */
+/* Give it the next id whose place is free. */
 static int publish(struct snapmod_registration *registration)
 {
 	u32 step, id;
@@ -24,6 +25,7 @@ static int publish(struct snapmod_registration *registration)
 			continue;
 		last_id = id;
 		registration->id = id;
+		/* Pairs with the load in snapmod_registered(): it is filled in by then. */
 		rcu_assign_pointer(*snapmod_registry_place(id), registration);
 		return 0;
 	}

@@ -1,8 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /*
- * A registration is a handle with a number. Numbers only rise, and each has a place in a fixed
- * table, so a lookup is two loads in any context. A call holds its registration by keeping
- * preemption off, which RCU waits for.
+ * The objects that BPF programs may use.
+ *
+ * registration	A handle with a number, which is its id. Ids only rise.
+ * place		An entry of a fixed table: the id modulo the table's size.
+ *
+ *	id ---> | place | place | place | ...
+ *			    |
+ *			    +---> registration: the same id? ---> handle
+ *
+ * A lookup is two loads, in any context. An old id finds its place empty or holding a
+ * later id, so it never reaches another object. A call holds its registration by keeping
+ * preemption off, and removal waits for that with RCU.
  */
 #ifndef SNAPMOD_BPF_REGISTRY_H
 #define SNAPMOD_BPF_REGISTRY_H

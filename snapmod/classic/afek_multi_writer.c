@@ -21,7 +21,7 @@ static void scan(struct process *p)
 {
 	struct object *o = container_of(p->object, struct object, c);
 	u32 i = p->id, j, k, round, m = o->c.m, n = o->c.n;
-	u64 *a = p->local + m, *moved = a + m, q = 0;
+	u64 *a = p->local + m, *moved = a + m, q;
 
 	memset(moved, 0, n * sizeof(*moved));				/* 0 */
 	for (round = 1;; round++) {					/* 10 */

@@ -10,6 +10,9 @@
  * which only grows. A join that finds its entry still in use, or taken by a later
  * ticket, sets a bit in an overflow word instead. C is then a bitmap of entries
  * rather than a list of intervals, good for as long as no newer ticket falls on them.
+ *
+ *	H: the last ticket	I: | ticket 5, id + 1 | ticket 6, left | ticket 3, left | ...
+ *				C: |        0         |       1        |       1        | ...
  */
 #include "attiya_set.h"
 

@@ -2,9 +2,18 @@
 /*
  * What the papers' constructions share: processes, and sequentially consistent memory.
  *
- * A call borrows a process for its duration, and with it the paper's local
- * variables. All but one construction have a fixed number of them, made with the
- * object. Nothing is freed before the object is.
+ * construction	One figure of one paper. Its file uses the paper's names, and the
+ *		numbers in the margin are the figure's lines.
+ * process		What the paper calls one: an id, and its local variables.
+ * m, n		How many components and processes an object has.
+ * register	One word, through register_read() and register_write(); or any
+ *		number of words, through wide.h.
+ * collect		One read of each register in an array.
+ *
+ *	a call	[borrow a process] [run the figure as that process] [give it back]
+ *
+ * All but one construction have a fixed number of processes, made with the object.
+ * Nothing is freed before the object is.
  */
 #ifndef SNAPMOD_CLASSIC_H
 #define SNAPMOD_CLASSIC_H

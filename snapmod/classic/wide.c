@@ -1,13 +1,25 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
- * A register points to a buffer that never changes while anyone may read it. A
- * writer fills a spare buffer, swaps it in, and keeps the one that came out.
+ * How a wide register works.
  *
- * A reader shows which buffer it has in a hazard pointer. To set that without a
- * retry, it first shows which register it wants. Whoever finds such a request, the
- * reader itself or a writer about to reuse a buffer, loads that register and puts
- * the result in its place by CAS. So a read takes four steps, and a buffer that
- * has left its register and is in no hazard pointer cannot get into one. Each of
+ * buffer		One value of a register. It never changes while anyone may read it.
+ * spare		A buffer that is in no register. Each process has a list of them.
+ * draft		The spare that a process is filling for its next write.
+ * hazard pointer	A process's word that shows which buffer it is reading.
+ * request		An odd number in a hazard pointer: its process wants some register.
+ *
+ *	register ---> buffer		a writer's spares ---> buffer ---> buffer
+ *			^					 ^
+ *		  hazard pointer		a slower reader's hazard pointer
+ *
+ *	a read	[show the register] [store a request] [load the register] [CAS]
+ *
+ * A writer fills a draft, swaps it in, and keeps the buffer that came out as a spare.
+ *
+ * A reader must set its hazard pointer without a retry. So whoever finds its request,
+ * the reader itself or a writer about to reuse a buffer, loads that register and puts
+ * the result in the request's place by CAS. A read thus takes four steps, and a buffer
+ * that has left its register and is in no hazard pointer cannot get into one. Each of
  * n processes holds one buffer at most, so n + 1 spares always include a free one.
  */
 #include "classic.h"

@@ -64,7 +64,7 @@ int snapmod_algorithm_describe(u32 number, u32 flags, struct snapmod_algorithm_i
 	static const struct snapmod_algorithm * const built_in[] = {
 		&snapmod_helping, &snapmod_epochs,
 	};
-	/* Programs count the list, so the first release's is the one without the flag. */
+	/* Programs count the list, so without the flag it is as in version 0.1. */
 	u32 listed = flags & SNAPMOD_ALL_ALGORITHMS ? ARRAY_SIZE(built_in) : 1;
 	const struct snapmod_algorithm *algorithm;
 	struct module *owner;

@@ -116,7 +116,7 @@ static int read_exponential(struct snapmod_declaration *d, char *why)
 	return 0;
 }
 
-/* Of exponential bounds too: whole numbers make only whole bounds. */
+/* This suits exponential bounds too: a whole start and factor make only whole bounds. */
 static bool has_fraction(const char *item)
 {
 	struct snapmod_decimal number;

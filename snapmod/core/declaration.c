@@ -155,7 +155,7 @@ static int settle_series(struct snapmod_declaration *d, u32 words, char *why)
 	return 0;
 }
 
-/* Check @d, whose own part is zero, and fill in its defaults and that part. */
+/* Check @d, and fill in its defaults and all that follows from them, which starts zeroed. */
 int snapmod_declaration_complete(struct snapmod_declaration *d, char *why)
 {
 	struct snapmod_metric *metric = &d->metric;

@@ -7,10 +7,10 @@
 /* What an open file or a kernel caller holds. */
 struct snapmod_handle {
 	struct snapmod_table *table;		/* the object's, one load nearer */
-	unsigned int how;			/* its calls are made, if it is kernel code's */
+	unsigned int how;			/* for kernel code, the flags of its updates */
 	struct snapmod_object *object;
 	struct snapmod_active_set joined;	/* the memberships that it owns */
-	bool pins;				/* the owner of the object's callbacks */
+	bool pins;				/* it holds the module that owns the callbacks */
 	bool writable;
 	bool published;				/* the object's name ends with it */
 };

@@ -11,7 +11,7 @@
 /* An ioctl number less its size. */
 #define SNAPMOD_CALL(cmd) ((cmd) & ~IOCSIZE_MASK)
 
-/* Each struct's size in its first release. These stay as they are when a struct grows. */
+/* Each struct's size when it was introduced. These stay as they are when a struct grows. */
 #define LEAST_ALGORITHM_ARGS	offsetofend(struct snapmod_algorithm_args, info)
 #define LEAST_ARRAY_ARGS	offsetofend(struct snapmod_array_args, flags)
 #define LEAST_BATCH_ARGS	offsetofend(struct snapmod_batch_args, flags)

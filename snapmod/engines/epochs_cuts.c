@@ -1,23 +1,27 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
- * Agreeing on an epoch's cuts.
+ * Agreeing on an epoch's cuts. protocol/epoch_row.h has the other terms.
+ *
+ * buffer	Room for a cut of each row.
+ * spare	The buffer that a lane (lane.h) fills next.
+ * collect	One pass that loads each used row's cut into a buffer.
  *
  * A row's cut is where it acked the epoch or, if it has not yet, its position. That
  * changes when a straddler commits, and one thread may write two rows, so the cuts
  * are taken together: two collects must find the same. The first scanner to get that
- * far swaps its buffer in, by one CAS of this word:
+ * far settles the epoch. It swaps its buffer in, by one CAS of this word:
  *
  *	63            16 15      0
  *	|     epoch     | buffer |
  *
- * Each lane has a spare buffer, and keeps the one that it displaces. Others may
- * still be reading that when it is filled again, but the epoch has moved on by
- * then, so they drop what they read. No buffer is freed before the table.
+ * The buffer that it displaces is its next spare. Others may still be reading that
+ * when it is filled again, but the epoch has moved on by then, so they drop what they
+ * read. No buffer is freed before the table.
  */
 #include <snapmod/protocol/epoch_read.h>
 
 #include "epochs.h"
-#include "rows.h"
+#include "lane.h"
 
 #define BUFFER_MASK	((1U << SNAPMOD_SETTLED_SHIFT) - 1)
 
@@ -46,7 +50,7 @@ static int make_buffer(struct snapmod_epochs *e, u32 number)
 	buffer = snapmod_allocate(&e->table.account, buffer_bytes(e));
 	if (!buffer)
 		return -ENOMEM;
-	/* Pairs with the address dependency in whoever loads it: it is zeroed by then. */
+	/* Pairs with the address dependency in agree(): it is zeroed by then. */
 	if (cmpxchg(&e->cuts.buffers[number], NULL, buffer))
 		snapmod_free(&e->table.account, buffer, buffer_bytes(e));
 	return 0;
@@ -91,7 +95,7 @@ void snapmod_cuts_destroy(struct snapmod_epochs *e)
 
 static u64 cut_of(const struct snapmod_epoch_row *head, u64 epoch)
 {
-	/* First, or it could be a position from after the ack. */
+	/* Load this before the ack, or it could be a position from after that. */
 	u64 cut = snapmod_position(head);
 
 	snapmod_acked_at(head, epoch, &cut);
@@ -165,6 +169,7 @@ static bool agree_sleeping(struct snapmod_epochs *e, u64 settled)
 		agree(e, &cuts->spares[lane], settled);
 	} else if (!test_and_set_bit(0, &cuts->reserve_taken)) {
 		agree(e, &cuts->spares[reserve()], settled);
+		/* Pairs with the setting above: the next taker finds the spare that we left. */
 		test_and_clear_bit(0, &cuts->reserve_taken);
 	} else {
 		snapmod_lane_exit();

@@ -1,6 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
- * The rows that user space writes: claiming one, its pages, and giving it up.
+ * The epochs algorithm's user rows: claiming one, its pages, and giving it up.
+ * protocol/epoch_row.h, rows.h and owners.h have the other terms.
+ *
+ * present	Of a page: it has been made. One that is not reads as zeroes.
+ *
+ *	the kernel's table	| page | NULL | page | NULL | ...
+ *	the library's bits	|  1   |  0   |  1   |  0   | ...
+ *
+ * A page is put in the table, then gets its bit, and only then is mapped for its
+ * writer. So a reader that finds either one missing has missed no store.
  *
  * A page fault has no errno, so a claim reserves its row's whole size against the cap.
  * Each page is then made at its writer's first touch, and charged to that one's cgroup.
@@ -93,7 +102,7 @@ static int open_user_row(struct snapmod_epochs *e, u32 row)
 	if (!snapmod_active_has(&e->store.used, row) && make_row(e, row))
 		return -ENOMEM;
 	take_over(e, row);
-	/* Fully ordered, so a scan that misses the row has advanced an epoch that it will see. */
+	/* Pairs with the CAS in advance(): a scan finds the row, or its writer finds the epoch. */
 	snapmod_active_join(&e->store.used, row);
 	return 0;
 }
@@ -115,7 +124,7 @@ int snapmod_epochs_open_writer(struct snapmod_table *table)
 	int user_row;
 
 	if (e->alone) {
-		/* Pairs with the releases of the tenant: the row is as the last one left it. */
+		/* Pairs with the releases in solo_exit() and snapmod_epochs_close_writer(). */
 		if (cmpxchg(&e->tenant, SNAPMOD_VACANT, SNAPMOD_OWNED) != SNAPMOD_VACANT)
 			return -EBUSY;
 		return 0;
@@ -137,7 +146,7 @@ void snapmod_epochs_close_writer(struct snapmod_table *table, u32 row)
 
 	take_over(e, row);
 	if (e->alone)
-		/* Pairs with the CAS by which the next tenant comes. */
+		/* Pairs with the CASes in take_row() and snapmod_epochs_open_writer(). */
 		smp_store_release(&e->tenant, SNAPMOD_VACANT);
 	else
 		snapmod_owners_release(&e->owners, row - e->store.whole_rows);

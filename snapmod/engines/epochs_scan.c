@@ -1,12 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
- * Scans of the epochs algorithm that the quick rounds did not finish.
+ * The epochs algorithm's scans in the kernel. protocol/epoch_row.h, slot.h and request.h
+ * have the other terms.
  *
- * A scan opens a request for the next epoch or any later one, and takes turns. In a
- * turn it settles the current epoch. If that will do, it reads its own view there.
- * If not, it serves every request that this epoch will do for, and only then advances
- * it. So the second turn is the last: either the epoch stays while the scan reads, or
- * whoever moved it on has handed over a view.
+ * quick round	A try that asks for nothing. Most scans end with one.
+ * turn		One try at the cuts, in one epoch.
+ * first epoch	The earliest that will do for a scan: the next to begin after its start.
+ *
+ *	open a request
+ *	      |
+ *	settle the current epoch <-----------------------------+
+ *	      |                                                |
+ *	will it do? -- no --> serve each request that --> advance it
+ *	      | yes           it will do for
+ *	read the view at its cuts
+ *
+ * An epoch advances only after those requests are served. So the second turn is the last:
+ * either the epoch stays while the scan reads, or whoever moved it on has handed over a view.
  *
  * A void cut adds a turn. Kernel code serves only kernel code, since a user's scan
  * may be of any size, and so it can keep a user's longer scan from ending.
@@ -258,7 +268,10 @@ static int advance(struct scan *scan, const struct snapmod_slot *own)
 		if (!snapmod_yield())
 			return -EINTR;
 	}
-	/* Pairs with the barriers in snapmod_begin(), read_view() and begin_turn(). */
+	/*
+	 * Pairs with the barriers in snapmod_begin(), read_view(), begin_turn(), scan_in_slot()
+	 * and snapmod_request_open().
+	 */
 	cmpxchg(&e->store.state->epoch, scan->epoch, scan->epoch + 1);
 	return 0;
 }

@@ -1,10 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
  * The epochs algorithm's updates by ioctl and by kernel code, and each kind's operations.
+ * protocol/epoch_write.h has their steps. Each runs in a lane (lane.h), so its time with
+ * preemption off is that of its own stores. A counter has a row for each lane.
  *
- * Each runs in a lane, so its time with preemption off is that of its own stores.
- * A counter has a row for each lane. The one row of registers or records is borrowed
- * for the update, unless the caller's handle owns it.
+ * tenant	Who has the one row of registers or records:
+ *
+ *	VACANT -- an update begins ------> BORROWED -- it ends -------> VACANT
+ *	VACANT -- a writer handle opens -> OWNED ----- it is closed --> VACANT
+ *
+ * A tenant comes by a CAS and goes by a release, so it finds the row as the last one left
+ * it. Whoever finds another tenant gets -EBUSY, and never waits.
  */
 #include <snapmod/protocol/epoch_write.h>
 
@@ -78,7 +84,7 @@ static __always_inline struct snapmod_writing alone(struct snapmod_epochs *e, u3
 static __always_inline bool take_row(struct snapmod_epochs *e, unsigned int how)
 {
 	if (!(how & SNAPMOD_BY_OWNER))
-		/* Pairs with the releases of the tenant: the row is as the last one left it. */
+		/* Pairs with the releases in solo_exit() and snapmod_epochs_close_writer(). */
 		return cmpxchg(&e->tenant, SNAPMOD_VACANT, SNAPMOD_BORROWED) == SNAPMOD_VACANT;
 	if (unlikely(READ_ONCE(e->owner_is_busy)))
 		return false;
@@ -106,7 +112,7 @@ static __always_inline int solo_exit(struct snapmod_epochs *e, unsigned int how)
 		barrier();
 		WRITE_ONCE(e->owner_is_busy, false);
 	} else {
-		/* Pairs with the CAS by which the next tenant comes. */
+		/* Pairs with the CASes in take_row() and snapmod_epochs_open_writer(). */
 		smp_store_release(&e->tenant, SNAPMOD_VACANT);
 	}
 	snapmod_lane_exit();

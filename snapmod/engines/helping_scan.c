@@ -1,15 +1,25 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
  * Wait-free partial snapshots, after the LL/SC construction in Imbs and Raynal,
- * "Help when needed, but no more: efficient read/write partial snapshot".
+ * "Help when needed, but no more: efficient read/write partial snapshot". The terms are
+ * in protocol/cell.h (round), protocol/marks.h (gate, mark), slot.h and request.h.
  *
- * A scan that finds no clean round announces its components, joins the active
- * set, marks them, and last of all opens a request. From then on, a writer that
- * spoils a round sees the mark, and does not write again until the request is
- * closed: it runs rounds itself and hands over a clean one, which is newer than
- * its own update. Each of n writers thus spoils at most one round of the scanner
- * or of any helper, who both finish within n + 1. An add to a counter changes its
- * sequence number twice, which makes that 2n + 1.
+ * A scan first tries the quick rounds, which ask for nothing. If none is clean:
+ *
+ *	scanner				writer
+ *	announce the components		change a component
+ *	mark them, raise the gate	  full barrier
+ *	open the request		load the gate and the mark
+ *	  full barrier			for each open request that reads it:
+ *	rounds, until one is clean	    rounds, until one is clean
+ *	    or the request is served	        or the request has closed
+ *	withdraw the request		    serve it with the clean one
+ *
+ * So a writer that spoils a round sees the request, and does not write again until that
+ * is closed. The view that it hands over is newer than its own update. Each of n writers
+ * thus spoils at most one round of the scanner or of any helper, who both finish within
+ * n + 1. An add to a counter changes its sequence number twice, which makes that 2n + 1.
+ * It also has no full barrier, so adds that are in flight may spoil more.
  */
 #include "call.h"
 #include "helping.h"
@@ -59,7 +69,7 @@ static int run_rounds(struct snapmod_helping *h, struct snapmod_call *call,
 	return -ESTALE;
 }
 
-/* Whoever closes a request takes it off. */
+/* A scanner adds one for its request, and whoever closes that takes the one off. */
 static void add_to_gate(struct snapmod_helping *h, int delta)
 {
 	atomic_add(delta, (atomic_t *)h->store.marks.gate);
@@ -106,7 +116,7 @@ static void help_in_lane(struct snapmod_helping *h, struct snapmod_call *call, i
 
 	rcu_read_lock();
 	if (snapmod_request_find(scanner, &request) && includes(&request, index)) {
-		/* One from before the first kernel handle has too small a buffer to trade. */
+		/* A request older than the first kernel handle has too small a buffer to trade. */
 		if (request.announcement->room < h->table.config.max_scan)
 			WRITE_ONCE(scanner->unaided, true);
 		else
@@ -173,6 +183,7 @@ static void ask(struct snapmod_helping *h, struct snapmod_slot *slot, struct sna
 {
 	WRITE_ONCE(slot->unaided, false);
 	asking->request = snapmod_announce(&h->slots, slot, sel);
+	/* Pairs with the clearing in stop_asking(): the last owner's marks are gone. */
 	asking->owns_bitmap = !test_and_set_bit(0, &h->bitmap_taken);
 	snapmod_mark(&h->store.marks, sel, asking->owns_bitmap, true);
 	add_to_gate(h, 1);
@@ -189,6 +200,7 @@ static bool stop_asking(struct snapmod_helping *h, const struct asking *asking)
 		add_to_gate(h, -1);
 	snapmod_mark(&h->store.marks, snapmod_announced(&asking->request), asking->owns_bitmap,
 		     false);
+	/* Pairs with the setting in ask(). */
 	if (asking->owns_bitmap)
 		test_and_clear_bit(0, &h->bitmap_taken);
 	return served;

@@ -1,10 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
- * The helping engine's updates, and each kind's operations.
+ * The helping engine's updates, and each kind's operations. helping_scan.c has the
+ * argument, and lane.h says what a lane is. Brackets show where a call is in one:
  *
- * An atomic call runs wholly in a lane. Any other enters one only to change a
- * record or a counter, for the lane's spare buffer or its row, and then helps
- * with preemption on. So no number of writers can run out of either.
+ *	kernel code			[ change, load the gate, help ]
+ *	ioctl on a record or a counter	[ change, load the gate ] help
+ *	ioctl on a register		  change, load the gate, help
+ *
+ * An ioctl enters a lane only for its spare buffer or its row, and helps with
+ * preemption on. So no number of writers can run out of either.
  */
 #include "helping.h"
 #include "rows.h"

@@ -1,7 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /*
- * A lane is a CPU and a depth of nesting on it. Whatever interrupts a call ends
- * before that call goes on, so with preemption off a lane has one user at a time.
+ * Who is calling, for kernel code in any context.
+ *
+ * depth	How many calls a CPU is inside. An interrupt that calls adds one.
+ * lane	A CPU and a depth on it. Its number is depth * nr_cpu_ids + CPU.
+ *
+ *	depth 2                      [ NMI ]
+ *	depth 1          [ interrupt ....... ]
+ *	depth 0   [ task ..................... ]	one CPU, three lanes
+ *
+ * Whatever interrupts a call ends before that call goes on. So with preemption off a
+ * lane has one user at a time, and its row, its slot and its spare buffer need no lock.
  */
 #ifndef SNAPMOD_ENGINES_LANE_H
 #define SNAPMOD_ENGINES_LANE_H

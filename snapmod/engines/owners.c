@@ -1,10 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/*
- * Who owns a counter's user rows. A module cannot hook a thread's exit, and a
- * killed worker's file may stay open in its parent, so no thread gives its row
- * back: a later claim takes it over once that thread is gone. A writer handle's row
- * is held instead, until its mapping goes.
- */
+/* Handing out user rows. owners.h has the terms. */
 #include "owners.h"
 
 int snapmod_owners_init(struct snapmod_owners *owners, struct snapmod_account *account, u32 rows)
@@ -67,7 +62,7 @@ static int give_row(struct snapmod_owners *owners, struct snapmod_owner other)
 		swap(owners->of_row[row], other);
 	spin_unlock(&owners->lock);
 	snapmod_thread_put(other.thread);
-	/* Pairs with those in exit_mm() and exec_mmap(): we see all that the last owner stored. */
+	/* Pairs with the barriers in exit_mm() and exec_mmap(): we see the last owner's stores. */
 	smp_mb();
 	return row;
 }

@@ -1,4 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/*
+ * Who owns a counter's user rows. A lock guards this, and updates never come here.
+ *
+ * claim	A thread's ownership of a row. It lasts until the thread is gone.
+ * gone	Of a thread: it has exited, or has run another program.
+ * hold	A writer handle's ownership of a row. It lasts until its mapping goes.
+ *
+ *	free ---- claim ----> BY_THREAD ---- the thread is gone ----> free
+ *	free ---- hold -----> HELD --------- release ---------------> free
+ *
+ * A module cannot hook a thread's exit, and a killed worker's file may stay open in its
+ * parent. So no thread gives its row back: a later claim or hold finds that it is gone.
+ */
 #ifndef SNAPMOD_ENGINES_OWNERS_H
 #define SNAPMOD_ENGINES_OWNERS_H
 

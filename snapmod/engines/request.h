@@ -1,11 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /*
- * Requests: how a scan asks for a view, and how a helper hands one over.
+ * Requests: how a scan asks for a view, and how a helper hands one over. slot.h has
+ * the other terms.
  *
- * A request is one word in the scanner's slot:
+ * request	A scan's standing call for help. It is one word in the scanner's slot.
+ * helper	Whoever reads a view for somebody else's request.
  *
  *	63         18 17      2 1     0
  *	|   number   | buffer | state |
+ *
+ *		  open              a helper's CAS
+ *	closed ---------> open ---------------------> served
+ *	   ^                |                            |
+ *	   +----------------+----------------------------+
+ *			the scanner withdraws it
  *
  * A helper's CAS swaps its full buffer for the request's, and the scanner keeps
  * whichever its withdrawal returns. So each buffer always has one holder, and

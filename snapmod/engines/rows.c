@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Allocating rows. rows.h has the terms. */
 #include "rows.h"
 
 /* Places the regions of rows, and allocates the table's block. */
@@ -42,7 +43,7 @@ int snapmod_row_allocate(struct snapmod_table *table, u32 row)
 	memory = snapmod_allocate_pages(&table->account, table->row_size);
 	if (!memory)
 		return -ENOMEM;
-	/* Pairs with the address dependency in whoever loads it: the row is zeroed by then. */
+	/* Pairs with the address dependency of each load from @rows: the row is zeroed by then. */
 	if (cmpxchg(&table->rows[row], NULL, memory)) {
 		kvfree(memory);
 		snapmod_uncharge(&table->account, table->row_size);
@@ -80,7 +81,7 @@ void snapmod_rows_describe(const struct snapmod_table *table,
 		info->used_rows++;
 }
 
-/* The caller may move while it allocates, but each turn gives one more lane its row. */
+/* The caller may change CPU while it allocates, but each try gives one more lane its row. */
 int snapmod_row_enter_new(struct snapmod_table *table, struct snapmod_active_set *used, int lane,
 			  unsigned int how)
 {

@@ -1,5 +1,18 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
-/* The memory of rows. The kernel's come first, on a counter one for each lane. */
+/*
+ * The memory of rows, for both algorithms. protocol/row.h and protocol/epoch_row.h
+ * each say what is in a row.
+ *
+ * kernel row	A row that calls inside the kernel write. A counter has one for each
+ *		lane (lane.h). Registers and records of epochs have one in all.
+ * user row	A row that a thread or a writer handle has claimed: see owners.h.
+ *
+ *	0             kernel_rows
+ *	| kernel rows | max_rows user rows |
+ *
+ * A row is allocated when it is first needed, and then joins the used set. It is freed
+ * only with its table, so whoever finds it in that set may read it with no lock.
+ */
 #ifndef SNAPMOD_ENGINES_ROWS_H
 #define SNAPMOD_ENGINES_ROWS_H
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Making slots, lending them, and sizing what they hold. slot.h has the terms. */
 #include "slot.h"
 
 static u32 slot_count(const struct snapmod_slots *slots)
@@ -30,7 +31,7 @@ static size_t announcement_bytes(u32 room)
 	return sizeof(struct snapmod_announcement) + room * sizeof(u32);
 }
 
-/* Of the buffer that has the number of @home. */
+/* Free the buffer that has @home's number. The caller holds that buffer. */
 static void drop_buffer(struct snapmod_slots *slots, struct snapmod_slot *home)
 {
 	if (!home->buffer)
@@ -108,7 +109,7 @@ static struct snapmod_slot *make_slot(struct snapmod_slots *slots, u32 id)
 		return NULL;
 	*slot = (struct snapmod_slot){ .id = id, .held = id };
 	atomic_long_add(slot_bytes(slots, id), &slots->lent);
-	/* Pairs with snapmod_slot(): nobody sees the slot half made. */
+	/* Pairs with the acquire in snapmod_slot(): nobody sees the slot half made. */
 	smp_store_release(&slots->all[id], slot);
 	return slot;
 }
@@ -120,7 +121,7 @@ static int give_room(struct snapmod_slots *slots, struct snapmod_slot *slot, u32
 		if (grow_announcement(slots, slot, room))
 			return -ENOMEM;
 		room = snapmod_own_announcement(slot)->room;
-		/* Where fixed slots serve only each other, no helper minds getting nothing back. */
+		/* Under epochs only the pool serves this slot, and needs no buffer back. */
 		if (slots->scanning.capacity < slots->helpers.first &&
 		    !snapmod_slot_is_fixed(slots, slot->id))
 			return 0;
@@ -146,7 +147,7 @@ int snapmod_slots_init(struct snapmod_slots *slots, struct snapmod_table *table,
 	return snapmod_table_allocate_set(table, &slots->scanning, scanners + fixed_scanners);
 }
 
-/* Not again once it has succeeded. After a failure, the next call does the rest. */
+/* Call it only until it succeeds. After a failure, the next call does the rest. */
 int snapmod_slots_admit_kernel(struct snapmod_slots *slots)
 {
 	u32 id;

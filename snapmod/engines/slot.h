@@ -1,16 +1,22 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /*
- * Slots: the papers' processes. A slot runs one operation at a time.
+ * The memory of calls that ask for help or give it.
  *
- * Kernel code uses its lane's fixed slot. An ioctl borrows one from a pool.
+ * slot		The memory of one such call: what the papers call a process.
+ * fixed slot	A lane's own, for kernel code: see lane.h.
+ * pool		Slots that ioctls borrow, each for one call.
+ * buffer		Room for a view. Each slot brings one, which has the slot's number.
+ * announcement	The list of what a slot's scan reads. Helpers find it under RCU.
+ * room		How many components fit in a buffer or an announcement.
  *
- * Each slot brings one buffer, which has the slot's number and holds a view.
+ * The slots, by number. Only the epochs algorithm has fixed helpers:
+ *
+ *	| scanners' pool | fixed scanners | fixed helpers | helpers' pool |
+ *	|------ these may scan -----------|
+ *
  * Helping trades buffers, so a slot may hold another's. Only its holder touches a
- * buffer, and so may free it or make it larger. A slot that scans also has an
- * announcement, the list of what it reads. Helpers find that under RCU.
- *
- * The room of either is how many components fit. A helper brings a buffer with
- * the announcement's room, and gets one with at least as much. Fixed slots cannot
+ * buffer, and so may free it or make it larger. A helper brings a buffer with the
+ * announcement's room, and gets one with at least as much. Fixed slots cannot
  * allocate, so theirs always have room for max_scan.
  */
 #ifndef SNAPMOD_ENGINES_SLOT_H
@@ -55,7 +61,6 @@ struct snapmod_pool {
 	u32 first;
 };
 
-/* In this order: the scanners' pool, fixed scanners, any fixed helpers, the helpers' pool. */
 struct snapmod_slots {
 	struct snapmod_slot **all;
 	struct snapmod_table *table;

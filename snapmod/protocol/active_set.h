@@ -2,9 +2,15 @@
 /*
  * An active set: one bit for each possible member.
  *
- * Join and leave are one atomic operation, and a get reads each word once. So a
- * get has everyone who was a member throughout it and nobody who never was. It
- * is not a snapshot, and need not be.
+ * member	A number below the capacity. To join is to set its bit, and to leave
+ *	is to clear it. Each is one atomic operation.
+ * get	One load of each word, in order.
+ *
+ *	   word 0: members 0 to 63     word 1: members 64 to 127
+ *	| 0 1 0 0 ........... 0 0 1 | 0 0 0 1 ........... 0 0 0 | ...
+ *
+ * A get reports everyone who stayed joined while it ran. Anyone who joins or leaves
+ * meanwhile may or may not appear, so it is not a snapshot.
  */
 #ifndef SNAPMOD_PROTOCOL_ACTIVE_SET_H
 #define SNAPMOD_PROTOCOL_ACTIVE_SET_H

@@ -2,10 +2,22 @@
 /*
  * Registers, and rounds over them. The kernel and the library both run this.
  *
- * A cell's value and tag change together, by one CAS, and the tag only grows.
- * A round reads each tag and then its value, and then all the tags again. Equal
- * sums mean equal tags, so each value stood from its first read to the second:
- * all of them between the two passes. Such a round is clean.
+ * cell	The 16 bytes of one register: its value and its tag. One CAS changes both.
+ * tag	A number that grows with every change. Its low bit says whether the last
+ *	change was a set.
+ * round	Two passes over the scanned cells. It is clean if no tag changed between
+ *	them, and otherwise spoiled.
+ * view	The values that a round read.
+ *
+ *		    first pass                          second pass
+ *	[tag a, value a] [tag b, value b]     |     [tag a] [tag b]
+ *	 |----------- a does not change ------|------|
+ *			  |-- b does not change -------------|
+ *					      ^ the view's instant
+ *
+ * A round only adds the tags up. No tag ever falls, so equal sums mean equal tags.
+ * Each value of a clean round therefore stood from its first pass to its second, and
+ * all of them stood between the two passes.
  *
  * User space may write any cell. Nothing read from one is used as an index, and
  * no loop here depends on one for its end.

@@ -10,6 +10,13 @@
  * take in counts as done before the advance, so nobody may see it missing after.
  *
  * At the cuts, in the kernel: each share is read once, however busy its writer is.
+ * Its version says which update changed it last, and so where its words at the cut are:
+ *
+ *	changed last by	| up to the cut | the straddler, cut + 1 | after the ack  |
+ *	read from	| the share     | the share and the log  | the saved copy |
+ *
+ * A saved copy has a version too, and if that is the straddler's, the log undoes it. A
+ * change by a second straddler cannot be undone, and makes the cut void.
  */
 #ifndef SNAPMOD_PROTOCOL_EPOCH_READ_H
 #define SNAPMOD_PROTOCOL_EPOCH_READ_H
@@ -58,7 +65,7 @@ static __always_inline bool snapmod_in_one_page(struct snapmod_row_map map, size
 	return !((offset ^ (offset + words * sizeof(u64))) >> map.page_shift);
 }
 
-/* Of the share at @offset, into @out. */
+/* Copy the words of the share at @offset to @out. */
 static __always_inline void snapmod_load_words(struct snapmod_row_map map, size_t offset, u32 words,
 					       u64 *out)
 {

@@ -6,6 +6,7 @@
  *
  * row		One writer's part of an object. A counter has many, and is their
  *		sum. Registers and records have one.
+ * used set	The rows that may hold anything but zeroes. None ever leaves it.
  * position	How many updates a row has committed. Storing it is the commit.
  * share	A row's part of one component: a version, and the words.
  * version	2p - 1 from when update p begins to change a share. Where there are
@@ -16,7 +17,9 @@
  * ack		A writer's note of a new epoch, and of its position at that time.
  * saved copy	A share as it was at the ack. A writer makes it before its first
  *		change of that share in each epoch.
- * cut		For each row, the position that the scans of one epoch read it at.
+ * cut		For each row, the position that the scans of one epoch read it at. It
+ *		is void if the row can no longer be read as it was there.
+ * settled	Of an epoch: its cuts are agreed.
  * straddler	An update that loaded the old epoch, and had not committed when that
  *		advanced. Its row's cut says whether it is in or out. One that is out
  *		is undone by its log, which the ack keeps from being used again.
@@ -31,6 +34,9 @@
  *	128	log 0
  *	4288	log 1
  *	8448	a share for each component, and then a saved copy of each
+ *
+ * A log has its update's number, and then runs. A run is a word that names some
+ * neighbouring words of one share, followed by their old values.
  *
  * A user row's pages exist only once its writer has touched them, and one that
  * does not exist is all zero. User space may write any row but a lane's, so all
@@ -78,7 +84,7 @@ static inline size_t snapmod_epoch_row_bytes(const struct snapmod_config *config
 	return sizeof(struct snapmod_epoch_row) + 2 * snapmod_saved_distance(config) * sizeof(u64);
 }
 
-/* Its version, which its words follow. */
+/* The address of a share's version. Its words follow that. */
 static __always_inline u64 *snapmod_epoch_share(struct snapmod_epoch_row *row, u32 words, u32 index)
 {
 	return (u64 *)&row->shares[(size_t)index * (1 + words)];

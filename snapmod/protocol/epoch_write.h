@@ -11,6 +11,13 @@
  *	commit	store the position
  *	unmark	where there are many rows: make each version even
  *
+ * What a reader finds of update p, on a share whose version was v:
+ *
+ *			begin, keep, log | mark   | change   | commit | unmark
+ *	position	p - 1            | p - 1  | p - 1    | p      | p
+ *	version		v                | 2p - 1 | 2p - 1   | 2p - 1 | 2p
+ *	words		old              | old    | any mix  | new    | new
+ *
  * The caller is the row's only writer, and has checked the arguments. An update is
  * ordered as a release store is.
  */
@@ -115,7 +122,10 @@ static __always_inline void snapmod_mark_share(struct snapmod_draft draft, u64 *
 
 static __always_inline void snapmod_before_changes(void)
 {
-	/* Pairs with each reader's barrier after the words: a new word means a new version. */
+	/*
+	 * Pairs with the barriers in snapmod_solo_pass(), snapmod_epoch_round() and
+	 * snapmod_load_share(): a new word means a new version.
+	 */
 	smp_wmb();
 }
 
@@ -161,7 +171,7 @@ static __always_inline void snapmod_write_words(struct snapmod_writing w, u32 in
 	snapmod_unmark_share(w, draft, share);
 }
 
-/* Of a register. It changes nothing, and orders nothing, if it finds another value. */
+/* A register's cmpxchg. It changes nothing, and orders nothing, if it finds another value. */
 static __always_inline u64 snapmod_write_if(struct snapmod_writing w, u32 index, u64 expected,
 					    u64 value)
 {
@@ -172,7 +182,7 @@ static __always_inline u64 snapmod_write_if(struct snapmod_writing w, u32 index,
 	return old;
 }
 
-/* Of a register. */
+/* A register's add. Returns the old value. */
 static __always_inline u64 snapmod_write_sum(struct snapmod_writing w, u32 index, u64 delta)
 {
 	u64 old = READ_ONCE(snapmod_epoch_share(w.row, 1, index)[1]);
@@ -212,7 +222,7 @@ static __always_inline bool snapmod_write_observation(struct snapmod_writing w, 
 	u64 *share = snapmod_epoch_share(w.row, w.words, index);
 	struct snapmod_draft draft;
 
-	/* Before a log has our number, since a second start could give that to the other too. */
+	/* Give up before a log has our number, or the retry could give that to both logs. */
 	if (w.hasty && snapmod_copy_is_due(READ_ONCE(w.row->acked_at), share))
 		return false;
 	draft = snapmod_begin(w);

@@ -2,9 +2,16 @@
 /*
  * Marks: how a writer learns, with no system call, that a scan may want its help.
  *
- * While no request is open a writer loads only the gate, so scanners have the rest
- * to themselves as they mark and unmark. One scanner at a time owns the bitmap, and
- * marks with plain stores. Any other adds to a count for each component.
+ * gate	A word that is zero unless some scan wants help.
+ * mark	A bit or a count that says that a scan wants help with one component.
+ *
+ *	0      128
+ *	| gate | bitmap: a bit for each component | counts: a u32 for each |
+ *
+ * While the gate is zero a writer loads nothing else, so scanners have the rest to
+ * themselves as they mark and unmark. One scanner at a time owns the bitmap, and marks
+ * with plain stores. Any other adds to the counts. Only the kernel writes any of this,
+ * and engines/helping_scan.c has the order in which it does.
  */
 #ifndef SNAPMOD_PROTOCOL_MARKS_H
 #define SNAPMOD_PROTOCOL_MARKS_H

@@ -1,10 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /*
- * Records. A record's cell is a register that holds the number of a buffer.
+ * Records. cell.h has the other terms.
  *
- * A writer fills its spare buffer, sets the cell to that, and keeps the one that
- * it displaced. A reader may still be in that buffer when it is filled again, but
- * the cell's tag has changed by then, so its round is not clean.
+ * buffer	Room for the words of one record. A record's cell is a register whose
+ *	value is the number of a buffer.
+ * spare	A buffer that no cell names. Each lane has one: see engines/lane.h.
+ *
+ *	before a set	cell ---> buffer 3: old words	spare ---> buffer 7
+ *	after it	cell ---> buffer 7: new words	spare ---> buffer 3
+ *
+ * A writer fills its spare, sets the cell to that, and keeps the buffer that it
+ * displaced. A reader may still be in that buffer when it is filled again, but the
+ * cell's tag has changed by then, so its round is spoiled.
  *
  * Only the kernel writes these cells and buffers.
  */

@@ -1,16 +1,24 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /*
- * Counters. Each writer has a row with its own share of every component, so an
- * add needs no locked instruction, and a component is the sum of its shares.
+ * Counters of the default algorithm. cell.h has the other terms.
  *
- * A share is a sequence number and then the words. An add copies the old values
- * to its row's undo log, makes the number odd, adds, and makes it even, which is
- * when it takes effect. A reader that finds an odd number takes the old values
- * from the log, so it never waits, and a writer that dies has done nothing.
+ * row		One writer's part of a counter, so an add needs no locked instruction.
+ *		The counter is the sum of its rows.
+ * share		A row's part of one component: a sequence number, and the words.
+ * sequence number	Odd while an add is changing the share. A round uses it as a tag.
+ * log		The old values of the words that the row's latest add changes.
+ * used set	The rows that may hold anything but zeroes: see active_set.h.
  *
- * A round treats the numbers as cell.h does its tags. A row joins the used set
- * before its first add and never leaves it, so one that a pass does not find
- * there has only zeroes. Each pass reads that set for itself.
+ *	a row	| index, count | log | share 0 | share 1 | ...
+ *
+ *	an add	[write the log] [number odd] [add to the words] [number even]
+ *					    |-- readers use the log --------|
+ *
+ * An add takes effect when it makes the number even. Until then a reader undoes it
+ * with the log, so no reader waits, and a writer that dies has done nothing.
+ *
+ * A row joins the used set before its first add and never leaves it, so one that a
+ * pass does not find there has only zeroes. Each pass reads that set for itself.
  *
  * User space may write some rows. What is read from one is bounded before use.
  */

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
-/* The memory that the kernel shares with the library, and rounds over any kind of it. */
+/*
+ * A store is the memory that the default algorithm shares with the library. cell.h,
+ * record.h and row.h each draw one kind of it, and engines/helping_setup.c the whole.
+ */
 #ifndef SNAPMOD_PROTOCOL_STORE_H
 #define SNAPMOD_PROTOCOL_STORE_H
 
@@ -57,7 +60,10 @@ static inline bool snapmod_round_of_counters(const struct snapmod_store *store,
 /* The start of a scan. */
 static __always_inline void snapmod_before_rounds(void)
 {
-	/* Pairs with the CAS in snapmod_cell_update(): the view follows our earlier stores. */
+	/*
+	 * Pairs with the CAS in snapmod_cell_update(), and with itself in another scan:
+	 * the view follows our earlier stores.
+	 */
 	smp_mb();
 }
 

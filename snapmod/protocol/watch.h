@@ -1,8 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /*
- * A watch lets the kernel end a long round early: when the request that it is
- * for has closed, or its caller is being killed. The round is cut into stretches,
- * and the watch is looked at between them. With no watch it is one stretch.
+ * How the kernel ends a long round early.
+ *
+ * watch	What a round checks in order to go on: that the request which it is for
+ *	is still open (engines/request.h), and that its caller is not being killed.
+ * stretch	The components that a round reads between two such checks.
+ *
+ *	[stretch] check [stretch] check [stretch] ...
+ *
+ * A round that stops at a check counts as spoiled. With no watch it is one stretch.
  */
 #ifndef SNAPMOD_PROTOCOL_WATCH_H
 #define SNAPMOD_PROTOCOL_WATCH_H
