@@ -34,7 +34,8 @@
 #define REQUEST_BUFFER_SHIFT	2
 #define REQUEST_NUMBER_ONE	0x40000ULL
 
-static_assert(REQUEST_NUMBER_ONE >> REQUEST_BUFFER_SHIFT == SNAPMOD_MAX_SLOTS);
+static_assert(REQUEST_NUMBER_ONE >> REQUEST_BUFFER_SHIFT == SNAPMOD_MAX_SLOTS,
+	      "a request can name every slot");
 
 /* An open request, as its scanner or a helper found it. */
 struct snapmod_request {

@@ -38,7 +38,7 @@ struct snapmod_table {
 };
 
 /* Below this size, a slab with red zones may not align an engine's table to a cache line. */
-static_assert(sizeof(struct snapmod_table) >= 256);
+static_assert(sizeof(struct snapmod_table) >= 256, "too small to be aligned");
 
 struct snapmod_area *snapmod_table_place(struct snapmod_table *table, u32 region, size_t bytes);
 int snapmod_table_allocate_block(struct snapmod_table *table);

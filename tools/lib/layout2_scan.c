@@ -41,7 +41,8 @@ static __always_inline bool scan_solo(struct snapmod_epoch_row *row, u32 words,
 				      struct snapmod_selection sel, u64 *view, u64 *position)
 {
 	/* A short scan is cheap to try again, compared with entering the kernel. */
-	u32 rounds = sel.count <= SNAPMOD_SOLO_STRETCH && PORT_PATIENCE ? 16 : SNAPMOD_QUICK_ROUNDS;
+	bool patient = PORT_PATIENCE > 0 && sel.count <= SNAPMOD_SOLO_STRETCH;
+	u32 rounds = patient ? 16 : SNAPMOD_QUICK_ROUNDS;
 
 	do {
 		if (likely(snapmod_solo_round(row, words, sel, view, position)))

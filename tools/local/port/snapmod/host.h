@@ -106,7 +106,6 @@ void local_free(const void *memory);
 #define PAGE_ALIGN(bytes)	roundup(bytes, PAGE_SIZE)
 #define kmalloc_size_roundup(size) (size)
 #define kvmalloc(size, flags)	local_allocate(size, false)
-#define kvmalloc_array(n, size, flags) kvmalloc((n) * (size), flags)
 #define kvzalloc(size, flags)	local_allocate(size, true)
 #define snapmod_vzalloc(size)	local_allocate(size, true)
 #define kvfree			local_free
