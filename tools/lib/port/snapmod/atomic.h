@@ -10,10 +10,20 @@
 /* Asking for help costs about as much as reading this many cells in vain. */
 #define PORT_PATIENCE 1024
 
+/* Shared words are aligned to their size. On i386 clang must be told, or it calls libatomic. */
+#ifndef __LP64__
+#define port_aligned(p) ({							\
+	typedef __typeof__(*(p)) __attribute__((__aligned__(sizeof(*(p))))) word_;	\
+	(word_ *)(p);								\
+})
+#else
+#define port_aligned(p)		(p)
+#endif
+
 /* Without these nothing is mapped, and they would only drag in libatomic. */
 #if PORT_HAS_ATOMIC64
-#define port_load		__atomic_load_n
-#define port_store		__atomic_store_n
+#define port_load(p, order)	__atomic_load_n(port_aligned(p), order)
+#define port_store(p, v, order)	__atomic_store_n(port_aligned(p), v, order)
 #else
 #define port_load(p, order)	((void)(order), *(p))
 #define port_store(p, v, order)	((void)(order), (void)(*(p) = (v)))
