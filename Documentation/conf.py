@@ -15,6 +15,6 @@ primary_domain = "c"
 highlight_language = "none"
 html_show_copyright = False
 # Wide enough for a drawing of 100 columns.
-html_theme_options = {"page_width": "1280px", "body_max_width": "none"}
+html_theme_options = {"page_width": "min(1280px, 96%)", "body_max_width": "none"}
 kerneldoc_bin = str(KSRC / "scripts/kernel-doc")
 kerneldoc_srctree = str(HERE.parent)

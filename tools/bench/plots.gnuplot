@@ -16,7 +16,9 @@ rows(file, name) = sprintf("< awk -F, '$2 == \"%s\" && $1 ~ /^(update|scan|crowd
 	{ print $1 \" \" $3 \",\" $0 }' %s", name, file)
 
 set output "throughput.svg"
-set style histogram errorbars gap 2
+set style histogram errorbars gap 2 linewidth 1
+# The range is drawn in the colour of the border.
+set style fill solid 0.85 border linecolor "black"
 set errorbars small
 set ylabel "millions a second: median and range"
 plot for [name in "snapmod snapmod-unprepared seqlock rcu rwlock xchg"] \
@@ -24,6 +26,7 @@ plot for [name in "snapmod snapmod-unprepared seqlock rcu rwlock xchg"] \
 
 set output "latency.svg"
 set style histogram clustered gap 2
+set style fill solid 0.85 noborder
 set ylabel "slowest call, in milliseconds"
 plot for [name in "snapmod seqlock rcu rwlock"] \
 	rows("latency.csv", name) using ($8 / 1e6):xtic(1) title name
