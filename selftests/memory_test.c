@@ -352,6 +352,24 @@ TEST_F_TIMEOUT(cap, lifted_more_than_a_cgroup_kills_nobody, PATIENCE)
 	EXPECT_FALSE(oom_killer_has_run());
 }
 
+/* Else the caller's next page fault would find its cgroup full, and wake the OOM killer. */
+TEST_F_TIMEOUT(cap, lifted_a_refusal_has_freed_all_when_it_returns, PATIENCE)
+{
+	uint64_t *view = must(malloc(LARGE * sizeof(*view)));
+	struct sched_param urgent = { .sched_priority = 1 };
+
+	set_cap(100 * ram());
+	object = must(registers(NULL, LARGE, 0));
+	enter_cgroup("6M");
+	/* No kernel worker on this CPU can now free anything behind our back. */
+	must_work(pin(0, sched_getcpu()));
+	must_work(outcome(sched_setscheduler(0, SCHED_FIFO, &urgent)));
+	EXPECT_EQ(-ENOMEM, refusal(registers(NULL, LARGE, 0)));
+	EXPECT_LT(number_in(CGROUP "memory.current", ""), 3 << 20);
+	EXPECT_EQ(-ENOMEM, scan_by_ioctl(object, LARGE, 0, view));
+	EXPECT_LT(number_in(CGROUP "memory.current", ""), 3 << 20);
+}
+
 int main(int argc, char **argv)
 {
 	return run_if_loaded(argc, argv);

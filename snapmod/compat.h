@@ -37,6 +37,9 @@ static inline void vm_flags_mod(struct vm_area_struct *vma, vm_flags_t set, vm_f
 #define snapmod_has_cas128() system_has_cmpxchg_double()
 #endif
 
+/* Whether a vmalloc() that fails leaves it to a worker to free the pages that it had got. */
+#define SNAPMOD_VMALLOC_FREES_LATE (KERNEL_VERSION(6, 19, 0) <= LINUX_VERSION_CODE)
+
 /* Offer the CPU to others. Returns false if the caller is being killed. */
 static inline bool snapmod_yield(void)
 {

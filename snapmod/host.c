@@ -1,9 +1,57 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* Threads and tracepoints, for host.h. */
+/* Memory, threads and tracepoints, for host.h. */
 #include "host.h"
 
 #define CREATE_TRACE_POINTS
 #include "trace.h"
+
+/*
+ * A vmalloc() that has freed everything by the time it fails. One that frees late leaves the
+ * caller's cgroup full, so that the caller's next page fault wakes the OOM killer.
+ */
+static void *map_new_pages(size_t size, gfp_t gfp)
+{
+	size_t count = DIV_ROUND_UP(size, PAGE_SIZE), got;
+	/* This may come back here, for a 512th of the size. */
+	struct page **pages = snapmod_kvalloc(count * sizeof(*pages), false);
+	void *memory = NULL;
+
+	if (!pages)
+		return NULL;
+	for (got = 0; got < count && snapmod_yield(); got++) {
+		pages[got] = alloc_page(gfp);
+		if (!pages[got])
+			break;
+	}
+	if (got == count)
+		memory = vmap(pages, count, VM_MAP | VM_MAP_PUT_PAGES, PAGE_KERNEL);
+	if (memory)
+		return memory;
+	while (got--) {
+		__free_page(pages[got]);
+		cond_resched();
+	}
+	kvfree(pages);
+	return NULL;
+}
+
+void *snapmod_kvalloc(size_t size, bool zeroed)
+{
+	gfp_t gfp = SNAPMOD_GFP | (zeroed ? __GFP_ZERO : 0);
+	void *memory;
+
+	if (!SNAPMOD_VMALLOC_FREES_LATE || size <= PAGE_SIZE)
+		return kvmalloc(size, gfp);
+	memory = kmalloc(size, gfp & ~__GFP_DIRECT_RECLAIM);
+	return memory ? memory : map_new_pages(size, gfp);
+}
+
+void *snapmod_vzalloc(size_t size)
+{
+	if (SNAPMOD_VMALLOC_FREES_LATE)
+		return map_new_pages(size, SNAPMOD_GFP | __GFP_ZERO);
+	return __vmalloc(size, SNAPMOD_GFP | __GFP_ZERO);
+}
 
 struct snapmod_thread snapmod_thread_get(void)
 {

@@ -35,11 +35,10 @@
  */
 #define SNAPMOD_GFP	(GFP_KERNEL_ACCOUNT | __GFP_NORETRY | __GFP_NOWARN)
 
-/* Zeroed, for mapping. Unlike vmalloc_user(), this charges the caller's cgroup. */
-static inline void *snapmod_vzalloc(size_t size)
-{
-	return __vmalloc(size, SNAPMOD_GFP | __GFP_ZERO);
-}
+/* These two charge the caller's cgroup, and kvfree() frees what they return. */
+void *snapmod_kvalloc(size_t size, bool zeroed);
+/* Zeroed, for mapping. */
+void *snapmod_vzalloc(size_t size);
 
 /*
  * Sparse memory gets its pages one at a time, as faults ask for them. They are found

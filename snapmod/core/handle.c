@@ -14,7 +14,7 @@ struct snapmod_handle *snapmod_handle_new(struct snapmod_object *object, bool wr
 		return ERR_CAST(object);
 	if (object->table->ops->join)
 		joined.capacity = object->table->config.components;
-	handle = kvzalloc(sizeof(*handle) + snapmod_active_bytes(&joined), SNAPMOD_GFP);
+	handle = snapmod_kvalloc(sizeof(*handle) + snapmod_active_bytes(&joined), true);
 	if (!handle) {
 		snapmod_object_unpin(object);
 		return ERR_PTR(-ENOMEM);

@@ -61,10 +61,10 @@ static struct snapmod_object *object_new(struct snapmod_shape *shape, u32 field_
 	if (err)
 		return ERR_PTR(err);
 
-	object = kvzalloc(sizeof(*object), SNAPMOD_GFP);
+	object = snapmod_kvalloc(sizeof(*object), true);
 	if (!object)
 		return ERR_PTR(-ENOMEM);
-	object->table = kvzalloc(algorithm->size, SNAPMOD_GFP);
+	object->table = snapmod_kvalloc(algorithm->size, true);
 	if (!object->table) {
 		kvfree(object);
 		return ERR_PTR(-ENOMEM);

@@ -64,7 +64,7 @@ void *snapmod_allocate(struct snapmod_account *account, size_t bytes)
 	bytes = kmalloc_size_roundup(bytes);
 	if (snapmod_charge(account, bytes))
 		return NULL;
-	memory = kvzalloc(bytes, SNAPMOD_GFP);
+	memory = snapmod_kvalloc(bytes, true);
 	if (!memory)
 		snapmod_uncharge(account, bytes);
 	return memory;
@@ -94,7 +94,7 @@ void *snapmod_loan(size_t bytes)
 
 	if (take(kmalloc_size_roundup(bytes), snapmod_memory_cap() / 8))
 		return NULL;
-	memory = kvmalloc(bytes, SNAPMOD_GFP);
+	memory = snapmod_kvalloc(bytes, false);
 	if (!memory)
 		atomic_long_sub(kmalloc_size_roundup(bytes), &used);
 	return memory;

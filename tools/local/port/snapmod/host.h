@@ -105,8 +105,7 @@ void local_free(const void *memory);
 #define PAGE_SIZE		(1UL << PAGE_SHIFT)
 #define PAGE_ALIGN(bytes)	roundup(bytes, PAGE_SIZE)
 #define kmalloc_size_roundup(size) (size)
-#define kvmalloc(size, flags)	local_allocate(size, false)
-#define kvzalloc(size, flags)	local_allocate(size, true)
+#define snapmod_kvalloc		local_allocate
 #define snapmod_vzalloc(size)	local_allocate(size, true)
 #define kvfree			local_free
 #define kfree			local_free
