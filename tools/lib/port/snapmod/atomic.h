@@ -29,6 +29,19 @@
 #define port_store(p, v, order)	((void)(order), (void)(*(p) = (v)))
 #endif
 
+/*
+ * On x86-64, gcc's own fence locks the top of the stack, which delays the next load of any
+ * variable kept there. This one locks the far end of the red zone, which is seldom in use.
+ */
+static __always_inline void port_fence(void)
+{
+#ifdef __x86_64__
+	asm volatile("lock addl $0, -128(%%rsp)" : : : "memory", "cc");
+#else
+	__atomic_thread_fence(__ATOMIC_SEQ_CST);
+#endif
+}
+
 #define READ_ONCE(x)		port_load(&(x), __ATOMIC_RELAXED)
 #define WRITE_ONCE(x, v)	port_store(&(x), v, __ATOMIC_RELAXED)
 /* Each use of these names its partner. */
@@ -36,7 +49,7 @@
 #define smp_store_release(p, v)	port_store(p, v, __ATOMIC_RELEASE)		/* see above */
 #define smp_rmb()		__atomic_thread_fence(__ATOMIC_ACQUIRE)		/* see above */
 #define smp_wmb()		__atomic_thread_fence(__ATOMIC_RELEASE)		/* see above */
-#define smp_mb()		__atomic_thread_fence(__ATOMIC_SEQ_CST)		/* see above */
+#define smp_mb()		port_fence()					/* see above */
 
 /*
  * The kernel's operations that return a value are full barriers. C's strongest are not: where
@@ -45,7 +58,7 @@
 #if defined(__x86_64__) || defined(__ARM_FEATURE_ATOMICS)
 #define port_after_atomic()	barrier()
 #else
-#define port_after_atomic()	__atomic_thread_fence(__ATOMIC_SEQ_CST)
+#define port_after_atomic()	port_fence()
 #endif
 
 /* gcc 12.2 ends a __sync builtin with that barrier. clang does not, and older gccs may not. */
