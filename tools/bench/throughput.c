@@ -6,6 +6,7 @@
  * number of its lap. So a scanner that lists them in that order can check each
  * view: the values never rise, and differ by one at most.
  */
+#include <alloca.h>
 #include <fnmatch.h>
 #include <stdlib.h>
 #include <string.h>
@@ -18,6 +19,11 @@
 /* Calls between two looks at the stop flag, and between two checks of a view. */
 #define BATCH		256
 #define MOST_RIVALS	16
+/*
+ * A load is slow after a store at the same offset in another page. Each repeat moves its
+ * stack this much further, so that no median rests on such a chance.
+ */
+#define STACK_STEP	256
 
 enum operation { UPDATE, SCAN, OPERATIONS };
 
@@ -101,7 +107,7 @@ static struct {
 
 struct worker {
 	enum operation operation;
-	uint32_t number;
+	uint32_t number, repeat;
 	uint64_t calls;
 	double mops;
 };
@@ -152,8 +158,10 @@ static uint64_t keep_scanning(void)
 static void *work(void *argument)
 {
 	struct worker *worker = argument;
+	void *gap = alloca(worker->repeat * STACK_STEP);
 	double began;
 
+	asm volatile("" : : "r"(gap));
 	become_cpu(worker->number);
 	if (implementation->thread_begins)
 		implementation->thread_begins(worker->operation == SCAN ? &list : NULL);
@@ -206,8 +214,9 @@ static void run(double mops[OPERATIONS][REPEATS], int repeat)
 	stop.now = false;
 	pthread_barrier_init(&start, NULL, count + 1);
 	for (int i = 0; i < count; i++) {
-		workers[i] =
-			(struct worker){ .operation = i < writers ? UPDATE : SCAN, .number = i };
+		workers[i] = (struct worker){
+			.operation = i < writers ? UPDATE : SCAN, .number = i, .repeat = repeat,
+		};
 		threads[i] = start_thread(work, &workers[i], i);
 	}
 	pthread_barrier_wait(&start);
