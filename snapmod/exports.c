@@ -222,6 +222,24 @@ struct snapmod *snapmod_attach(const char *name, const struct snapmod_limits *li
 }
 EXPORT_SYMBOL_GPL(snapmod_attach);
 
+/* It pins the callbacks' owner only if @source does: a module that pinned itself would stay. */
+static struct snapmod *copy_handle(const struct snapmod_handle *source)
+{
+	struct snapmod_object *object = source->object;
+	struct snapmod *copy;
+
+	__module_get(object->callbacks.owner);
+	kref_get(&object->ref);
+	copy = kernel_handle(object);
+	if (IS_ERR(copy))
+		return copy;
+	copy->handle.writable = source->writable;
+	copy->handle.pins = source->pins;
+	if (!source->pins)
+		module_put(object->callbacks.owner);
+	return copy;
+}
+
 /*
  * For callers that need bounded updates. The new handle has the access of @source, which
  * snapmod_info() reports. Updates do not look at it, so the caller must.
@@ -229,36 +247,13 @@ EXPORT_SYMBOL_GPL(snapmod_attach);
 struct snapmod *snapmod_attach_handle(const struct snapmod_handle *source, u32 max_words)
 {
 	const struct snapmod_config *config = &source->table->config;
-	struct snapmod *s;
 
 	if (source->table->algorithm != &snapmod_epochs)
 		return ERR_PTR(-EOPNOTSUPP);
 	/* Attaching allocates a row, and room for the largest scan, for each lane. */
 	if ((u64)max(config->components, config->max_scan) * config->words > max_words)
 		return ERR_PTR(-E2BIG);
-	if (!try_module_get(source->object->callbacks.owner))
-		return ERR_PTR(-ENOENT);
-	kref_get(&source->object->ref);
-	s = kernel_handle(source->object);
-	if (!IS_ERR(s))
-		s->handle.writable = source->writable;
-	return s;
-}
-
-/* The copy pins the callbacks' owner only if @s does: a module that pinned itself would stay. */
-static struct snapmod *copy_handle(const struct snapmod *s)
-{
-	struct snapmod_object *object = s->handle.object;
-	struct snapmod *copy;
-
-	__module_get(object->callbacks.owner);
-	kref_get(&object->ref);
-	copy = kernel_handle(object);
-	if (!IS_ERR(copy) && !s->handle.pins) {
-		copy->handle.pins = false;
-		module_put(object->callbacks.owner);
-	}
-	return copy;
+	return copy_handle(source);
 }
 
 struct snapmod *snapmod_open_writer(struct snapmod *s)
@@ -269,7 +264,7 @@ struct snapmod *snapmod_open_writer(struct snapmod *s)
 
 	if (!table->ops->open_writer)
 		return ERR_PTR(-EOPNOTSUPP);
-	writer = copy_handle(s);
+	writer = copy_handle(&s->handle);
 	/* On a counter each lane has a row already. */
 	if (IS_ERR(writer) || !has_one_writer(table))
 		return writer;
