@@ -365,9 +365,9 @@ TEST_F_TIMEOUT(cap, lifted_a_refusal_has_freed_all_when_it_returns, PATIENCE)
 	must_work(pin(0, sched_getcpu()));
 	must_work(outcome(sched_setscheduler(0, SCHED_FIFO, &urgent)));
 	EXPECT_EQ(-ENOMEM, refusal(registers(NULL, LARGE, 0)));
-	EXPECT_LT(number_in(CGROUP "memory.current", ""), 3 << 20);
+	EXPECT_LT(number_in(CGROUP "memory.current", ""), 3 * MIB);
 	EXPECT_EQ(-ENOMEM, scan_by_ioctl(object, LARGE, 0, view));
-	EXPECT_LT(number_in(CGROUP "memory.current", ""), 3 << 20);
+	EXPECT_LT(number_in(CGROUP "memory.current", ""), 3 * MIB);
 }
 
 int main(int argc, char **argv)
