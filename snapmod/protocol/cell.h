@@ -31,6 +31,9 @@
 /* Lost CASes after which the kernel gives up on a cell that user space may write. */
 #define SNAPMOD_CAS_TRIES	16384
 
+/* The processor overlaps the cache misses of about so many cells without being told. */
+#define SNAPMOD_CELLS_IN_FLIGHT	64
+
 enum snapmod_op {
 	SNAPMOD_OP_SET,
 	SNAPMOD_OP_ADD,
@@ -88,6 +91,22 @@ static __always_inline int snapmod_cell_update(struct snapmod_cell *cell,
 		smp_mb();
 	}
 	return -ETIMEDOUT;
+}
+
+/*
+ * For a round on a request. Writers have just changed some of these cells, and they write no
+ * more until the request closes, so both sides gain if the misses overlap.
+ */
+static __always_inline void snapmod_prefetch_cells(const struct snapmod_cell *cells,
+						   struct snapmod_selection sel, u32 start, u32 end)
+{
+	u32 i;
+
+	if (end - start <= SNAPMOD_CELLS_IN_FLIGHT)
+		return;
+#pragma GCC unroll 8
+	for (i = start; i < end; i++)
+		__builtin_prefetch(&cells[snapmod_selected(sel, i)]);
 }
 
 /* This and the next read from @start up to @end, and return the sum of the tags. */
@@ -148,8 +167,11 @@ static __always_inline bool snapmod_register_round(const struct snapmod_cell *ce
 		sum = snapmod_read_cells(cells, sel, 0, sel.count, view);
 		return snapmod_tags_add_up(cells, sel, sum, NULL);
 	}
-	for (i = 0; snapmod_next_stretch(watch, i, sel.count, &end); i = end)
+	for (i = 0; snapmod_next_stretch(watch, i, sel.count, &end); i = end) {
+		if (watch->request)
+			snapmod_prefetch_cells(cells, sel, i, end);
 		sum += snapmod_read_cells(cells, sel, i, end, view);
+	}
 	return i == sel.count && snapmod_tags_add_up(cells, sel, sum, watch);
 }
 
