@@ -179,6 +179,34 @@ static void an_update_helps_only_those_who_read_it(void)
 	expect(snapmod_held_buffer(&h->slots, scanner())[SCANNED - 1] == 7);
 }
 
+static u32 marked_components(void)
+{
+	u32 marked = 0;
+
+	for (u32 i = 0; i < components; i++)
+		marked += snapmod_marked(&h->store.marks, i);
+	return marked;
+}
+
+/* The lists are shorter and longer than the bitmap, which has four words. */
+static void the_owner_of_the_bitmap_clears_its_marks_and_no_others(void)
+{
+	static const u32 list[] = { 199, 0, 64, 128, 63, 192 };
+	struct asking other;
+
+	set_up(200, 1);
+	for (u32 count = 1; count <= ARRAY_SIZE(list); count++) {
+		ask(h, scanner(), snapmod_select(list, 0, count), &asking);
+		ask(h, snapmod_slot_fixed(&h->slots, 1), snapmod_select(NULL, 0, 1), &other);
+		expect(asking.owns_bitmap && !other.owns_bitmap);
+		expect(marked_components() == max(count, 2U));
+		stop_asking(h, &asking);
+		expect(marked_components() == 1 && snapmod_marked(&h->store.marks, 0));
+		stop_asking(h, &other);
+		expect(!marked_components());
+	}
+}
+
 static void set_first_and_last(void)
 {
 	set(0, ++written);
@@ -377,6 +405,7 @@ static const struct {
 } tests[] = {
 	TEST(a_scan_costs_by_what_it_reads),
 	TEST(an_update_helps_only_those_who_read_it),
+	TEST(the_owner_of_the_bitmap_clears_its_marks_and_no_others),
 	TEST(a_scan_that_is_always_spoiled_is_helped),
 	TEST(a_late_helper_serves_no_newer_request),
 	TEST(a_set_that_loses_to_adds_is_not_dropped),

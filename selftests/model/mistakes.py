@@ -18,7 +18,7 @@ MISTAKES = [
             "register strong one_writer", TORN),
     variant("a request opened before its marks", SCAN, "\tsnapmod_mark(&h->store.marks, sel",
             "add_to_gate(h, 1); snapmod_request_open(&asking->request);"
-            "snapmod_mark(&h->store.marks, sel, asking->owns_bitmap, true); smp_mb();"
+            "snapmod_mark(&h->store.marks, sel, asking->owns_bitmap); smp_mb();"
             "return; snapmod_mark(&h->store.marks, sel",
             "register strong busy_neighbour", ROUNDS),
     variant("a withdrawal by a plain store", REQUEST,
@@ -38,8 +38,8 @@ MISTAKES = [
     variant("help before the change", UPDATE, "\tchanged = snapmod_cell_update(",
             "\tsnapmod_helping_help(h, lane, index); changed = snapmod_cell_update(",
             "register strong two_scanners", "lacks its own update"),
-    variant("marks that stay", SCAN, "\tsnapmod_mark(&h->store.marks, snapmod_ann",
-            "if (0) snapmod_mark(&h->store.marks, snapmod_ann",
+    variant("marks that stay", SCAN, "\tsnapmod_unmark(&h->store.marks, snapmod_ann",
+            "if (0) snapmod_unmark(&h->store.marks, snapmod_ann",
             "register strong one_writer", "a mark was left"),
     variant("a slot that keeps its memory", SLOT, "home->room > kept", "0",
             "record strong one_writer", "kept its memory"),

@@ -212,15 +212,16 @@ static int ioctl_batch(struct snapmod_handle *handle, struct snapmod_io io)
 static struct snapmod_selection bound_selection(const struct snapmod_config *config,
 						struct snapmod_selection sel, u32 *indices)
 {
-	u32 i;
+	u32 i, components = config->components;
 
 	if (!sel.indices) {
-		sel.count = array_index_nospec(sel.count, config->components + 1);
-		sel.first = array_index_nospec(sel.first, config->components - sel.count + 1);
+		sel.count = array_index_nospec(sel.count, components + 1);
+		sel.first = array_index_nospec(sel.first, components - sel.count + 1);
 		return sel;
 	}
+#pragma GCC unroll 8
 	for (i = 0; i < sel.count; i++)
-		indices[i] = array_index_nospec(indices[i], config->components);
+		indices[i] = array_index_nospec(indices[i], components);
 	return sel;
 }
 

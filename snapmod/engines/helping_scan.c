@@ -103,6 +103,7 @@ static bool includes(const struct snapmod_request *request, u32 index)
 	struct snapmod_selection sel = snapmod_announced(request);
 	u32 i;
 
+#pragma GCC unroll 8
 	for (i = 0; i < sel.count; i++)
 		if (snapmod_selected(sel, i) == index)
 			return true;
@@ -185,7 +186,7 @@ static void ask(struct snapmod_helping *h, struct snapmod_slot *slot, struct sna
 	asking->request = snapmod_announce(&h->slots, slot, sel);
 	/* Pairs with the clearing in stop_asking(): the last owner's marks are gone. */
 	asking->owns_bitmap = !test_and_set_bit(0, &h->bitmap_taken);
-	snapmod_mark(&h->store.marks, sel, asking->owns_bitmap, true);
+	snapmod_mark(&h->store.marks, sel, asking->owns_bitmap);
 	add_to_gate(h, 1);
 	/* Last, or a helper could spin on a component whose writers see no mark yet. */
 	snapmod_request_open(&asking->request);
@@ -198,8 +199,7 @@ static bool stop_asking(struct snapmod_helping *h, const struct asking *asking)
 
 	if (!served)
 		add_to_gate(h, -1);
-	snapmod_mark(&h->store.marks, snapmod_announced(&asking->request), asking->owns_bitmap,
-		     false);
+	snapmod_unmark(&h->store.marks, snapmod_announced(&asking->request), asking->owns_bitmap);
 	/* Pairs with the setting in ask(). */
 	if (asking->owns_bitmap)
 		test_and_clear_bit(0, &h->bitmap_taken);

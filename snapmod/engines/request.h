@@ -94,6 +94,7 @@ static inline struct snapmod_request snapmod_announce(struct snapmod_slots *slot
 	u64 last = READ_ONCE(slot->request);
 	u32 i;
 
+#pragma GCC unroll 8
 	for (i = 0; i < sel.count; i++)
 		WRITE_ONCE(announcement->indices[i], snapmod_selected(sel, i));
 	WRITE_ONCE(announcement->count, sel.count);

@@ -53,19 +53,50 @@ static __always_inline bool snapmod_marked(const struct snapmod_marks *marks, u3
 	       READ_ONCE(marks->counts[index]);
 }
 
-static inline void snapmod_mark(struct snapmod_marks *marks, struct snapmod_selection sel,
-				bool owns_bitmap, bool set)
+static inline void snapmod_add_to_counts(u32 *counts, struct snapmod_selection sel, int delta)
 {
 	u32 i;
 
+	for (i = 0; i < sel.count; i++)
+		atomic_add(delta, (atomic_t *)&counts[snapmod_selected(sel, i)]);
+}
+
+static inline void snapmod_mark(const struct snapmod_marks *marks, struct snapmod_selection sel,
+				bool owns_bitmap)
+{
+	u64 *bitmap = marks->bitmap;
+	u32 i;
+
+	if (!owns_bitmap) {
+		snapmod_add_to_counts(marks->counts, sel, 1);
+		return;
+	}
+#pragma GCC unroll 8
 	for (i = 0; i < sel.count; i++) {
 		u32 index = snapmod_selected(sel, i);
-		u64 *word = &marks->bitmap[index / 64];
+		u64 *word = &bitmap[index / 64];
 
-		if (owns_bitmap)
-			WRITE_ONCE(*word, set ? READ_ONCE(*word) | 1ULL << index % 64 : 0);
-		else
-			atomic_add(set ? 1 : -1, (atomic_t *)&marks->counts[index]);
+		WRITE_ONCE(*word, READ_ONCE(*word) | 1ULL << index % 64);
+	}
+}
+
+static inline void snapmod_unmark(const struct snapmod_marks *marks, struct snapmod_selection sel,
+				  bool owns_bitmap)
+{
+	u64 *bitmap = marks->bitmap;
+	u32 i, words = (u64 *)marks->counts - bitmap;
+
+	if (!owns_bitmap) {
+		snapmod_add_to_counts(marks->counts, sel, -1);
+		return;
+	}
+	/* Every bit that is set is the owner's, so it may take the shorter way. */
+	if (words < sel.count) {
+		for (i = 0; i < words; i++)
+			WRITE_ONCE(bitmap[i], 0);
+	} else {
+		for (i = 0; i < sel.count; i++)
+			WRITE_ONCE(bitmap[snapmod_selected(sel, i) / 64], 0);
 	}
 }
 
