@@ -117,7 +117,8 @@ static bool go_on(void)
 	return !__atomic_load_n(&stop.now, __ATOMIC_RELAXED);
 }
 
-static uint64_t keep_updating(const uint32_t *order)
+/* Neither loop is part of work(), whose gap would cost it a register and not move its view. */
+static __attribute__((__noinline__)) uint64_t keep_updating(const uint32_t *order)
 {
 	int (*update)(uint32_t index, uint64_t value) = implementation->update;
 	uint32_t length = lap_length, batch = length < BATCH ? length : BATCH, at = 0;
@@ -133,7 +134,7 @@ static uint64_t keep_updating(const uint32_t *order)
 }
 
 /* A starved scanner ends its batch only after the writer has, so batches start small. */
-static uint64_t keep_scanning(void)
+static __attribute__((__noinline__)) uint64_t keep_scanning(void)
 {
 	int (*scan)(const struct list *list, uint64_t *view) = implementation->scan;
 	uint64_t view[MOST_SCANNED] __attribute__((__aligned__(64))), scans = 0;
@@ -161,6 +162,7 @@ static void *work(void *argument)
 	void *gap = alloca(worker->repeat * STACK_STEP);
 	double began;
 
+	/* Or the compiler drops the gap, which nothing uses. */
 	asm volatile("" : : "r"(gap));
 	become_cpu(worker->number);
 	if (implementation->thread_begins)
