@@ -94,9 +94,14 @@ static inline struct snapmod_request snapmod_announce(struct snapmod_slots *slot
 	u64 last = READ_ONCE(slot->request);
 	u32 i;
 
+	/* A list that is announced again stays in its helpers' caches. */
 #pragma GCC unroll 8
-	for (i = 0; i < sel.count; i++)
-		WRITE_ONCE(announcement->indices[i], snapmod_selected(sel, i));
+	for (i = 0; i < sel.count; i++) {
+		u32 index = snapmod_selected(sel, i);
+
+		if (READ_ONCE(announcement->indices[i]) != index)
+			WRITE_ONCE(announcement->indices[i], index);
+	}
 	WRITE_ONCE(announcement->count, sel.count);
 	snapmod_active_join(&slots->scanning, slot->id);
 	return (struct snapmod_request){
