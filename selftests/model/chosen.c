@@ -364,7 +364,7 @@ static void a_request_from_before_kernel_callers_keeps_its_small_buffer(void)
 	expect(snapmod_slot(&h->slots, slot->held)->room == 64);
 }
 
-#define LONG_SCAN	(16 * SNAPMOD_STRETCH_WORDS)
+#define LONG_SCAN	(4 * SNAPMOD_SLEEPING_STRETCH_WORDS)
 
 static void withdraw_early(void)
 {
@@ -372,15 +372,25 @@ static void withdraw_early(void)
 		stop_asking(h, &asking);
 }
 
-static void a_late_helper_stops_within_a_stretch(void)
+static void expect_late_help_to_read(unsigned int how, u32 components)
 {
 	set_up_unshared(LONG_SCAN, LONG_SCAN, 1);
 	expect(!snapmod_object_admit_kernel(object));
 	ask(h, snapmod_slot_fixed(&h->slots, 1), snapmod_select(NULL, 0, LONG_SCAN), &asking);
 	interruption = withdraw_early;
-	expect(set_as(SNAPMOD_ATOMIC, 0, 1).late_helps == 1);
+	expect(set_as(how, 0, 1).late_helps == 1);
 	/* The set's own two, and a tag and a value for each component. */
-	expect(cell_loads == 2 + 2 * SNAPMOD_STRETCH_WORDS);
+	expect(cell_loads == 2 + 2 * components);
+}
+
+static void a_late_helper_stops_within_a_stretch(void)
+{
+	expect_late_help_to_read(SNAPMOD_ATOMIC, 256);
+}
+
+static void a_late_helper_that_may_sleep_stops_within_a_longer_stretch(void)
+{
+	expect_late_help_to_read(SNAPMOD_SLEEPING, 1024);
 }
 
 /* As if the struct had grown from two words to three. */
@@ -417,6 +427,7 @@ static const struct {
 	TEST(a_scan_whose_writers_cannot_help_is_to_try_again),
 	TEST(a_request_from_before_kernel_callers_keeps_its_small_buffer),
 	TEST(a_late_helper_stops_within_a_stretch),
+	TEST(a_late_helper_that_may_sleep_stops_within_a_longer_stretch),
 	TEST(an_ioctl_takes_a_struct_at_its_first_size),
 };
 

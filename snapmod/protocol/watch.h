@@ -15,7 +15,12 @@
 
 #include <snapmod/compat.h>
 
-#define SNAPMOD_STRETCH_WORDS	256
+/*
+ * Each check loads a line that the other side writes, and short stretches make both
+ * sides slower. So only a caller that holds its CPU checks often.
+ */
+#define SNAPMOD_ATOMIC_STRETCH_WORDS	256
+#define SNAPMOD_SLEEPING_STRETCH_WORDS	1024
 
 struct snapmod_watch {
 	const u64 *request;	/* or NULL */
@@ -26,10 +31,9 @@ struct snapmod_watch {
 
 static inline struct snapmod_watch snapmod_watch(u32 words, bool may_sleep)
 {
-	return (struct snapmod_watch){
-		.stretch = SNAPMOD_STRETCH_WORDS / words,
-		.may_sleep = may_sleep,
-	};
+	u32 stretch = may_sleep ? SNAPMOD_SLEEPING_STRETCH_WORDS : SNAPMOD_ATOMIC_STRETCH_WORDS;
+
+	return (struct snapmod_watch){ .stretch = stretch / words, .may_sleep = may_sleep };
 }
 
 /* This is also where a call that may sleep gives up its CPU. */
