@@ -171,10 +171,11 @@ static slow_path int observe_slowly(struct snapmod *s, u32 index, u64 value)
 
 int snapmod_observe(struct snapmod *s, uint32_t index, int64_t value)
 {
-	struct snapmod_row *row;
+	struct snapmod_row *row = index < s->histograms ? hinted_row(s) : NULL;
 
+	if (row)
+		return observe_in(s, row, index, value);
 	if (s->updates_layout2)
 		return s->layout2.observe(s, index, value);
-	row = likely(index < s->histograms) ? hinted_row(s) : NULL;
-	return likely(row) ? observe_in(s, row, index, value) : observe_slowly(s, index, value);
+	return observe_slowly(s, index, value);
 }
