@@ -16,8 +16,8 @@
 #include <snapmod/compat.h>
 
 /*
- * Each check loads a line that the other side writes, and short stretches make both
- * sides slower. So only a caller that holds its CPU checks often.
+ * Each check loads a line that the other side writes, and short stretches slow
+ * long scans. So only a caller that holds its CPU checks often.
  */
 #define SNAPMOD_ATOMIC_STRETCH_WORDS	256
 #define SNAPMOD_SLEEPING_STRETCH_WORDS	1024
