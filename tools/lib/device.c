@@ -14,6 +14,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "descriptors.h"
 #include "system.h"
 
 int libsnapmod_ioctl(int fd, unsigned long cmd, void *args)
@@ -26,16 +27,46 @@ int libsnapmod_ioctl(int fd, unsigned long cmd, void *args)
 	return result;
 }
 
+static bool gives_descriptor(unsigned long cmd)
+{
+	return cmd == SNAPMOD_IOC_CREATE || cmd == SNAPMOD_IOC_OPEN || cmd == SNAPMOD_IOC_DECLARE;
+}
+
+/*
+ * Takes over @device. If the object's descriptor comes out too low, it takes the device's number.
+ * That cannot run out, as a new one could when the object has its name already.
+ */
+static int get_descriptor(int device, unsigned long cmd, void *args)
+{
+	int fd, result;
+
+	device = raise_descriptor(device);
+	if (device < 0)
+		return -errno;
+	fd = libsnapmod_ioctl(device, cmd, args);
+	if (fd < 0 || fd >= LOWEST_DESCRIPTOR) {
+		close_descriptor(device);
+		return fd;
+	}
+	result = dup3(fd, device, O_CLOEXEC) < 0 ? -errno : device;
+	if (result < 0)
+		close_descriptor(device);
+	close_descriptor(fd);
+	return result;
+}
+
 int libsnapmod_call_device(unsigned long cmd, void *args)
 {
-	int saved = errno, result, fd = open(SNAPMOD_DEVICE, O_RDONLY | O_CLOEXEC);
+	int saved = errno, result, device = open(SNAPMOD_DEVICE, O_RDONLY | O_CLOEXEC);
 
-	if (fd < 0) {
+	if (device < 0) {
 		/* ENOENT is for a missing object. */
 		result = errno == ENOENT || errno == ENXIO ? -ENODEV : -errno;
+	} else if (gives_descriptor(cmd)) {
+		result = get_descriptor(device, cmd, args);
 	} else {
-		result = libsnapmod_ioctl(fd, cmd, args);
-		close(fd);
+		result = libsnapmod_ioctl(device, cmd, args);
+		close_descriptor(device);
 	}
 	errno = saved;
 	return result;
@@ -43,7 +74,7 @@ int libsnapmod_call_device(unsigned long cmd, void *args)
 
 int libsnapmod_dup(int fd)
 {
-	int saved = errno, result = fcntl(fd, F_DUPFD_CLOEXEC, 0);
+	int saved = errno, result = copy_descriptor(fd);
 
 	if (result < 0)
 		result = -errno;
@@ -53,7 +84,7 @@ int libsnapmod_dup(int fd)
 
 void libsnapmod_close(int fd)
 {
-	close(fd);
+	close_descriptor(fd);
 }
 
 void *libsnapmod_map_region(int fd, const struct snapmod_region *region, bool writable)

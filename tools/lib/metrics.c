@@ -17,6 +17,8 @@ static void explain(char *why, int err)
 		text = "the snapmod module that is loaded is too old to have metrics";
 	else if (err == EACCES || err == EPERM)
 		text = "no permission to open " SNAPMOD_DEVICE;
+	else if (err == EMFILE)
+		text = "each handle takes a descriptor, and none is left: see ulimit -n";
 	else
 		text = strerror(err);
 	snprintf(why, SNAPMOD_WHY_SIZE, "%s", text);

@@ -13,6 +13,9 @@
  * Any thread may use a handle, also after a fork. A writer handle is the one exception.
  * Calls that neither make nor free anything are async-signal-safe. In a plugin that
  * contains the static library, a thread's first add to a counter is not.
+ *
+ * Each handle takes a descriptor, which is never 0, 1 or 2. So a call that gives a handle may
+ * get EMFILE.
  */
 #ifndef LIBSNAPMOD_H
 #define LIBSNAPMOD_H

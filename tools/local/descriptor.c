@@ -7,27 +7,29 @@
 #include <fcntl.h>
 #include <sys/stat.h>
 
+#include "descriptors.h"
 #include "files.h"
 
 int local_descriptor_new(void)
 {
-	int ends[2];
+	int ends[2], fd;
 
 	if (pipe2(ends, O_CLOEXEC))
 		return -errno;
-	close(ends[1]);
-	return ends[0];
+	close_descriptor(ends[1]);
+	fd = raise_descriptor(ends[0]);
+	return fd < 0 ? -errno : fd;
 }
 
 int local_descriptor_dup(int fd)
 {
-	fd = fcntl(fd, F_DUPFD_CLOEXEC, 0);
+	fd = copy_descriptor(fd);
 	return fd < 0 ? -errno : fd;
 }
 
 void local_descriptor_close(int fd)
 {
-	close(fd);
+	close_descriptor(fd);
 }
 
 u64 local_descriptor_identity(int fd)

@@ -1,0 +1,131 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* The library in a process that it does not control: a daemon, cancelled threads, a sandbox. */
+#include <sys/resource.h>
+
+#include "common.h"
+
+static const struct snapmod_config counter = {
+	SNAPMOD_KIND_COUNTER, 1, .algorithm = SNAPMOD_EPOCHS,
+};
+
+static struct snapmod_metric metric = {
+	.type = SNAPMOD_HISTOGRAM, .keys = "key", .bounds = "1,10",
+};
+
+static char why[SNAPMOD_WHY_SIZE];
+
+FIXTURE(process) {};
+
+FIXTURE_SETUP(process)
+{
+	snprintf(metric.name, sizeof(metric.name), "process_test_%d", getpid());
+}
+
+FIXTURE_TEARDOWN(process)
+{
+	snapmod_remove(metric.name);
+}
+
+static struct snapmod *declare(void)
+{
+	return snapmod_declare(&metric, sizeof(metric), why);
+}
+
+static int count_descriptors(void)
+{
+	int count = 0;
+
+	for (int fd = 0; fd < 256; fd++)
+		count += fcntl(fd, F_GETFD) >= 0;
+	return count;
+}
+
+static void limit_descriptors(rlim_t most)
+{
+	struct rlimit limit;
+
+	must_work(outcome(getrlimit(RLIMIT_NOFILE, &limit)));
+	limit.rlim_cur = most;
+	must_work(outcome(setrlimit(RLIMIT_NOFILE, &limit)));
+}
+
+static int standard[3];
+
+/* Bit n of @which stands for descriptor n. */
+static void close_standard(int which)
+{
+	for (int fd = 0; fd < 3; fd++) {
+		standard[fd] = fcntl(fd, F_DUPFD, 100);
+		if (which >> fd & 1)
+			close(fd);
+	}
+}
+
+static void restore_standard(void)
+{
+	for (int fd = 0; fd < 3; fd++) {
+		dup2(standard[fd], fd);
+		close(standard[fd]);
+	}
+}
+
+TEST_F(process, handles_survive_a_daemons_dup2)
+{
+	for (int closed = 1; closed < 8; closed++) {
+		int before = count_descriptors();
+		struct snapmod *handles[5];
+		uint64_t words[5];
+
+		close_standard(closed);
+		handles[0] = must(declare());
+		handles[1] = must(snapmod_open(metric.name, O_RDWR));
+		handles[2] = must(snapmod_open_fd(snapmod_fd(handles[0])));
+		handles[3] = must(snapmod_open_writer(handles[0]));
+		handles[4] = must(snapmod_create_histogram(NULL, &(struct snapmod_config){
+			.components = 1 }, (int64_t[]){ 1, 10 }, 2, 0));
+		restore_standard();
+
+		for (size_t i = 0; i < ARRAY_SIZE(handles); i++) {
+			ASSERT_GT(snapmod_fd(handles[i]), STDERR_FILENO);
+			EXPECT_EQ(FD_CLOEXEC, fcntl(snapmod_fd(handles[i]), F_GETFD));
+			EXPECT_EQ(0, snapmod_observe(handles[i], 0, 5));
+		}
+		EXPECT_EQ(0, snapmod_scan_range_words(handles[0], 0, 1, words, ARRAY_SIZE(words)));
+		EXPECT_EQ(4, words[SNAPMOD_HISTOGRAM_COUNT]);
+		for (size_t i = 0; i < ARRAY_SIZE(handles); i++)
+			snapmod_close(handles[i]);
+		EXPECT_EQ(0, snapmod_remove(metric.name));
+		EXPECT_EQ(before, count_descriptors());
+	}
+}
+
+TEST_F(process, no_name_is_left_when_only_the_standard_descriptors_are_free)
+{
+	struct snapmod *s = object_of(counter);
+	int declared, copied;
+
+	close_standard(7);
+	limit_descriptors(3);
+	declared = refusal(declare());
+	copied = refusal(snapmod_open_fd(snapmod_fd(s)));
+	limit_descriptors(256);
+	restore_standard();
+	EXPECT_EQ(-EMFILE, declared);
+	EXPECT_EQ(-EMFILE, copied);
+	EXPECT_EQ(-ENOENT, snapmod_remove(metric.name));
+}
+
+TEST_F(process, the_error_says_that_a_handle_takes_a_descriptor)
+{
+	limit_descriptors(32);
+	while (declare())
+		;
+	EXPECT_EQ(EMFILE, errno);
+	EXPECT_NE(NULL, strstr(why, "each handle takes a descriptor"));
+	limit_descriptors(256);
+}
+
+int main(int argc, char **argv)
+{
+	return run_if_loaded(argc, argv);
+}
