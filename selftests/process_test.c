@@ -125,6 +125,55 @@ TEST_F(process, the_error_says_that_a_handle_takes_a_descriptor)
 	limit_descriptors(256);
 }
 
+/* Each kind of call that reaches the C library or the kernel, with some that fail. */
+static void make_calls(long unused)
+{
+	struct snapmod *s = must(declare()), *plain = must(registers(NULL, 1, 0));
+	struct snapmod_algorithm_info algorithm;
+	char name[SNAPMOD_NAME_SIZE];
+	uint64_t cursor = 0, words[5];
+
+	must_work(snapmod_series(s, (const char *[]){ "key", "value", NULL }, 0, why));
+	must_work(snapmod_observe(s, 0, 5));
+	must_work(snapmod_set(plain, 0, 5));
+	must_work(snapmod_scan_range_words(s, 0, 1, words, ARRAY_SIZE(words)));
+	must_work(scan_by_ioctl(s, 1, SNAPMOD_SCAN_CONTENDED, words));
+	snapmod_unprepare(must(snapmod_prepare(plain, (uint32_t[]){ 0 }, 1)));
+	must_work(snapmod_list(&cursor, name));
+	must_work(snapmod_algorithm(0, &algorithm));
+	must_work(refusal(snapmod_open(metric.name, O_RDWR)));
+	must_work(refusal(snapmod_open_fd(snapmod_fd(s))));
+	must_work(refusal(snapmod_open_writer(s)));
+	if (snapmod_open_fd(STDOUT_FILENO) || registers(metric.name, 1, 0600))
+		abort();
+	must_work(snapmod_remove(metric.name));
+	snapmod_close(plain);
+	snapmod_close(s);
+}
+
+static void *make_calls_while_cancelled(void *finished)
+{
+	pthread_cancel(pthread_self());
+	make_calls(0);
+	*(bool *)finished = true;
+	pthread_testcancel();
+	return NULL;
+}
+
+TEST_F(process, no_call_is_a_cancellation_point)
+{
+	int before = count_descriptors();
+	bool finished = false;
+	pthread_t thread;
+	void *result;
+
+	ASSERT_EQ(0, pthread_create(&thread, NULL, make_calls_while_cancelled, &finished));
+	ASSERT_EQ(0, pthread_join(thread, &result));
+	EXPECT_EQ(PTHREAD_CANCELED, result);
+	EXPECT_TRUE(finished);
+	EXPECT_EQ(before, count_descriptors());
+}
+
 int main(int argc, char **argv)
 {
 	return run_if_loaded(argc, argv);

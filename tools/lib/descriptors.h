@@ -7,6 +7,8 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include "uncancelled.h"
+
 /* A daemon may start with 0 to 2 closed, and later dup2() over whatever has those numbers. */
 #define LOWEST_DESCRIPTOR	(STDERR_FILENO + 1)
 
@@ -24,7 +26,7 @@ static inline void close_descriptor(int fd)
 {
 	int saved = errno;
 
-	close(fd);
+	uncancelled(close(fd));
 	errno = saved;
 }
 

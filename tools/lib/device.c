@@ -57,7 +57,7 @@ static int get_descriptor(int device, unsigned long cmd, void *args)
 
 int libsnapmod_call_device(unsigned long cmd, void *args)
 {
-	int saved = errno, result, device = open(SNAPMOD_DEVICE, O_RDONLY | O_CLOEXEC);
+	int saved = errno, result, device = uncancelled(open(SNAPMOD_DEVICE, O_RDONLY | O_CLOEXEC));
 
 	if (device < 0) {
 		/* ENOENT is for a missing object. */

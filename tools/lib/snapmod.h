@@ -12,7 +12,8 @@
  *
  * Any thread may use a handle, also after a fork. A writer handle is the one exception.
  * Calls that neither make nor free anything are async-signal-safe. In a plugin that
- * contains the static library, a thread's first add to a counter is not.
+ * contains the static library, a thread's first add to a counter is not. No call is a
+ * cancellation point.
  *
  * Each handle takes a descriptor, which is never 0, 1 or 2. So a call that gives a handle may
  * get EMFILE.
@@ -440,7 +441,7 @@ typedef void snapmod_fold_fn(void *state, uint32_t index, const uint64_t *words)
  * @state: passed to @function
  *
  * @function gets @state, a component's index and that component's words. For more than 512 words
- * the call uses malloc(), and so is not async-signal-safe.
+ * the call uses malloc(). It is then not async-signal-safe, and leaks if @function does not return.
  *
  * Return: As snapmod_scan(), but never -EINVAL; or -ENOMEM.
  */

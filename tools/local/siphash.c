@@ -5,6 +5,8 @@
 
 #include <snapmod/host.h>
 
+#include "uncancelled.h"
+
 static u64 rotate(u64 word, int bits)
 {
 	return word << bits | word >> (64 - bits);
@@ -61,7 +63,7 @@ void get_random_bytes(void *bytes, size_t size)
 {
 	siphash_key_t seed;
 
-	if (getrandom(bytes, size, GRND_NONBLOCK) == (ssize_t)size)
+	if (uncancelled(getrandom(bytes, size, GRND_NONBLOCK)) == (ssize_t)size)
 		return;
 	memcpy(&seed, (void *)getauxval(AT_RANDOM), sizeof(seed));
 	for (u8 *byte = bytes; byte < (u8 *)bytes + size; byte++)
