@@ -1,8 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* The library in a process that it does not control: a daemon, cancelled threads, a sandbox. */
+#include <linux/filter.h>
+#include <linux/seccomp.h>
 #include <sys/resource.h>
 
 #include "common.h"
+
+#define BOTH	(SNAPMOD_MAPPED_SCANS | SNAPMOD_MAPPED_UPDATES)
 
 static const struct snapmod_config counter = {
 	SNAPMOD_KIND_COUNTER, 1, .algorithm = SNAPMOD_EPOCHS,
@@ -144,7 +148,8 @@ static void make_calls(long unused)
 	must_work(refusal(snapmod_open(metric.name, O_RDWR)));
 	must_work(refusal(snapmod_open_fd(snapmod_fd(s))));
 	must_work(refusal(snapmod_open_writer(s)));
-	if (snapmod_open_fd(STDOUT_FILENO) || registers(metric.name, 1, 0600))
+	if (snapmod_open_fd(STDOUT_FILENO) || registers(metric.name, 1, 0600) ||
+	    snapmod_mapped(s) != BOTH)
 		abort();
 	must_work(snapmod_remove(metric.name));
 	snapmod_close(plain);
@@ -172,6 +177,98 @@ TEST_F(process, no_call_is_a_cancellation_point)
 	EXPECT_EQ(PTHREAD_CANCELED, result);
 	EXPECT_TRUE(finished);
 	EXPECT_EQ(before, count_descriptors());
+}
+
+/* From here on, the system calls in the list get @listed, and the rest get @others. */
+static void filter(const int *calls, int count, uint32_t listed, uint32_t others)
+{
+	struct sock_filter code[64] = {
+		BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr)),
+	};
+	struct sock_fprog program = { count + 3, code };
+
+	for (int i = 0; i < count; i++)
+		code[i + 1] = (struct sock_filter){ BPF_JMP | BPF_JEQ, count - i, 0, calls[i] };
+	code[count + 1] = (struct sock_filter)BPF_STMT(BPF_RET, others);
+	code[count + 2] = (struct sock_filter)BPF_STMT(BPF_RET, listed);
+	must_work(outcome(prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0)));
+	must_work(outcome(prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &program)));
+}
+
+static void deny(int call, int err)
+{
+	filter(&call, 1, SECCOMP_RET_ERRNO | err, SECCOMP_RET_ALLOW);
+}
+
+TEST_F(process, without_madvise)
+{
+	struct snapmod *before = object_of(counter), *after;
+	uint64_t total;
+
+	deny(SYS_madvise, EPERM);
+	EXPECT_EQ(-EPERM, refusal(snapmod_open_writer(before)));
+	after = must(snapmod_open_fd(snapmod_fd(before)));
+	EXPECT_EQ(BOTH, snapmod_mapped(before));
+	EXPECT_EQ(SNAPMOD_MAPPED_SCANS, snapmod_mapped(after));
+	EXPECT_EQ(0, snapmod_add(after, 0, 7, NULL));
+	EXPECT_EQ(0, snapmod_scan_range(after, 0, 1, &total));
+	EXPECT_EQ(7, total);
+}
+
+TEST_F(process, without_mmap)
+{
+	struct snapmod *s = object_of(counter);
+
+	deny(SYS_mmap, EACCES);
+	EXPECT_EQ(-EACCES, refusal(snapmod_open_writer(s)));
+	/* libsnapmod-local has the object's memory at hand. */
+	EXPECT_EQ(ON_LOCAL ? SNAPMOD_MAPPED_SCANS : 0,
+		  snapmod_mapped(must(snapmod_open_fd(snapmod_fd(s)))));
+}
+
+TEST_F(process, what_each_kind_of_handle_maps)
+{
+	struct snapmod_config solo = { .components = 1, .algorithm = SNAPMOD_EPOCHS };
+	struct snapmod_config config = { .components = 1 };
+
+	EXPECT_EQ(BOTH, snapmod_mapped(object_of(config)));
+	EXPECT_EQ(BOTH, snapmod_mapped(must(snapmod_create_histogram(NULL, &config,
+								     (int64_t[]){ 1 }, 1, 0))));
+	config.kind = SNAPMOD_KIND_COUNTER;
+	EXPECT_EQ(BOTH, snapmod_mapped(object_of(config)));
+	config.kind = SNAPMOD_KIND_RECORD;
+	EXPECT_EQ(SNAPMOD_MAPPED_SCANS, snapmod_mapped(object_of(config)));
+	config.kind = SNAPMOD_KIND_ACTIVE_SET;
+	EXPECT_EQ(0, snapmod_mapped(object_of(config)));
+	EXPECT_EQ(SNAPMOD_MAPPED_SCANS, snapmod_mapped(object_of(solo)));
+	EXPECT_EQ(BOTH, snapmod_mapped(must(snapmod_open_writer(object_of(solo)))));
+	EXPECT_EQ(BOTH, snapmod_mapped(must(declare())));
+	EXPECT_EQ(SNAPMOD_MAPPED_SCANS, snapmod_mapped(must(snapmod_open(metric.name, O_RDONLY))));
+}
+
+static void make_calls_in_a_sandbox(long unused)
+{
+	/* As library.rst and local.rst list them. The first line is for malloc() and _exit(). */
+	static const int calls[] = {
+		SYS_brk, SYS_getrandom, SYS_exit_group,
+		SYS_close, SYS_fcntl, SYS_mmap, SYS_munmap, SYS_madvise, SYS_clock_gettime,
+#if ON_LOCAL
+		SYS_pipe2, SYS_fstat, SYS_newfstatat, SYS_rt_sigprocmask, SYS_futex,
+		SYS_getpid, SYS_gettid, SYS_tgkill, SYS_geteuid, SYS_getegid, SYS_sysinfo,
+		SYS_sched_yield,
+#else
+		SYS_openat, SYS_ioctl, SYS_dup3,
+#endif
+	};
+
+	close(STDIN_FILENO);
+	filter(calls, ARRAY_SIZE(calls), SECCOMP_RET_ALLOW, SECCOMP_RET_TRAP);
+	make_calls(0);
+}
+
+TEST_F(process, the_manual_lists_every_system_call)
+{
+	EXPECT_EQ(0, status_of(spawn(make_calls_in_a_sandbox, 0)));
 }
 
 int main(int argc, char **argv)

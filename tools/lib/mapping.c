@@ -44,18 +44,19 @@ static bool list_rows(struct snapmod *s, const struct snapmod_info *info)
 	return true;
 }
 
-static bool get_buckets(struct snapmod *s)
+static int get_buckets(struct snapmod *s)
 {
 	u32 count = s->config.words - SNAPMOD_HISTOGRAM_BUCKETS - 1;
 	u64 bounds[SNAPMOD_MAX_BOUNDS];
+	int err = call_for_array(s, SNAPMOD_IOC_BOUNDS, bounds, SNAPMOD_MAX_BOUNDS);
 
-	if (call_for_array(s, SNAPMOD_IOC_BOUNDS, bounds, SNAPMOD_MAX_BOUNDS))
-		return false;
+	if (err)
+		return err;
 	s->buckets.keys = malloc(snapmod_keys_bytes(count));
 	if (!s->buckets.keys)
-		return false;
+		return -ENOMEM;
 	snapmod_buckets_init(&s->buckets, &s->config, bounds, count);
-	return true;
+	return 0;
 }
 
 static void map_layout1(struct snapmod *s, const struct snapmod_info *info)
@@ -77,22 +78,21 @@ static void map_layout1(struct snapmod *s, const struct snapmod_info *info)
 		s->registers = s->config.components;
 	if (kind == SNAPMOD_KIND_COUNTER && libsnapmod_track_owners(s))
 		s->counters = s->config.components;
-	if (kind == SNAPMOD_KIND_HISTOGRAM && libsnapmod_track_owners(s) && get_buckets(s))
+	if (kind == SNAPMOD_KIND_HISTOGRAM && libsnapmod_track_owners(s) && !get_buckets(s))
 		s->histograms = s->config.components;
 }
 
 /* As much of layout 2 as an update needs. */
-static bool map_epoch(struct snapmod *s, const struct snapmod_info *info)
+static int map_epoch(struct snapmod *s, const struct snapmod_info *info)
 {
 	struct snapmod_epoch_store *store = &s->layout2.store;
 
-	if (!map_region(s, info, SNAPMOD_REGION_EPOCH, false) ||
-	    (s->config.kind == SNAPMOD_KIND_HISTOGRAM && !get_buckets(s)))
-		return false;
+	if (!map_region(s, info, SNAPMOD_REGION_EPOCH, false))
+		return -errno;
 	store->state = s->mappings[SNAPMOD_REGION_EPOCH].address;
 	store->words = s->config.words;
 	store->saved_distance = snapmod_saved_distance(&s->config);
-	return true;
+	return s->config.kind == SNAPMOD_KIND_HISTOGRAM ? get_buckets(s) : 0;
 }
 
 /* And the rest, for scans. */
@@ -114,7 +114,7 @@ static bool map_epoch_rows(struct snapmod *s, const struct snapmod_info *info, i
 
 static void map_layout2(struct snapmod *s, const struct snapmod_info *info)
 {
-	if (map_epoch(s, info) && map_epoch_rows(s, info, SNAPMOD_REGION_USER_ROWS) &&
+	if (!map_epoch(s, info) && map_epoch_rows(s, info, SNAPMOD_REGION_USER_ROWS) &&
 	    info->flags & SNAPMOD_INFO_WRITABLE && snapmod_has_rows(&s->config) &&
 	    libsnapmod_track_owners(s))
 		libsnapmod_choose_updates(s);
@@ -140,11 +140,12 @@ int libsnapmod_map_writer(struct snapmod *s, const struct snapmod_info *info)
 		return -EOPNOTSUPP;
 	if (!(info->flags & SNAPMOD_INFO_WRITABLE))
 		return -EBADF;
-	if (!map_epoch(s, info))
-		return -ENOMEM;
+	err = map_epoch(s, info);
+	if (err)
+		return err;
 	writer->state = map_wiped_on_fork(sizeof(*writer->state));
 	if (!writer->state)
-		return -ENOMEM;
+		return -errno;
 	err = libsnapmod_claim_writer(s->fd, region, &row);
 	if (err) {
 		munmap(writer->state, sizeof(*writer->state));
@@ -157,6 +158,14 @@ int libsnapmod_map_writer(struct snapmod *s, const struct snapmod_info *info)
 	/* None of the rest is writable. If it cannot be mapped, scans go by ioctl. */
 	map_epoch_rows(s, info, -1);
 	return 0;
+}
+
+uint32_t snapmod_mapped(const struct snapmod *s)
+{
+	bool scans = s->store.marks.gate || s->scans_layout2;
+	bool updates = s->registers || s->counters || s->histograms || s->updates_layout2;
+
+	return (scans ? SNAPMOD_MAPPED_SCANS : 0) | (updates ? SNAPMOD_MAPPED_UPDATES : 0);
 }
 
 void libsnapmod_unmap(struct snapmod *s)

@@ -56,7 +56,7 @@ internal int libsnapmod_batch_by_ioctl(struct snapmod *s, const struct snapmod_c
 internal int libsnapmod_scan_by_ioctl(struct snapmod *s, struct snapmod_selection sel, u64 *out,
 				      size_t length);
 
-/* Zeroed memory that a forked child finds zeroed again, or NULL. munmap() frees it. */
+/* Zeroed memory that a forked child finds zeroed again, or NULL and errno. munmap() frees it. */
 static inline void *map_wiped_on_fork(size_t size)
 {
 	void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);

@@ -68,7 +68,7 @@ static bool lacks_help(const struct snapmod *s, int err)
 slow_path int libsnapmod_scan_by_ioctl(struct snapmod *s, struct snapmod_selection sel, u64 *out,
 				       size_t length)
 {
-	bool mapped = s->store.marks.gate || s->scans_layout2;
+	bool mapped = snapmod_mapped(s) & SNAPMOD_MAPPED_SCANS;
 
 	for (;;) {
 		int err = call_scan(s, sel, mapped ? SNAPMOD_SCAN_CONTENDED : 0, 0, out, length);

@@ -101,7 +101,8 @@ struct snapmod *snapmod_open_fd(int fd);
  * and all updates by others get EBUSY.
  *
  * Return: A handle; or NULL with errno EBUSY, ENOSPC if a counter has no row left, EBADF
- * for a read-only handle, EOPNOTSUPP with another algorithm, or ENOMEM.
+ * for a read-only handle, EOPNOTSUPP with another algorithm, ENOMEM, or the error of an mmap()
+ * or a madvise() that the system refused.
  */
 struct snapmod *snapmod_open_writer(struct snapmod *s);
 
@@ -112,6 +113,25 @@ struct snapmod *snapmod_open_writer(struct snapmod *s);
  * Return: The descriptor, which is close-on-exec and stays the handle's.
  */
 int snapmod_fd(const struct snapmod *s);
+
+/* For the result of snapmod_mapped() */
+#define SNAPMOD_MAPPED_SCANS	0x1U	/* scans read the mapping */
+#define SNAPMOD_MAPPED_UPDATES	0x2U	/* updates write the mapping */
+
+/**
+ * snapmod_mapped() - tell which of a handle's calls work in the object's mapping
+ * @s: a handle
+ *
+ * The others give the same results, but make a system call each time. A handle falls back on
+ * that if the system refused an mmap() or a madvise() when it was opened.
+ *
+ * Otherwise scans are mapped, and so are a writable handle's updates, except these: active sets,
+ * classic algorithms, the default algorithm in a 32-bit program, sets of its records, and updates
+ * of registers or records of SNAPMOD_EPOCHS without a writer handle.
+ *
+ * Return: SNAPMOD_MAPPED_SCANS, SNAPMOD_MAPPED_UPDATES, both or zero. Ignore any other bit.
+ */
+uint32_t snapmod_mapped(const struct snapmod *s);
 
 /**
  * snapmod_close() - close a handle
