@@ -43,8 +43,10 @@ $(O)/%.a:
 	$(RM) $@
 	$(AR) rcs $@ $^
 
+# lib/stay_loaded.c says why it is never unloaded.
 $(O)/%.so.1: lib/libsnapmod.map
-	$(COMPILE) $(LDFLAGS) -shared -Wl,-soname,$(@F),--version-script=$< -o $@ $(filter %.o,$^)
+	$(COMPILE) $(LDFLAGS) -shared -Wl,-z,nodelete,-soname,$(@F),--version-script=$< -o $@ \
+		$(filter %.o,$^)
 
 $(O)/%.so: $(O)/%.so.1
 	ln -sf $(<F) $@

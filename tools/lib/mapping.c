@@ -87,6 +87,7 @@ static int map_epoch(struct snapmod *s, const struct snapmod_info *info)
 {
 	struct snapmod_epoch_store *store = &s->layout2.store;
 
+	libsnapmod_stay_loaded();
 	if (!map_region(s, info, SNAPMOD_REGION_EPOCH, false))
 		return -errno;
 	store->state = s->mappings[SNAPMOD_REGION_EPOCH].address;

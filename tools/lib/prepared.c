@@ -37,7 +37,7 @@ struct snapmod_prepared {
 	struct layout2_prepared solo;
 	const u64 *tags[SHORT];	/* past the count, of a word that is always 0 */
 	u64 view[SHORT] __aligned(64);
-	/* Each cell's offset in bytes, then the indices, and then any view of one row. */
+	/* Each cell's offset in bytes, the indices, that word, and then any view of one row. */
 	u32 offsets[];
 };
 
@@ -129,8 +129,8 @@ int snapmod_scan_prepared(struct snapmod_prepared *p, uint64_t *out, size_t leng
 
 struct snapmod_prepared *snapmod_prepare(struct snapmod *s, const uint32_t *indices, size_t count)
 {
-	static const u64 nothing;
 	struct snapmod_prepared *p;
+	const u64 *nothing;
 	int err = -EFAULT;
 	size_t bytes, kept = 0;
 
@@ -140,7 +140,7 @@ struct snapmod_prepared *snapmod_prepare(struct snapmod *s, const uint32_t *indi
 		errno = -err;
 		return NULL;
 	}
-	bytes = roundup(sizeof(*p) + 2 * count * sizeof(*indices), APART);
+	bytes = roundup(sizeof(*p) + 2 * count * sizeof(*indices) + sizeof(*nothing), APART);
 	if (s->scans_layout2 && !snapmod_has_rows(&s->config))
 		kept = count * s->config.words;
 	p = aligned_alloc(APART, bytes + roundup(kept * sizeof(u64), APART));
@@ -159,8 +159,10 @@ struct snapmod_prepared *snapmod_prepare(struct snapmod *s, const uint32_t *indi
 	p->s = s;
 	p->sel = snapmod_select(&p->offsets[count], 0, count);
 	p->cells = count && !s->store.buffers ? s->store.user_cells : NULL;
+	/* Not a constant of ours, since the scan may outlive this copy of the library. */
+	nothing = (u64 *)&p->offsets[2 * count];
 	for (size_t i = 0; p->cells && i < SHORT; i++)
-		p->tags[i] = i < count ? (u64 *)&s->store.user_cells[indices[i]].tag : &nothing;
+		p->tags[i] = i < count ? (u64 *)&s->store.user_cells[indices[i]].tag : nothing;
 	return p;
 }
 

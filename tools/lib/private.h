@@ -47,6 +47,7 @@ internal struct snapmod *libsnapmod_from_device(unsigned long cmd, void *args);
 internal void libsnapmod_map(struct snapmod *s, const struct snapmod_info *info);
 internal int libsnapmod_map_writer(struct snapmod *s, const struct snapmod_info *info);
 internal void libsnapmod_unmap(struct snapmod *s);
+internal void libsnapmod_stay_loaded(void);
 internal int libsnapmod_value_by_ioctl(struct snapmod *s, unsigned long cmd, u32 index, u64 value,
 				       u64 expected, u64 *old);
 internal int libsnapmod_array_by_ioctl(struct snapmod *s, unsigned long cmd, u32 index,
