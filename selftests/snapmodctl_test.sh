@@ -56,6 +56,15 @@ refuse 'from 1 to 16777216' snapmodctl create $name-2 0
 refuse 'from 1 to 16777216' snapmodctl create $name-2 99999999999
 refuse 'octal number from 0 to 777' snapmodctl create $name-2 1 --mode 680
 refuse '--mode needs a value' snapmodctl create $name-2 1 --mode
+for option in --counter --words=2 --labels --help --; do
+	refuse "--labels needs a value, and '$option' is an option" \
+		snapmodctl create $name-3 2 --labels $option
+	snapmodctl rm $name-3 2>/dev/null
+done
+for labels in --labels=--counter '--labels --json'; do
+	expect 1 sh -c "snapmodctl create $name-3 1 $labels &&
+		snapmodctl export $name-3 | grep -c 'label=\"--' && snapmodctl rm $name-3"
+done
 refuse "unknown option '--fast'; usage" snapmodctl create $name-2 1 --fast
 for words in 'set --help' 'set -h' 'help set'; do
 	expect '	snapmodctl set prices 7 4200' sh -c "snapmodctl $words | tail -n 1"

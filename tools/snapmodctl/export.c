@@ -189,7 +189,7 @@ void command_export(struct arguments *args)
 	whole &= settle_claims();
 	close_shared_families();
 
-	if (args->options[OUTPUT])
+	if (args->options[OUTPUT] && strcmp(args->options[OUTPUT], "-"))
 		replace_file(args->options[OUTPUT], put_families);
 	else
 		put_families(stdout);

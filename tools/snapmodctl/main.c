@@ -109,27 +109,41 @@ static bool takes(const struct command *command, const char *option)
 	return false;
 }
 
+/* The option of @command that @word names, with or without a value; or else OPTIONS. */
+static enum option find_option(const struct command *command, const char *word)
+{
+	size_t length = strcspn(word, "=");
+
+	for (enum option i = 0; i < OPTIONS; i++)
+		if (!strncmp(word, options[i].name, length) && !options[i].name[length])
+			return takes(command, options[i].name) ? i : OPTIONS;
+	return OPTIONS;
+}
+
 /* Its value comes after = or as the next argument. Returns the last argument that it used. */
 static char **take_option(const struct command *command, char **argv, struct arguments *args)
 {
-	size_t length = strcspn(*argv, "=");
-	char *value = (*argv)[length] ? *argv + length + 1 : NULL;
-	int i = 0;
+	char *equals = strchr(*argv, '='), *value = equals ? equals + 1 : NULL;
+	enum option i = find_option(command, *argv);
 
-	while (i < OPTIONS && (strncmp(*argv, options[i].name, length) || options[i].name[length]))
-		i++;
-	if (i == OPTIONS || !takes(command, options[i].name))
+	if (i == OPTIONS)
 		die("unknown option %s; usage: snapmodctl %s%s", quoted(*argv), command->name,
 		    command->usage);
 	if (args->options[i])
 		die("%s is given twice", options[i].name);
 	if (value && !options[i].takes_value)
 		die("%s takes no value", options[i].name);
-	if (options[i].takes_value && !value)
+	if (options[i].takes_value && !value) {
 		value = *++argv;
-	args->options[i] = options[i].takes_value ? value : *argv;
-	if (!args->options[i])
-		die("%s needs a value after it", options[i].name);
+		if (!value)
+			die("%s needs a value after it", options[i].name);
+		/* That is what an empty shell variable leaves. */
+		if (find_option(command, value) != OPTIONS || !strcmp(value, "--help") ||
+		    !strcmp(value, "--"))
+			die("%s needs a value, and %s is an option: if it is the value, write %s",
+			    options[i].name, quoted(value), "an = between them");
+	}
+	args->options[i] = value ?: *argv;
 	return argv;
 }
 
