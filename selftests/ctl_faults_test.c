@@ -119,6 +119,41 @@ TEST(export_keeps_the_acl_of_its_file)
 	EXPECT_EQ(0, err);
 }
 
+/* The kernel sends the signal at the moment when the temporary file is made. */
+static void export_until_signal(const char *folder, int signal)
+{
+	int fd = open(folder, O_RDONLY);
+
+	if (fchdir(fd) || fcntl(fd, F_SETSIG, signal) || fcntl(fd, F_NOTIFY, DN_CREATE))
+		_exit(KSFT_SKIP);
+	sigaction(signal, &(struct sigaction){ .sa_handler = SIG_DFL }, NULL);
+	execlp("snapmodctl", "snapmodctl", "export", "--output", "a.prom", NULL);
+	_exit(1);
+}
+
+TEST(a_signal_leaves_no_temporary_file)
+{
+	static const int signals[] = { SIGTERM, SIGINT, SIGHUP };
+
+	for (size_t i = 0; i < ARRAY_SIZE(signals); i++) {
+		char folder[] = "/dev/shm/selftest-XXXXXX", command[128];
+		int status;
+		pid_t pid;
+
+		ASSERT_NE(NULL, mkdtemp(folder));
+		pid = fork();
+		if (!pid)
+			export_until_signal(folder, signals[i]);
+		ASSERT_EQ(pid, waitpid(pid, &status, 0));
+		sprintf(command, "ls %s && rm -r %s", folder, folder);
+		ASSERT_EQ(0, shell(command));
+		if (WIFEXITED(status) && WEXITSTATUS(status) == KSFT_SKIP)
+			SKIP(return, "the kernel has no F_NOTIFY");
+		EXPECT_EQ(signals[i], WIFSIGNALED(status) ? WTERMSIG(status) : 0);
+		EXPECT_STREQ("a.prom\n", output);
+	}
+}
+
 /* Returns a program for a cgroup that allows no device, or a negative errno. */
 static int load_device_filter(void)
 {

@@ -26,6 +26,8 @@ refuse "'$name' has 6 series" snapmodctl export $name --max-series 5
 refuse "bad --max-series '0'" snapmodctl export --max-series 0
 refuse "'--openmetrics' is an option" sh -c "cd $folder && snapmodctl export --output --openmetrics"
 expect 8,a.prom sh -c "cd $folder && snapmodctl export $name --output - | wc -l && ls"
+refuse 'File too large' sh -c "ulimit -f 0 && snapmodctl export $name --output $file"
+expect a.prom ls "$folder"
 
 # Only the test guest has these users, and no objects of others.
 if command -v load-snapmod >/dev/null; then

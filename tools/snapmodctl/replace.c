@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Replacing a file in one step, so that whoever could read the old one can read the new. */
 #include <errno.h>
+#include <signal.h>
 #include <sys/stat.h>
 #include <sys/xattr.h>
 #include <unistd.h>
@@ -60,12 +61,16 @@ void replace_file(const char *path, void (*put)(FILE *file))
 	struct losses lost = {};
 	struct stat status;
 	const struct stat *old = lstat(path, &status) ? NULL : &status;
+	sigset_t all, before;
 	FILE *file;
 	int fd;
 
 	if (old && !S_ISREG(old->st_mode))
 		die("%s is not a plain file, and would be replaced: name another", quoted(path));
 	sprintf(temporary, "%s.XXXXXX", path);
+	/* A signal that ended us from here on would leave the temporary file behind. */
+	sigfillset(&all);
+	sigprocmask(SIG_BLOCK, &all, &before);
 	fd = mkstemp(temporary);
 	file = fd < 0 ? NULL : fdopen(fd, "w");
 	if (file)
@@ -78,6 +83,7 @@ void replace_file(const char *path, void (*put)(FILE *file))
 			unlink(temporary);
 		die("cannot write %s: %s", quoted(path), cause);
 	}
+	sigprocmask(SIG_SETMASK, &before, NULL);
 	warn_of(path, "owner", lost.owner);
 	warn_of(path, "group", lost.group);
 	warn_of(path, "ACL", lost.acl);
