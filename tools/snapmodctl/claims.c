@@ -22,14 +22,17 @@ struct claim {
 };
 
 static struct claimant **claimants;
-static size_t count;
+static size_t count, room;
 static void *claims;
 
 static struct claimant *enter(const char *name, bool by_kernel)
 {
 	struct claimant *claimant = allocate(1, sizeof(*claimant));
 
-	claimants = enlarge(claimants, count + 1, sizeof(*claimants));
+	if (count == room) {
+		room = 2 * room + 1;
+		claimants = enlarge(claimants, room, sizeof(*claimants));
+	}
 	claimants[count++] = claimant;
 	strcpy(claimant->name, name);
 	claimant->by_kernel = by_kernel;

@@ -81,29 +81,14 @@ static enum outcome gather(const char *name, bool asked_for)
 	return outcome;
 }
 
-static bool is_repeat(char **names, size_t n)
-{
-	for (size_t i = 0; i < n; i++)
-		if (!strcmp(names[i], names[n]))
-			return true;
-	return false;
-}
-
-static bool is_among(char **names, const char *name)
-{
-	while (*names && strcmp(*names, name))
-		names++;
-	return *names;
-}
-
 /* No user's metric takes the place of kernel code's, even of one that was not asked for. */
-static void keep_kernel_names(char **asked_for)
+static void keep_kernel_names(void)
 {
-	char name[SNAPMOD_NAME_SIZE];
 	uint64_t cursor = 0;
+	const char *name;
 
-	while (!snapmod_list(&cursor, name)) {
-		if (!is_of_kernel(name) || is_among(asked_for, name))
+	while ((name = next_name(&cursor))) {
+		if (!is_of_kernel(name))
 			continue;
 		if (!open_to_read(name) && object.is_metric)
 			enter_metric(&object);
@@ -117,25 +102,25 @@ static bool gather_named(char **names)
 	bool whole = true;
 
 	for (size_t i = 0; names[i]; i++) {
-		enum outcome outcome = is_repeat(names, i) ? DONE : gather(names[i], true);
+		enum outcome outcome = meet_name(names[i]) ? gather(names[i], true) : DONE;
 
 		if (outcome == FAILED)
 			exit(EXIT_FAILURE);
 		whole &= outcome == DONE;
 	}
-	keep_kernel_names(names);
+	keep_kernel_names();
 	return whole;
 }
 
 /* One user's bad object must not take away everybody's metrics. */
-static bool gather_listed(char **names, size_t count)
+static bool gather_listed(const char **names, size_t count)
 {
 	const char *first_unreadable = NULL;
 	size_t unreadable = 0;
 	bool whole = true;
 
 	for (size_t i = 0; i < count; i++) {
-		enum outcome outcome = is_repeat(names, i) ? DONE : gather(names[i], false);
+		enum outcome outcome = gather(names[i], false);
 
 		if (outcome == UNREADABLE && !unreadable++)
 			first_unreadable = names[i];
@@ -150,22 +135,19 @@ static bool gather_listed(char **names, size_t count)
 
 static bool gather_all(void)
 {
-	char name[SNAPMOD_NAME_SIZE];
+	const char *name, **names = NULL;
+	size_t count = 0, room = 0;
 	uint64_t cursor = 0;
-	char **names = NULL;
-	size_t count = 0;
 	bool whole;
-	int err;
 
-	/* A name that is made again while we list comes twice, and must not be exported twice. */
-	while (!(err = snapmod_list(&cursor, name))) {
-		names = enlarge(names, count + 1, sizeof(*names));
-		names[count++] = duplicate(name);
+	while ((name = next_name(&cursor))) {
+		if (count == room) {
+			room = 2 * room + 1;
+			names = enlarge(names, room, sizeof(*names));
+		}
+		names[count++] = name;
 	}
-	check(err == -ENOENT ? 0 : err, SNAPMOD_DEVICE);
 	whole = gather_listed(names, count);
-	while (count)
-		free(names[--count]);
 	free(names);
 	return whole;
 }

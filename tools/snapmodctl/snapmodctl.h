@@ -85,6 +85,10 @@ size_t parse_list(const char *text, const struct object *object, uint32_t *indic
 char *join_list(char **words);
 size_t count_items(const char *list);
 
+/* names.c */
+const char *meet_name(const char *name);
+const char *next_name(uint64_t *cursor);
+
 /* replace.c */
 void replace_file(const char *path, void (*put)(FILE *file));
 
