@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* snapmodctl where a shell cannot set the scene: stray stores, ACLs and a device cgroup. */
+#include <poll.h>
 #include <sys/stat.h>
 #include <sys/xattr.h>
 
@@ -152,6 +153,52 @@ TEST(a_signal_leaves_no_temporary_file)
 		EXPECT_EQ(signals[i], WIFSIGNALED(status) ? WTERMSIG(status) : 0);
 		EXPECT_STREQ("a.prom\n", output);
 	}
+}
+
+static const char *long_name(int number)
+{
+	static char name[SNAPMOD_NAME_SIZE];
+
+	sprintf(name, "selftest-%054d", number);
+	return name;
+}
+
+static void make_long_name(int number)
+{
+	snapmod_close(must(registers(long_name(number), 1, 0600)));
+}
+
+TEST(list_prints_a_name_once_though_it_is_made_again)
+{
+	/* The list stops at a full pipe of one page, with more in its buffer and more to come. */
+	int count = 3 * getpagesize() / SNAPMOD_NAME_SIZE, ends[2], firsts = 0, lasts = 0;
+	char line[SNAPMOD_NAME_SIZE + 1];
+	FILE *list;
+
+	for (int i = 0; i < count; i++)
+		make_long_name(i);
+	ASSERT_EQ(0, pipe(ends));
+	ASSERT_EQ(getpagesize(), fcntl(ends[0], F_SETPIPE_SZ, getpagesize()));
+	if (!fork()) {
+		dup2(ends[1], STDOUT_FILENO);
+		_exit(execlp("snapmodctl", "snapmodctl", "list", NULL));
+	}
+	close(ends[1]);
+	ASSERT_EQ(1, poll(&(struct pollfd){ ends[0], POLLIN }, 1, -1));
+
+	/* Another takes the first one's place, so that it comes again near the end. */
+	must_work(snapmod_remove(long_name(0)));
+	make_long_name(count);
+	make_long_name(0);
+	make_long_name(count + 1);
+	for (list = must(fdopen(ends[0], "r")); fgets(line, sizeof(line), list);) {
+		firsts += !!strstr(line, long_name(0));
+		lasts += !!strstr(line, long_name(count + 1));
+	}
+	for (int i = 0; i < count + 2; i++)
+		snapmod_remove(long_name(i));
+	EXPECT_EQ(1, lasts);
+	EXPECT_EQ(1, firsts);
 }
 
 /* Returns a program for a cgroup that allows no device, or a negative errno. */

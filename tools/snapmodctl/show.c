@@ -216,18 +216,17 @@ void command_quantile(struct arguments *args)
 
 void command_list(struct arguments *args)
 {
-	char name[SNAPMOD_NAME_SIZE];
 	uint64_t cursor = 0;
-	int err, count;
+	const char *name;
+	int count;
 
 	json = args->options[JSON];
-	for (count = 0; !(err = snapmod_list(&cursor, name)); count++) {
+	for (count = 0; (name = next_name(&cursor)); count++) {
 		if (json)
 			fputs(count ? ", " : "[", stdout);
 		put_text(stdout, name, json ? FOR_JSON : FOR_TERMINAL);
 		fputs(json ? "" : "\n", stdout);
 	}
-	check(err == -ENOENT ? 0 : err, SNAPMOD_DEVICE);
 	if (json)
 		puts(count ? "]" : "[]");
 }
