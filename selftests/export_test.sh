@@ -29,6 +29,12 @@ expect 8,a.prom sh -c "cd $folder && snapmodctl export $name --output - | wc -l 
 refuse 'File too large' sh -c "ulimit -f 0 && snapmodctl export $name --output $file"
 expect a.prom ls "$folder"
 
+snapmodctl declare selftest_export gauge
+expect 'selftest_export 0' sh -c "snapmodctl export --metrics | grep -e ^selftest_export -e object="
+expect 'selftest_export 0' sh -c "snapmodctl export selftest_export --metrics | grep -v '^#'"
+refuse "'$name' was not declared as a metric" snapmodctl export selftest_export $name --metrics
+snapmodctl rm selftest_export
+
 # Only the test guest has these users, and no objects of others.
 if command -v load-snapmod >/dev/null; then
 	ctl=$(command -v snapmodctl)

@@ -14,6 +14,7 @@ enum outcome {
 
 static struct object object;
 static uint32_t max_series = UINT32_MAX;
+static bool only_metrics;
 
 static enum outcome gather_open(void)
 {
@@ -61,13 +62,13 @@ static int open_to_read(const char *name)
 	return err;
 }
 
-/* If it was not asked for by name, it may be gone, unreadable or an active set. */
+/* If it was not asked for by name, it may be gone, unreadable or not of a kind to export. */
 static enum outcome gather(const char *name, bool asked_for)
 {
 	int err = open_to_read(name);
 	enum outcome outcome = FAILED;
 
-	if (!err && object.info.config.words)
+	if (!err && object.info.config.words && (object.is_metric || !only_metrics))
 		outcome = gather_open();
 	else if (!asked_for && (!err || err == -ENOENT))
 		outcome = DONE;
@@ -75,6 +76,8 @@ static enum outcome gather(const char *name, bool asked_for)
 		outcome = UNREADABLE;
 	else if (err)
 		complain_of(err, name);
+	else if (object.info.config.words)
+		complain("%s was not declared as a metric: drop it, or --metrics", quoted(name));
 	else
 		complain("%s is an active set, and has nothing to export", quoted(name));
 	object_close(&object);
@@ -167,6 +170,7 @@ void command_export(struct arguments *args)
 	if (args->options[MAX_SERIES])
 		max_series = parse_number("--max-series", args->options[MAX_SERIES], 1, UINT32_MAX);
 	openmetrics = args->options[OPENMETRICS];
+	only_metrics = args->options[METRICS];
 	whole = args->words[0] ? gather_named(args->words) : gather_all();
 	whole &= settle_claims();
 	close_shared_families();

@@ -35,6 +35,7 @@ static const struct {
 	[UNIT] = { "--unit", true },
 	[DESCRIPTION] = { "--description", true },
 	[OPENMETRICS] = { "--openmetrics", false },
+	[METRICS] = { "--metrics", false },
 };
 
 #define BY_KEYS "On a metric, INDEX may be KEY=VALUE,... for a series, even a new one."
@@ -86,10 +87,11 @@ static const struct command {
 	  "latency 0.5,0.99" },
 	{ "watch", " NAME [0,5,8-11] [--interval SECONDS] [--count N]", 1, INT_MAX, command_watch,
 	  "Show a live table with rates, and bars for a histogram.", "net --interval 0.5" },
-	{ "export", " [NAME...] [--output FILE] [--max-series N] [--openmetrics]", 0, INT_MAX,
-	  command_export,
-	  "Write those objects, or all, as Prometheus text or as OpenMetrics.",
-	  "--max-series 10000 --output snapmod.prom" },
+	{ "export", " [NAME...] [--metrics] [--output FILE] [--max-series N] [--openmetrics]", 0,
+	  INT_MAX, command_export,
+	  "Write those objects, or all, as Prometheus text or as OpenMetrics. With --metrics,\n"
+	  "take only those that were declared as metrics.",
+	  "--metrics --max-series 10000 --output snapmod.prom" },
 	{ "list", " [--json]", 0, 0, command_list, "Print the objects' names.", "--json" },
 	{ "info", " NAME [--json]", 1, 1, command_info,
 	  "Print an object's shape, owner, memory and counts of help.", "net" },
