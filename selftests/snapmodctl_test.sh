@@ -77,6 +77,10 @@ refuse "'a\\x1bb' is not a valid name" snapmodctl create "$(printf 'a\033b')" 1
 refuse 'at most 63 characters' snapmodctl create "$(printf %064d 0)" 1
 refuse 'a name of kernel code' snapmodctl create kernel.a 1
 refuse 'cannot write the output' sh -c "snapmodctl scan $name >/dev/full"
+for words in "scan $name" "create $name-2 1" 'declare selftest_ctl gauge' "export $name"; do
+	refuse 'the limit is 4; raise it with ulimit -n' \
+		sh -c "exec 3<&- && ulimit -n 4 && exec snapmodctl $words"
+done
 
 # Only the test guest has these users, and a module that may be unloaded.
 if command -v load-snapmod >/dev/null; then

@@ -78,7 +78,8 @@ static void take_numbers(char **options, struct snapmod_metric *metric)
 static void die_of(int err, const char *name, const char *why)
 {
 	/* These may be the device's, and complain_of() looks into that. */
-	if (err == ENODEV || err == ENOMEM || err == EDQUOT || err == EACCES || err == EPERM)
+	if (err == ENODEV || err == ENOMEM || err == EDQUOT || err == EACCES || err == EPERM ||
+	    err == EMFILE)
 		check(-err, name);
 	if (err == ERANGE)
 		die("cannot declare %s: %s; see --decimals", quoted(name), why);

@@ -111,6 +111,9 @@ void complain_of(int err, const char *name)
 		complain("you have %u names, which is the limit: remove some", SNAPMOD_MAX_NAMES);
 	else if (err == -ENOMEM)
 		complain_of_memory(name);
+	else if (err == -EMFILE)
+		complain("no descriptor is left for %s: the limit is %ld; raise it with ulimit -n",
+			 name, sysconf(_SC_OPEN_MAX));
 	else if (err == -EOPNOTSUPP)
 		complain("the algorithm of %s does not support this: see 'snapmodctl algorithms'",
 			 name);
