@@ -11,10 +11,6 @@ DEFAULT_KERNELS = ["6.1", "6.12", "debug"]
 KUNIT_KERNELS = ["debug", "kcsan"]
 # It is built for the bpf tests, and runs no others.
 BPF_KERNEL = "bpf-debug"
-WAYS = ["built", "relinked", "rebuilt", "backward", "commands"]
-RELEASE_KERNEL = "6.12"
-# It skips every case on a kernel that cannot inject faults.
-NEEDS_DEBUG = "allocation_test"
 # It tests libsnapmod-local itself, so only 'make check' runs it.
 ONLY_LOCAL = "local_test"
 
@@ -26,7 +22,8 @@ class Guest:
     kind: str
     kernel: str
     tests: list[str]
-    # How selftests/release/build mixes the release in, if it does.
+    # The release that selftests/release/build mixes in, if any, and how.
+    release: str = ""
     way: str = ""
 
 
@@ -75,16 +72,8 @@ def todays_guests(tree: Path, patterns: list[str], kernels: list[str], tiered: b
     return [guest for guest in guests if guest.tests]
 
 
-def release_guests(source: Path, patterns: list[str], debug: bool, tiered: bool) -> list[Guest]:
-    table = read_places(SELFTESTS / "release/ways.conf", selftests(source), WAYS)
-    programs = chosen(selftests(source) - {NEEDS_DEBUG}, patterns)
-    guests = []
-    for way in WAYS:
-        tests = runs_in(way, programs, table if tiered else {})
-        if way == "commands":
-            tests = [test for test in tests if test.endswith(".sh")]
-        guests.append(Guest(f"release-{way}", RELEASE_KERNEL, tests, way))
-    if debug:
-        tests = chosen(kunit_modules(source) | {NEEDS_DEBUG}, patterns)
-        guests.append(Guest("release-built", "debug", tests, "built"))
+def release_guests(rows: str, patterns: list[str]) -> list[Guest]:
+    """The rows are what selftests/release/plan prints."""
+    guests = [Guest(f"release-{release}-{way}", kernel, chosen(set(tests), patterns), release, way)
+              for release, way, kernel, *tests in map(str.split, rows.splitlines())]
     return [guest for guest in guests if guest.tests]

@@ -57,7 +57,8 @@ def build(guest: Guest) -> list[str]:
     """Return the options with which selftests/guest/run finds what was built."""
     print(f"Building {guest.kind} for the {guest.kernel} kernel", flush=True)
     if guest.way:
-        return ["-b", script("selftests/release/build", guest.way, guest.kernel, *guest.tests)]
+        return ["-b", script("selftests/release/build", guest.release, guest.way, guest.kernel,
+                             *guest.tests)]
     if guest.kind == "selftests":
         script("tools/scripts/build-programs", "-k", guest.kernel, *guest.tests)
     script("selftests/guest/modules", guest.kernel)
@@ -66,7 +67,7 @@ def build(guest: Guest) -> list[str]:
 
 def record(guest: Guest, test: str, cases: list[Case], tally: Tally) -> str:
     if guest.way:
-        return tally.add(f"{guest.kernel}, {guest.way}", f"released {test}", cases)
+        return tally.add(f"{guest.kernel}, {guest.way}", f"{test} of {guest.release}", cases)
     return tally.add(guest.kernel, test, cases)
 
 
@@ -80,7 +81,7 @@ def run_guest(guest: Guest, options: list[str], tally: Tally) -> None:
                "-t", str(SPARE_SECONDS + TIMEOUT * len(guest.tests)),
                "-s", str(SPARE_SECONDS + TIMEOUT), "-L", str(kernel_log),
                "-a", COMMAND_LINES.get(guest.kernel, ""), f"KSRC=/files/{ksrc.name} {run_tests}"]
-    excuses = plan.read_table(ROOT / "selftests/release/excuses.conf") if guest.way else {}
+    excuses = plan.read_table(Path(options[-1]) / "excuses.conf") if guest.way else {}
 
     waiting, started = list(guest.tests), time.monotonic()
     lines: list[str] = []
@@ -105,16 +106,17 @@ def run_guest(guest: Guest, options: list[str], tally: Tally) -> None:
 
 
 def release_guests(tally: Tally) -> list[Guest]:
-    source = script("selftests/release/source")
-    if not source:
+    rows = script("selftests/release/plan", *(["-a"] if os.environ["WHOLE_MATRIX"] == "1" else []))
+    if not rows:
         print("skipped: release (the history lacks the released commit)")
         return []
-    debug, tiered = "debug" in KERNELS, os.environ["WHOLE_MATRIX"] != "1"
-    if not debug:
-        print("skipped: the released tests that need the debug kernel")
-    every = plan.release_guests(Path(source), ["*"], debug, tiered)
+    every = plan.release_guests(rows, ["*"])
     check_patterns(RELEASE_PATTERNS, {test for guest in every for test in guest.tests}, tally)
-    return plan.release_guests(Path(source), RELEASE_PATTERNS, debug, tiered)
+    guests = plan.release_guests(rows, RELEASE_PATTERNS)
+    if "debug" in KERNELS:
+        return guests
+    print("skipped: the released tests that need the debug kernel")
+    return [guest for guest in guests if guest.kernel != "debug"]
 
 
 def run_all(tally: Tally) -> None:
