@@ -12,12 +12,14 @@
 static int device, fail_nth;
 static void *last_row;
 
-#define NEEDS_INJECTION "needs the test guest with fault injection"
-
 static bool can_inject(void)
 {
 	fail_nth = open("/proc/thread-self/fail-nth", O_RDWR);
-	return in_guest() && fail_nth >= 0;
+	if (!can_disrupt())
+		return false;
+	if (fail_nth < 0 || access("/sys/kernel/debug/failslab", F_OK))
+		return lacks("needs fault injection: boot a kernel with the options in 'config'");
+	return true;
 }
 
 /* These stand for an ioctl. The first takes a struct snapmod_region, the second an address. */
@@ -64,7 +66,7 @@ FIXTURE_TEARDOWN(allocation) {}
 FIXTURE_SETUP(allocation)
 {
 	if (!can_inject())
-		SKIP(return, NEEDS_INJECTION);
+		SKIP(return, "%s", lack);
 	device = open(SNAPMOD_DEVICE, O_RDONLY);
 }
 
@@ -168,7 +170,7 @@ FIXTURE_TEARDOWN(starved) {}
 FIXTURE_SETUP(starved)
 {
 	if (!can_inject())
-		SKIP(return, NEEDS_INJECTION);
+		SKIP(return, "%s", lack);
 }
 
 FIXTURE(rows) {};
@@ -183,7 +185,7 @@ FIXTURE_VARIANT_ADD(rows, epochs) {
 FIXTURE_SETUP(rows)
 {
 	if (!can_inject())
-		SKIP(return, NEEDS_INJECTION);
+		SKIP(return, "%s", lack);
 }
 
 TEST_F_TIMEOUT(rows, a_first_add_a_claim_and_a_label, PATIENCE)

@@ -1,13 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0 OR MIT
 # shellcheck shell=sh
 #
-# Sourced first by the tests of snapmod_bpf.ko. It skips the test where that cannot run.
+# Sourced by the tests of snapmod_bpf.ko, in place of expect.sh. It skips where that cannot run.
 
-skip()
-{
-	printf 'TAP version 13\n1..0 # SKIP %s\n' "$1"
-	exit 4
-}
+# shellcheck source=selftests/expect.sh
+. "$(dirname "$0")/expect.sh"
 
 # The kernel frees a program, and so lets go of the module, some time after its last close.
 wait_for_programs()
@@ -17,8 +14,9 @@ wait_for_programs()
 	done
 }
 
-module=${SNAPMOD_MODULES:-}/snapmod_bpf.ko
-programs=$(dirname "$0")/bpf
-command -v load-snapmod >/dev/null || skip "needs the test guest"
-[ -f "$module" ] || skip "snapmod_bpf.ko needs Linux 6.12 or later, with BTF"
-[ -d "$programs" ] || skip "libbpf is at hand only for this machine's architecture"
+needs can_disrupt snapmod_bpf
+module=$(modctl find snapmod_bpf)
+programs=$here/bpf
+[ -d "$programs" ] || skip_all "needs BPF programs: install the tests with clang, bpftool and libbpf"
+! LD_TRACE_LOADED_OBJECTS=1 "$programs/cases" | grep -q 'not found' ||
+	skip_all "needs libbpf: install it on this machine"

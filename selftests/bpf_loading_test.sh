@@ -5,16 +5,18 @@
 
 # shellcheck source=selftests/bpf.sh
 . "$(dirname "$0")/bpf.sh"
-# shellcheck source=selftests/expect.sh
-. "$(dirname "$0")/expect.sh"
 
-sed 's/[.]BTF/.XYZ/g' "$module" >/tmp/snapmod_bpf.ko
-refuse 'invalid module format' insmod /tmp/snapmod_bpf.ko
-expect '' sh -c 'dmesg | grep -q "snapmod_bpf: the module has no BTF"'
+[ "${module##*.}" = ko ] || skip_all "needs an unpacked snapmod_bpf.ko: install the tests with KDIR="
+
+spoilt=$(mktemp)
+sed 's/[.]BTF/.XYZ/g' "$module" >"$spoilt"
+refuse 'nvalid module format' insmod "$spoilt"
+rm "$spoilt"
+expect '' test "$(logged 'snapmod_bpf: the module has no BTF')" -gt 0
 expect '' test ! -e /dev/snapmod_bpf
 
 expect '' insmod "$module"
-refuse 'Operation not permitted' su member -c 'cat /dev/snapmod_bpf'
-refuse 'temporarily unavailable' rmmod snapmod_bpf </dev/snapmod_bpf
+refuse 'Operation not permitted' as_user member cat /dev/snapmod_bpf
+expect 1 sh -c 'rmmod snapmod_bpf 2>&1 | grep -cE "temporarily unavailable|is in use"' </dev/snapmod_bpf
 expect '' rmmod snapmod_bpf
 finish

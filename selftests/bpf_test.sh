@@ -6,8 +6,10 @@
 # shellcheck source=selftests/bpf.sh
 . "$(dirname "$0")/bpf.sh"
 
+needs can_disrupt snapmod_torture
 insmod "$module" || exit
-"$programs/cases" "$@"
+# expect.sh has printed the header.
+KSFT_TAP_LEVEL=1 "$programs/cases" "$@"
 status=$?
 wait_for_programs
 exit $status

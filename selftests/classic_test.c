@@ -18,12 +18,16 @@ static struct {
 	bool stop;
 } *shared;
 
-static void load_classic(void)
+/* Whether the classic algorithms are there, if need be after loading them. */
+static bool load_classic(void)
 {
-	int err = in_guest() ? load_module("snapmod_classic") : 0;
-
-	must_work(err == -EEXIST ? 0 : err);
 	shared = shared_memory(sizeof(*shared));
+	if (ON_LOCAL || !access("/sys/module/snapmod_classic", F_OK))
+		return true;
+	if (!can_load("snapmod_classic"))
+		return false;
+	must_work(load_module("snapmod_classic"));
+	return true;
 }
 
 static bool find_algorithm(const char *name)
@@ -65,9 +69,9 @@ FIXTURE_VARIANT_ADD(classic, amram) { "amram" };
 
 FIXTURE_SETUP(classic)
 {
-	load_classic();
-	if (!find_algorithm(variant->name))
-		SKIP(return, "needs snapmod_classic.ko");
+	if (!load_classic())
+		SKIP(return, "%s", lack);
+	ASSERT_TRUE(find_algorithm(variant->name));
 }
 
 /* A solo updater's rivals try again. */
@@ -198,9 +202,8 @@ FIXTURE_TEARDOWN(module) {}
 
 FIXTURE_SETUP(module)
 {
-	if (!in_guest() && !ON_LOCAL)
-		SKIP(return, NEEDS_GUEST);
-	load_classic();
+	if ((!ON_LOCAL && !can_disrupt()) || !load_classic())
+		SKIP(return, "%s", lack);
 }
 
 TEST_F(module, an_object_pins_its_algorithm)

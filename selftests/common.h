@@ -14,6 +14,8 @@
 #include <kselftest_harness.h>
 #include <snapmod.h>
 
+#include "machine.h"
+
 /* ON_LOCAL is 1 under 'make check'. There is no kernel then, and the tests enter the library. */
 #if ON_LOCAL
 #include <system.h>
@@ -30,27 +32,6 @@ typedef int64_t s64;
 #define load(x)		__atomic_load_n(&(x), __ATOMIC_SEQ_CST)
 #define store(x, v)	__atomic_store_n(&(x), v, __ATOMIC_SEQ_CST)
 #define bump(x, n)	__atomic_fetch_add(&(x), n, __ATOMIC_SEQ_CST)
-
-/* Reasons to skip a case on libsnapmod-local. */
-#define NEEDS_MODULE(what)	"needs the module, for " what
-#define NEEDS_FORK		NEEDS_MODULE("sharing across fork()")
-#define NEEDS_MMAP		NEEDS_MODULE("mmap()")
-
-/* In place of TEST_HARNESS_MAIN. */
-static inline int run_if_loaded(int argc, char **argv)
-{
-	if (!ON_LOCAL && access(SNAPMOD_DEVICE, R_OK))
-		ksft_exit_skip("cannot use %s: is snapmod.ko loaded?\n", SNAPMOD_DEVICE);
-	return test_harness_run(argc, argv);
-}
-
-/* Likewise, for a program whose every case needs the module. */
-static inline int run_on_module(int argc, char **argv, const char *what)
-{
-	if (ON_LOCAL)
-		ksft_exit_skip(NEEDS_MODULE("%s\n"), what);
-	return run_if_loaded(argc, argv);
-}
 
 static inline void *must(void *result)
 {
@@ -324,38 +305,6 @@ static inline int write_file(const char *path, const char *text)
 
 	close(fd);
 	return err < 0 ? err : 0;
-}
-
-/* Tests that load modules or could harm a machine run only where this names their folder. */
-static inline const char *module_folder(void)
-{
-	return getenv("SNAPMOD_MODULES");
-}
-
-#define NEEDS_GUEST "needs root, and the modules' folder in SNAPMOD_MODULES"
-
-static inline bool in_guest(void)
-{
-	return !ON_LOCAL && module_folder() && !geteuid();
-}
-
-static inline int load_module(const char *name)
-{
-	char path[PATH_MAX];
-	int fd, err;
-
-	snprintf(path, sizeof(path), "%s/%s.ko", module_folder(), name);
-	fd = open(path, O_RDONLY);
-	if (fd < 0)
-		return -errno;
-	err = outcome(syscall(SYS_finit_module, fd, "", 0));
-	close(fd);
-	return err;
-}
-
-static inline int unload_module(const char *name)
-{
-	return outcome(syscall(SYS_delete_module, name, O_NONBLOCK));
 }
 
 #endif

@@ -4,6 +4,17 @@
 
 #include "common.h"
 
+#if ON_LOCAL
+typeof(libsnapmod_ioctl) __real_libsnapmod_ioctl, __wrap_libsnapmod_ioctl;
+
+/* On libsnapmod-local an ioctl is a plain call. The linker sends it here, for seccomp to see. */
+int __wrap_libsnapmod_ioctl(int fd, unsigned long cmd, void *args)
+{
+	syscall(SYS_getppid);
+	return __real_libsnapmod_ioctl(fd, cmd, args);
+}
+#endif
+
 /* Returns the wait status of a child that may make no system call but its exit. */
 static int run_confined(struct snapmod *s, bool by_ioctl)
 {
@@ -81,8 +92,6 @@ TEST(a_full_counter_costs_others_no_system_call)
 
 TEST(a_system_call_would_be_caught)
 {
-	if (ON_LOCAL)
-		SKIP(return, NEEDS_MODULE("system calls"));
 	EXPECT_EQ(SIGKILL, run_confined(must(registers(NULL, 16, 0)), true));
 }
 

@@ -12,7 +12,6 @@
 
 #define SOUND		"selftest-sound"
 #define DAMAGED		"selftest-damaged"
-#define FILE_NAME	"/dev/shm/selftest.prom"
 #define CGROUP		"/sys/fs/cgroup/selftest-devices"
 #define OBSERVED	0x1234567
 
@@ -105,18 +104,23 @@ TEST(export_keeps_the_acl_of_its_file)
 		{ ACL_OTHER, 0, ACL_UNDEFINED_ID },
 	} };
 	const char *key = "system.posix_acl_access";
+	char file[PATH_MAX];
 	int err;
 
-	close(creat(FILE_NAME, 0600));
-	err = outcome(setxattr(FILE_NAME, key, &acl, sizeof(acl), 0));
+	snprintf(file, sizeof(file), "%s/selftest-XXXXXX", getenv("TMPDIR") ?: "/tmp");
+	must_work(outcome(close(mkstemp(file))));
+	setenv("FILE", file, 1);
+	err = outcome(setxattr(file, key, &acl, sizeof(acl), 0));
 	if (!err) {
-		EXPECT_EQ(0, shell("snapmodctl export --output " FILE_NAME));
-		EXPECT_EQ(sizeof(found), getxattr(FILE_NAME, key, &found, sizeof(found)));
+		snapmod_close(histogram(SOUND, 0));
+		EXPECT_EQ(0, shell("snapmodctl export " SOUND " --output \"$FILE\""));
+		EXPECT_EQ(0, snapmod_remove(SOUND));
+		EXPECT_EQ(sizeof(found), getxattr(file, key, &found, sizeof(found)));
 		EXPECT_EQ(0, memcmp(&acl, &found, sizeof(acl)));
 	}
-	unlink(FILE_NAME);
+	unlink(file);
 	if (err == -EOPNOTSUPP)
-		SKIP(return, "tmpfs has no ACLs here");
+		SKIP(return, "needs ACLs: set TMPDIR to a folder that has them");
 	EXPECT_EQ(0, err);
 }
 
@@ -221,11 +225,11 @@ TEST(a_cgroup_that_forbids_the_device_is_named)
 	static union bpf_attr attr;
 	int filter;
 
-	if (!in_guest())
-		SKIP(return, NEEDS_GUEST);
+	if (!can_use_cgroups())
+		SKIP(return, "%s", lack);
 	filter = load_device_filter();
 	if (filter < 0)
-		SKIP(return, "cannot load a BPF program for a cgroup: %s", strerror(-filter));
+		SKIP(return, "needs CONFIG_CGROUP_BPF: %s", strerror(-filter));
 	ASSERT_EQ(0, mkdir(CGROUP, 0700));
 	attr.target_fd = open(CGROUP, O_RDONLY);
 	attr.attach_bpf_fd = filter;

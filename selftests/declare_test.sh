@@ -108,11 +108,10 @@ snapmodctl add $m 0 -1
 refuse 'OpenMetrics forbids' snapmodctl export $m --openmetrics
 remove_all
 
-# The rest takes a plain name and loads a module, so it is for the test guest.
-command -v load-snapmod >/dev/null || finish
+part 'a plain name and a module' can_disrupt module_events || finish
 
 snapmodctl declare module_events_total counter
-expect '' insmod "$SNAPMOD_MODULES/module_events.ko"
+expect '' modctl load module_events
 expect 'module_events_total{event="load"} 1,module_events_total{event="unload"} 0' \
 	eval 'samples 2>/dev/null'
 refuse "since 'kernel.module_events' has the name" snapmodctl export module_events_total

@@ -9,8 +9,6 @@
 # shellcheck source=selftests/expect.sh
 . "$(dirname "$0")/expect.sh"
 
-pages=$(realpath "$(dirname "$0")")
-
 # samples PAGE: its samples, with no margin, and with each command on one line.
 samples()
 {
@@ -18,10 +16,10 @@ samples()
 	     !NF { margin = 0 }
 	     !margin { next }
 	     { line = substr($0, margin); goes_on = sub(/\\$/, "", line) }
-	     { printf "%s%s", line, goes_on ? "" : "\n" }' "$pages/$1"
+	     { printf "%s%s", line, goes_on ? "" : "\n" }' "$here/pages/$1"
 }
 
-# The guest's commands run as root already.
+# The commands run as root already.
 sudo()
 {
 	"$@"
@@ -56,11 +54,13 @@ expect 1700000037.000000005 clock
 expect '' sh -c 'portfolio >/dev/null'
 expect '' sh -c 'transfer >/dev/null'
 
-# The rest takes plain names and loads modules, so it is for the test guest.
-command -v load-snapmod >/dev/null || finish
+part 'plain names and modules' can_disrupt snapmod_classic queues module_events pool || finish
 work=$(mktemp -d)
 cd "$work" || exit
-ln -s "$(command -v tutorial)" "$(command -v request)" "$SNAPMOD_MODULES"/*.ko .
+ln -s "$(command -v tutorial)" "$(command -v request)" .
+for module in queues module_events; do
+	ln -s "$(modctl find $module)" $module.ko
+done
 
 for page in tutorial snapmodctl metrics kernel; do
 	expect '' samples_hold $page.rst
@@ -68,9 +68,9 @@ done
 
 # The last page has loaded queues.ko and module_events.ko.
 expect '0 0,1 0,2 0,3 17' snapmodctl scan kernel.queues
-expect 1 sh -c "dmesg | grep -c 'queues: 0 0 0 17'"
-insmod "$SNAPMOD_MODULES/snapmod_classic.ko"
-expect '' insmod "$SNAPMOD_MODULES/pool.ko"
+expect 1 logged 'queues: 0 0 0 17'
+modctl load snapmod_classic
+expect '' modctl load pool
 expect '0 1,1 8' snapmodctl scan kernel.pool
 expect '' rmmod queues module_events pool
 

@@ -35,35 +35,38 @@ expect 'selftest_export 0' sh -c "snapmodctl export selftest_export --metrics | 
 refuse "'$name' was not declared as a metric" snapmodctl export selftest_export $name --metrics
 snapmodctl rm selftest_export
 
-# Only the test guest has these users, and no objects of others.
-if command -v load-snapmod >/dev/null; then
-	ctl=$(command -v snapmodctl)
-	export_as()
+if part 'other users, and no objects but ours' can_disrupt; then
+	group=$(stat -c %g /dev/snapmod)
+	exported()
 	{
-		su "$1" -c "$ctl export ${2:-} --output $file" 2>&1 && stat -c '%u:%g %a' "$file"
+		"$@" --output "$file" 2>&1 && stat -c '%u:%g %a' "$file"
+	}
+	export_as_member()
+	{
+		exported as_user member snapmodctl export "$@"
 	}
 
 	touch "$file"
-	chown member "$folder"
-	chown user:nogroup "$file"
+	chown $member "$folder"
+	chown $outsider:65534 "$file"
 	chmod 640 "$file"
-	expect '1000:65534 640' export_as root
+	expect "$outsider:65534 640" exported snapmodctl export
 
 	lead='snapmodctl: left out'
 	advice='that you may not read: ask for another mode, or run as another user'
-	chown member:snapmod "$file"
-	expect "$lead 2 objects (the first is '$name') $advice,1001:900 640" export_as member
+	chown "$member:$group" "$file"
+	expect "$lead 2 objects (the first is '$name') $advice,$member:$group 640" export_as_member
 	snapmodctl rm $name-2
 	snapmodctl create $name-2 1 --mode 644
-	expect "$lead 1 object ('$name') $advice,1001:900 640" export_as member
+	expect "$lead 1 object ('$name') $advice,$member:$group 640" export_as_member
 	expect 1 grep -c object= "$file"
 
 	lead="snapmodctl: '$file' is written, but lost its"
 	cause='Operation not permitted'
-	chown root:snapmod "$file"
-	expect "$lead owner: $cause,1001:900 640" export_as member $name-2
-	chown member:nogroup "$file"
-	expect "$lead group: $cause,1001:1001 640" export_as member $name-2
+	chown "0:$group" "$file"
+	expect "$lead owner: $cause,$member:$group 640" export_as_member $name-2
+	chown $member:65534 "$file"
+	expect "$lead group: $cause,$member:$member 640" export_as_member $name-2
 	expect a.prom ls "$folder"
 fi
 

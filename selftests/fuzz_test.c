@@ -288,8 +288,8 @@ FIXTURE_TEARDOWN(fuzz) {}
 
 FIXTURE_SETUP(fuzz)
 {
-	if (!in_guest())
-		SKIP(return, NEEDS_GUEST);
+	if (!can_load("snapmod_classic"))
+		SKIP(return, "%s", lack);
 }
 
 TEST_F_TIMEOUT(fuzz, random_ioctls_harm_nobody, PATIENCE)

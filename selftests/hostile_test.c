@@ -13,8 +13,8 @@ FIXTURE(hostile) {};
 
 FIXTURE_SETUP(hostile)
 {
-	if (!in_guest())
-		SKIP(return, NEEDS_GUEST);
+	if (!can_load("snapmod_torture"))
+		SKIP(return, "%s", lack);
 	seed_random();
 	passes = shared_memory(sizeof(*passes));
 	takeovers = shared_memory(sizeof(*takeovers));
@@ -221,6 +221,8 @@ TEST_F_TIMEOUT(hostile, so_can_its_helper_and_the_trace_shows_it, PATIENCE)
 {
 	pid_t writer, scanner;
 
+	if (!can_trace())
+		SKIP(return, "%s", lack);
 	object = must(registers(NULL, LONG_SCAN, 0));
 	set_tracing(true);
 	writer = spawn(write_without_helping, 0);
@@ -255,6 +257,8 @@ TEST_F_TIMEOUT(hostile, a_call_stuck_in_a_page_fault_holds_nothing, PATIENCE)
 	uint64_t value;
 	pid_t stuck;
 
+	if (access("/proc/sys/vm/unprivileged_userfaultfd", F_OK))
+		SKIP(return, "needs CONFIG_USERFAULTFD");
 	object = must(snapmod_create(NULL, &config, 0));
 	stuck = spawn(scan_into_a_missing_page, 0);
 	ASSERT_TRUE(eventually(load(*passes)));

@@ -11,8 +11,8 @@ FIXTURE_TEARDOWN(limits) {}
 
 FIXTURE_SETUP(limits)
 {
-	if (!in_guest() && !ON_LOCAL)
-		SKIP(return, NEEDS_GUEST);
+	if (!ON_LOCAL && !can_disrupt())
+		SKIP(return, "%s", lack);
 }
 
 TEST_F_TIMEOUT(limits, components_and_scans, PATIENCE)
@@ -143,6 +143,8 @@ TEST_F_TIMEOUT(limits, a_memory_cgroup, PATIENCE)
 
 	if (ON_LOCAL)
 		SKIP(return, NEEDS_MODULE("cgroups"));
+	if (!can_use_cgroups())
+		SKIP(return, "%s", lack);
 	must_work(write_file("/sys/fs/cgroup/cgroup.subtree_control", "+memory"));
 	ASSERT_EQ(0, mkdir(CGROUP, 0700));
 	must_work(write_file(CGROUP "/memory.max", "40M"));

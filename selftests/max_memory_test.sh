@@ -6,7 +6,7 @@
 # shellcheck source=selftests/expect.sh
 . "$(dirname "$0")/expect.sh"
 
-command -v load-snapmod >/dev/null || skip_all "needs the test guest"
+needs can_disrupt
 
 cap=/sys/module/snapmod/parameters/max_memory
 used=/sys/module/snapmod/parameters/memory
@@ -19,12 +19,7 @@ set_cap()
 load_with()
 {
 	rmmod snapmod 2>/dev/null
-	insmod "$SNAPMOD_MODULES/snapmod.ko" "$1" && cat $cap
-}
-
-logged()
-{
-	dmesg | grep -c "$1"
+	modctl load snapmod "$1" && cat $cap
 }
 
 # RAM can grow by a little after the module has looked.
@@ -61,5 +56,5 @@ refuse 'nvalid' load_with max_memory=half
 refuse 'not permitted' load_with memory=1
 expect 0 load_with max_memory=0
 expect 67108864 load_with max_memory=64M
-rmmod snapmod && load-snapmod
+rmmod snapmod && modctl load snapmod
 finish

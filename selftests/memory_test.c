@@ -42,9 +42,9 @@ TEST_F_TIMEOUT(scans, sixty_short_ones_take_little, PATIENCE)
 	pthread_t threads[SCANNERS];
 	uint64_t before;
 
-	snapmod_close(must(registers("memory", LARGE, 0400)));
-	object = must(snapmod_open("memory", O_RDONLY));
-	ASSERT_EQ(0, snapmod_remove("memory"));
+	snapmod_close(must(registers("selftest-memory", LARGE, 0400)));
+	object = must(snapmod_open("selftest-memory", O_RDONLY));
+	ASSERT_EQ(0, snapmod_remove("selftest-memory"));
 	before = info_of(object).memory;
 
 	for (int i = 0; i < SCANNERS; i++)
@@ -78,7 +78,7 @@ static uint64_t helpers_so_far(void)
 /* A scan's list is freed after an RCU grace period, so many quick ones could use up the eighth. */
 static bool scans_have_room(void)
 {
-	return !in_guest() || used_memory() <= get_cap() + get_cap() / 16;
+	return ON_LOCAL || used_memory() <= get_cap() + get_cap() / 16;
 }
 
 /* Scans beside a writer until that has helped. Returns how many failed or were torn. */
@@ -127,10 +127,15 @@ static uint64_t ram(void)
 static bool oom_killer_has_run(void)
 {
 	static char log[4 * MIB];
-	int length = klogctl(SYSLOG_READ_ALL, log, sizeof(log));
+	int length = klogctl(SYSLOG_READ_ALL, log, sizeof(log) - 1);
+	const char *ours = log, *mark;
 
 	must_work(outcome(length));
-	return memmem(log, length, "oom-killer", strlen("oom-killer"));
+	log[length] = 0;
+	/* modctl logs this as each test begins. */
+	while ((mark = strstr(ours, "selftests: a fresh snapmod")))
+		ours = mark + 1;
+	return strstr(ours, "oom-killer");
 }
 
 static void enter_cgroup(const char *limit)
@@ -147,8 +152,8 @@ FIXTURE(cap) {
 
 FIXTURE_SETUP(cap)
 {
-	if (!in_guest())
-		SKIP(return, NEEDS_GUEST);
+	if (!can_load("snapmod_classic") || !can_use_cgroups())
+		SKIP(return, "%s", lack);
 	self->cap = get_cap();
 	/* Whatever the last case had open must all come back. */
 	ASSERT_TRUE(eventually(!used_memory()));
@@ -156,8 +161,6 @@ FIXTURE_SETUP(cap)
 
 FIXTURE_TEARDOWN(cap)
 {
-	if (!in_guest())
-		return;
 	set_cap(self->cap);
 	must_work(write_file(CGROUPS "cgroup.procs", "0"));
 	rmdir(CGROUP);
@@ -188,10 +191,10 @@ TEST_F(cap, a_refusal_comes_before_any_work)
 {
 	enter_cgroup("max");
 	set_cap(300 * MIB);
-	EXPECT_EQ(-ENOMEM, refusal(registers("memory", SNAPMOD_MAX_COMPONENTS, 0600)));
+	EXPECT_EQ(-ENOMEM, refusal(registers("selftest-memory", SNAPMOD_MAX_COMPONENTS, 0600)));
 	EXPECT_LT(number_in(CGROUP "memory.peak", ""), 8 * MIB);
 	EXPECT_EQ(0, used_memory());
-	EXPECT_EQ(-ENOENT, snapmod_remove("memory"));
+	EXPECT_EQ(-ENOENT, snapmod_remove("selftest-memory"));
 }
 
 TEST_F(cap, an_object_fits_exactly)

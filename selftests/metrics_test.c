@@ -231,7 +231,7 @@ static int declare_as(uid_t uid, u32 mode)
 TEST_F(metric, of_another_user_is_shared_only_on_purpose)
 {
 	if (geteuid())
-		SKIP(return, "needs root");
+		SKIP(return, "needs root, to become another user");
 	ASSERT_EQ(0, declare_as(NOBODY, 0666));
 	EXPECT_WHY(EEXIST, "belongs to user 65534", declare_as(0, 0));
 	EXPECT_WHY(EEXIST, "belongs to user 65534", declare_as(1000, 0));
@@ -300,8 +300,8 @@ TEST_F(metric, counts_its_series_against_the_cap)
 	struct snapmod *s;
 	int count = 0;
 
-	if (!in_guest())
-		SKIP(return, NEEDS_GUEST);
+	if (!can_disrupt())
+		SKIP(return, "%s", lack);
 	cap = get_cap();
 	before = used_memory();
 	s = fresh(GAUGE(.keys = "n"));

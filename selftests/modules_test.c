@@ -9,8 +9,8 @@ FIXTURE_TEARDOWN(modules) {}
 
 FIXTURE_SETUP(modules)
 {
-	if (!in_guest())
-		SKIP(return, NEEDS_GUEST);
+	if (!can_load("snapmod_torture"))
+		SKIP(return, "%s", lack);
 }
 
 /* How many vmalloc areas the module's code has allocated. */

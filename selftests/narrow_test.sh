@@ -7,7 +7,7 @@
 . "$(dirname "$0")/expect.sh"
 
 name=selftest-narrow
-snapmodctl32 --version >/dev/null 2>&1 || skip_all "cannot run a 32-bit program"
+needs has_32_bits
 
 expect ' 01' od -An -tx1 -j4 -N1 "$(command -v snapmodctl32)"
 expect '' snapmodctl32 create $name 2 --counter --fields a,b --labels x
@@ -43,5 +43,5 @@ for kind in --counter ""; do
 done
 
 # epochs_test as a 32-bit program. The 64-bit kernel reads what its writer handles write.
-expect '' sh -c "'$(dirname "$0")/epochs32' >/dev/null"
+expect '' sh -c 'epochs32 >/dev/null'
 finish

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* A row of a counter never has two writers: not by two copies of the library, vfork() or exec(). */
 #include <dlfcn.h>
-#include <libgen.h>
 
 #include "common.h"
 
@@ -21,12 +20,15 @@ static struct snapmod *counter(uint32_t max_rows)
 /* This program has the static library, so the shared one is a second copy. */
 static add_fn *add_of_second_copy(void)
 {
-	char program[PATH_MAX], path[PATH_MAX + 32];
+	char path[PATH_MAX + 32];
+	void *library;
 	add_fn *add;
 
-	must(realpath("/proc/self/exe", program));
-	snprintf(path, sizeof(path), "%s/../tools/libsnapmod.so.1", dirname(program));
-	add = must(dlsym(must(dlopen(path, RTLD_NOW)), "snapmod_add_words"));
+	snprintf(path, sizeof(path), "%s/lib/libsnapmod.so.1", test_folder());
+	library = dlopen(path, RTLD_NOW);
+	if (!library)
+		printf("# %s\n", dlerror());
+	add = must(dlsym(must(library), "snapmod_add_words"));
 	return must(add == snapmod_add_words ? NULL : add);
 }
 
@@ -190,13 +192,13 @@ TEST_F(rows, each_key_has_a_row)
 TEST_F(rows, a_bad_claim_takes_no_row)
 {
 	struct snapmod_config config = { SNAPMOD_KIND_COUNTER, 1 };
-	struct snapmod *s = must(snapmod_create("rows", &config, 0600));
-	struct snapmod *reader = must(snapmod_open("rows", O_RDONLY));
+	struct snapmod *s = must(snapmod_create("selftest-rows", &config, 0600));
+	struct snapmod *reader = must(snapmod_open("selftest-rows", O_RDONLY));
 	unsigned long cmd = SNAPMOD_IOC_CLAIM_KEYED_ROW;
 	struct snapmod_claim_args good = {};
 	int fd = snapmod_fd(s);
 
-	EXPECT_EQ(0, snapmod_remove("rows"));
+	EXPECT_EQ(0, snapmod_remove("selftest-rows"));
 	EXPECT_EQ(-EINVAL, call(fd, cmd, &(struct snapmod_claim_args){ .flags = 1 }));
 	EXPECT_EQ(-EINVAL, call(fd, cmd, &(struct snapmod_claim_args){ .reserved = 1 }));
 	EXPECT_EQ(-EINVAL, call(fd, _IOW(SNAPMOD_IOC_MAGIC, _IOC_NR(cmd), uint64_t), &good));

@@ -157,7 +157,7 @@ TEST_F_TIMEOUT(scenario, a_fifo_scanner_shares_a_cpu_with_a_writer, PATIENCE)
 	ASSERT_EQ(0, pin(0, sched_getcpu()));
 	writer = spawn(write_flat_out, 1);
 	if (sched_setscheduler(0, SCHED_FIFO, &param))
-		SKIP(return, "needs the right to SCHED_FIFO");
+		SKIP(return, "needs the right to SCHED_FIFO: run as root");
 
 	/* The writer cannot run while we do, so a scan that waited for it would never end. */
 	for (int in_call = 0; in_call < 200; in_call += load(shared->in_call)) {

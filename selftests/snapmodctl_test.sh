@@ -82,13 +82,12 @@ for words in "scan $name" "create $name-2 1" 'declare selftest_ctl gauge' "expor
 		sh -c "exec 3<&- && ulimit -n 4 && exec snapmodctl $words"
 done
 
-# Only the test guest has these users, and a module that may be unloaded.
-if command -v load-snapmod >/dev/null; then
+if part 'other users and containers' can_disrupt; then
 	ctl=$(command -v snapmodctl)
 	expect "snapmodctl $(cat /sys/module/snapmod/version)" snapmodctl --version
-	refuse 'no permission to open /dev/snapmod: join its group' su user -c "$ctl list"
-	refuse 'its mode forbids this' su member -c "$ctl set $name 0 1"
-	refuse 'not yours to remove' su member -c "$ctl rm $name"
+	refuse 'no permission to open /dev/snapmod: join its group' as_user outsider snapmodctl list
+	refuse 'its mode forbids this' as_user member snapmodctl set $name 0 1
+	refuse 'not yours to remove' as_user member snapmodctl rm $name
 
 	# contained OPTIONS COMMAND: list, after the command, in an empty /dev with those options.
 	contained()
@@ -166,9 +165,9 @@ expect '0 3 33 1 2 0' snapmodctl scan $name
 expect 20,40 sh -c "snapmodctl watch $name --count 1 | awk '/#/ { print length(\$NF) }'"
 expect '' snapmodctl rm $name
 
-if command -v load-snapmod >/dev/null; then
+if part 'classic algorithms, and no module' can_disrupt snapmod_classic; then
 	refuse 'snapmod_classic.ko is not loaded' snapmodctl create $name 4 --algorithm amram
-	insmod "$SNAPMOD_MODULES/snapmod_classic.ko"
+	modctl load snapmod_classic
 	expect 15 sh -c 'snapmodctl algorithms | wc -l'
 	expect 'amram set scan single-writer function max-components=64 max-processes=64' \
 		sh -c "snapmodctl algorithms | grep amram | tr -s ' '"
@@ -188,7 +187,7 @@ if command -v load-snapmod >/dev/null; then
 
 	rmmod snapmod_classic snapmod
 	refuse 'the module is not loaded: load snapmod.ko' snapmodctl list
-	load-snapmod
+	modctl load snapmod
 fi
 
 finish

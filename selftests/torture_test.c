@@ -268,8 +268,10 @@ FIXTURE_TEARDOWN(torture) {}
 
 FIXTURE_SETUP(torture)
 {
-	if (!in_guest())
-		SKIP(return, NEEDS_GUEST);
+	if (!can_load("snapmod_torture"))
+		SKIP(return, "%s", lack);
+	if (access("/sys/devices/system/cpu/cpu1/online", W_OK))
+		SKIP(return, "needs two CPUs, and CONFIG_HOTPLUG_CPU");
 }
 
 TEST_F_TIMEOUT(torture, nothing_tears_stalls_or_leaks, 0)

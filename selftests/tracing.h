@@ -6,6 +6,15 @@
 
 #define TRACING "/sys/kernel/tracing/"
 
+static inline bool can_trace(void)
+{
+	if (!can_disrupt())
+		return false;
+	if (access(TRACING "events/snapmod", F_OK))
+		return lacks("needs CONFIG_EVENT_TRACING, and tracefs mounted on " TRACING);
+	return true;
+}
+
 /*
  * Each trace starts empty. This patches code, which no other CPU may be running (see
  * selftests/guest/qemu.sh): so nobody may be in the module, and the scheduler records no names.

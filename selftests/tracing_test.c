@@ -9,8 +9,8 @@ FIXTURE_TEARDOWN(tracing) {}
 
 FIXTURE_SETUP(tracing)
 {
-	if (!in_guest())
-		SKIP(return, NEEDS_GUEST);
+	if (!can_trace())
+		SKIP(return, "%s", lack);
 }
 
 TEST_F_TIMEOUT(tracing, says_who_helped, PATIENCE)

@@ -558,7 +558,7 @@ CASE(nmis_interrupt_calls_and_meet_closes)
 int main(int argc, char **argv)
 {
 	if (libbpf_num_possible_cpus() != CPUS)
-		ksft_exit_fail_msg("the guest must have %d CPUs\n", CPUS);
+		ksft_exit_skip("needs a machine with exactly %d CPUs, such as a guest\n", CPUS);
 	/* Loading is slow, so the cases share the programs. */
 	bpf = must(cases__open_and_load());
 	state = &bpf->bss->state;

@@ -39,16 +39,19 @@ add_to_systemd()
 	append+=" systemd.run=/run-command systemd.setenv=output_port=$output_port"
 }
 
-# add_programs ROOTFS: the programs and shared libraries built so far, and the manual's pages.
+# add_programs ROOTFS: the programs and shared libraries built so far, and the installed selftests.
 add_programs()
 (
 	[[ -d $programs ]] || exit 0
 	cd "$programs" || exit
-	for folder in tools selftests; do
-		[[ ! -d $folder ]] ||
-			find "$folder" -xtype f \( -executable -o -name '*.so*' -o -name '*.sh' \
-				-o -name '*.rst' \) -exec cp -P --parents -t "$1/build" {} +
-	done
+	[[ ! -d tools ]] || find tools -xtype f \( -executable -o -name '*.so*' \) \
+		-exec cp -P --parents -t "$1/build" {} +
+	if [[ -d kselftest ]]; then
+		cp -R kselftest "$1/build/"
+		ln -s kselftest/snapmod "$1/build/selftests"
+	elif [[ $prebuilt && -d selftests ]]; then
+		cp -R selftests "$1/build/"
+	fi
 )
 
 # add_libraries ROOTFS: the system's libraries that the programs in ROOTFS need.

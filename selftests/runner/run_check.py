@@ -26,7 +26,7 @@ def run_selftest(test: str, tally: Tally) -> None:
     started, log = time.monotonic(), LOGS / f"local-{test}.log"
     with log.open("w") as output:
         status = subprocess.run(["timeout", "--foreground", "-s", "KILL", str(TIMEOUT),
-                                 BUILD / "local" / test], stdout=output, stderr=output).returncode
+                                 BUILD / "local/kselftest/snapmod" / test], stdout=output, stderr=output).returncode
     lines = log.read_text(errors="replace").splitlines()
     cases = judge(lines, status)
     report(test, tally.add("local", test, cases), started)
