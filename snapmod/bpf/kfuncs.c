@@ -2,8 +2,8 @@
 /*
  * All that <snapmod_bpf.h> declares.
  *
- * The verifier vouches only for a buffer's size. It may be unaligned, and others may write it
- * during the call, while the engines read their arguments many times. So each call copies it
+ * The verifier vouches only for a buffer's size. It may be NULL or unaligned, and others may write
+ * it during the call, while the engines read their arguments many times. So each call copies it
  * once, checks the copy, and bounds that against speculation. The stack is too small for the
  * copy, in an NMI above all, so each CPU has one for each depth of nesting.
  */
@@ -66,11 +66,22 @@ static __always_inline union copy *borrow_copy(void)
 
 DEFINE_FREE(copy, union copy *, return_copy(_T))
 
+/*
+ * Before Linux 7.0 the verifier takes the result of a lookup for a buffer, though it may be NULL.
+ * It allows no arithmetic on such a pointer. Nor would that get past us: offsets have 32 bits.
+ */
+static __always_inline bool is_missing(const void *buffer, u32 size)
+{
+	return unlikely((unsigned long)buffer <= U32_MAX && size);
+}
+
 /* Returns how many elements it copied, or an error. */
 static __always_inline int copy_in(void *to, const void *from, u32 size, u32 element, u32 most)
 {
 	u32 count = size / element;
 
+	if (is_missing(from, size))
+		return -EFAULT;
 	if (unlikely(size % element))
 		return -EINVAL;
 	if (unlikely(count > most))
@@ -90,7 +101,7 @@ static __always_inline int update_words(const struct snapmod_registration *r, u3
 		return -EBUSY;
 	count = copy_in(copy->words, words, size, sizeof(u64), SNAPMOD_MAX_WORDS);
 	if (unlikely(count < 0))
-		return -EINVAL;
+		return count == -E2BIG ? -EINVAL : count;
 	if (is_set)
 		return snapmod_set_words(r->handle, index, copy->words, count);
 	return snapmod_add_words(r->handle, index, (s64 *)copy->words, count);
@@ -133,6 +144,8 @@ static int scan(const struct snapmod_registration *r, union copy *copy, u32 coun
 	u32 i, words = count * r->config.words;
 	int err;
 
+	if (is_missing(out, words))
+		return -EFAULT;
 	for (i = 0; i < count; i++)
 		if (snapmod_check_index(&r->config, &copy->indices[i]))
 			return -ERANGE;

@@ -6,12 +6,14 @@
  * that. <linux/snapmod_bpf.h> says how the loader gets an @id.
  *
  * A call works in any context, takes no lock, and neither sleeps nor allocates. Sizes are in
- * bytes. The verifier wants every buffer writable, so none can be a constant in .rodata.
+ * bytes. The verifier wants every buffer writable, so none can be a constant in .rodata. It
+ * does not prepare a packet for writing, so never scan into packet data.
  *
  * Each call returns 0, or a negative errno and changes nothing:
  *
  * - ENOENT: no registration has @id, or it has ended
  * - EBADF: an update through a read-only registration
+ * - EFAULT: a buffer is NULL and its size is not 0, as after a lookup that failed
  * - ERANGE: no such component or word
  * - EOPNOTSUPP: the call does not suit the object's kind
  * - EBUSY: calls are nested more than four deep on this CPU, or the registers or records to be
