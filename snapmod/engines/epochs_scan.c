@@ -225,11 +225,13 @@ static void help_in_lane(struct scan *scan, struct snapmod_slot *scanner)
 	rcu_read_unlock();
 }
 
-static void help_from_pool(struct scan *scan, struct snapmod_slot *scanner)
+/* Returns -EAGAIN if the epoch must stay as it is. */
+static int help_from_pool(struct scan *scan, struct snapmod_slot *scanner)
 {
 	struct snapmod_slots *slots = &scan->e->slots;
 	struct snapmod_request request;
 	struct snapmod_slot *helper;
+	int err = 0;
 	bool owed;
 
 	rcu_read_lock();
@@ -238,16 +240,18 @@ static void help_from_pool(struct scan *scan, struct snapmod_slot *scanner)
 		snapmod_announcement_get(request.announcement);
 	rcu_read_unlock();
 	if (!owed)
-		return;
+		return 0;
 
-	/* With no slot to help with, the other scan takes another turn. */
 	if (snapmod_slot_borrow(slots, &slots->helpers, request.announcement->room, &helper)) {
 		scan->call.gave_up++;
+		/* An ioctl can take another turn. Kernel code holds its CPU, and must not have to. */
+		err = snapmod_slot_is_fixed(slots, scanner->id) ? -EAGAIN : 0;
 	} else {
 		serve(scan, &request, helper);
 		snapmod_slot_return(slots, &slots->helpers, helper);
 	}
 	snapmod_announcement_put(request.announcement);
+	return err;
 }
 
 /* Serve the others, and move the epoch on. */
@@ -264,7 +268,8 @@ static int advance(struct scan *scan, const struct snapmod_slot *own)
 			help_in_lane(scan, snapmod_slot(&e->slots, id));
 			continue;
 		}
-		help_from_pool(scan, snapmod_slot(&e->slots, id));
+		if (help_from_pool(scan, snapmod_slot(&e->slots, id)))
+			return -EAGAIN;
 		if (!snapmod_yield())
 			return -EINTR;
 	}
