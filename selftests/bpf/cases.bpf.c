@@ -72,6 +72,64 @@ int run(struct request *request)
 	return calling.result;
 }
 
+struct {
+	__uint(type, BPF_MAP_TYPE_HASH);
+	__uint(max_entries, 1);
+	__type(key, __u32);
+	__type(value, __u64[2]);
+} empty SEC(".maps");
+
+/* It does not test its lookup, and so passes NULL with a size. Newer kernels refuse to load it. */
+SEC("?syscall")
+int run_unchecked(struct request *r)
+{
+	__u32 key = 0;
+	void *missing = bpf_map_lookup_elem(&empty, &key);
+
+	switch (r->kfunc) {
+	case ADD_WORDS:
+		return bpf_snapmod_add_words(r->id, 0, missing, 16);
+	case SET_WORDS:
+		return bpf_snapmod_set_words(r->id, 0, missing, 16);
+	case BATCH:
+		return bpf_snapmod_batch(r->id, missing, 16);
+	case SCAN:
+		if (r->size)
+			return bpf_snapmod_scan(r->id, missing, 4, out, 16);
+		return bpf_snapmod_scan(r->id, (__u32 *)in, 4, missing, 16);
+	default:
+		return bpf_snapmod_scan_range(r->id, 0, 1, missing, 16);
+	}
+}
+
+SEC("?syscall")
+int run_past_null(struct request *r)
+{
+	__u32 key = 0;
+	__s64 *missing = bpf_map_lookup_elem(&empty, &key);
+
+	return bpf_snapmod_add_words(r->id, 0, missing + 1, 8);
+}
+
+struct deltas {
+	__s64 of[2];
+};
+
+/* The verifier takes a global function's pointer for one that may be NULL. */
+__noinline int add_in_subprogram(__u32 id, struct deltas *deltas)
+{
+	return bpf_snapmod_add_words(id, 0, (__s64 *)deltas, sizeof(*deltas));
+}
+
+SEC("?syscall")
+int run_safe_pointers(struct request *r)
+{
+	struct deltas deltas = { { 1, 2 } };
+
+	return bpf_snapmod_batch(r->id, NULL, 0) ?: bpf_snapmod_scan(r->id, NULL, 0, NULL, 0) ?:
+	       add_in_subprogram(r->id, &deltas);
+}
+
 static __always_inline void note(int err)
 {
 	if (err == -EBUSY)

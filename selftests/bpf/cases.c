@@ -8,7 +8,9 @@
 #include <net/if.h>
 #include <netinet/in.h>
 #include <sys/resource.h>
+#include <sys/utsname.h>
 
+#include "../cap.h"
 #include "../torture_module.h"
 #include "cases.h"
 #include "cases.skel.h"
@@ -18,15 +20,16 @@ static struct cases *bpf;
 static volatile struct state *state;
 static uint64_t *in, *out;
 
-static int run(struct request *request)
+static int run(struct bpf_program *program, struct request *request)
 {
 	LIBBPF_OPTS(bpf_test_run_opts, options, .ctx_in = request, .ctx_size_in = sizeof(*request));
 
-	must_work(bpf_prog_test_run_opts(bpf_program__fd(bpf->progs.run), &options));
+	must_work(bpf_prog_test_run_opts(bpf_program__fd(program), &options));
 	return options.retval;
 }
 
-#define kfunc(...) run(&(struct request){ __VA_ARGS__ })
+#define kfunc_in(program, ...)	run(program, &(struct request){ __VA_ARGS__ })
+#define kfunc(...)		kfunc_in(bpf->progs.run, __VA_ARGS__)
 
 static struct bpf_link *attach(struct bpf_program *program)
 {
@@ -165,6 +168,55 @@ CASE(bad_arguments_change_nothing)
 	expect_events(_metadata, self, 0);
 }
 
+/* Returns NULL if the verifier refuses it. */
+static struct bpf_program *load_alone(const char *name)
+{
+	struct cases *alone = must(cases__open());
+	struct bpf_program *program;
+
+	libbpf_set_print(NULL);
+	bpf_object__for_each_program(program, alone->obj)
+		bpf_program__set_autoload(program, !strcmp(bpf_program__name(program), name));
+	return cases__load(alone) ? NULL : must(bpf_object__find_program_by_name(alone->obj, name));
+}
+
+/* From Linux 7.0 the verifier gives a kfunc no pointer that may be NULL. */
+static bool verifier_refuses_null(void)
+{
+	struct utsname system;
+
+	must_work(outcome(uname(&system)));
+	return atoi(system.release) >= 7;
+}
+
+CASE(a_failed_lookup_is_no_buffer)
+{
+	uint32_t id = registered(object_of(epochs(SNAPMOD_KIND_RECORD, 1, 2))).id;
+	struct bpf_program *unchecked = load_alone("run_unchecked");
+
+	EXPECT_EQ(NULL, load_alone("run_past_null"));
+	if (!unchecked && verifier_refuses_null())
+		return;
+	ASSERT_NE(NULL, unchecked);
+	EXPECT_EQ(-EFAULT, kfunc_in(unchecked, ADD_WORDS, id));
+	EXPECT_EQ(-EFAULT, kfunc_in(unchecked, SET_WORDS, id));
+	EXPECT_EQ(-EFAULT, kfunc_in(unchecked, BATCH, id));
+	EXPECT_EQ(-EFAULT, kfunc_in(unchecked, SCAN, id, .size = 4));
+	EXPECT_EQ(-EFAULT, kfunc_in(unchecked, SCAN, id));
+	EXPECT_EQ(-EFAULT, kfunc_in(unchecked, SCAN_RANGE, id));
+}
+
+CASE(an_empty_buffer_may_be_null_and_a_subprogram_may_pass_one)
+{
+	struct bpf_program *safe = load_alone("run_safe_pointers");
+
+	if (!safe && verifier_refuses_null())
+		return;
+	ASSERT_NE(NULL, safe);
+	EXPECT_EQ(0, kfunc_in(safe, .id = state->totals));
+	EXPECT_EQ(2, word_of(self->totals, 0, 1));
+}
+
 CASE(the_largest_calls_work)
 {
 	const uint32_t words = SNAPMOD_MAX_WORDS, most = SNAPMOD_BPF_MAX_SCAN / words;
@@ -227,10 +279,43 @@ CASE(registration_is_refused)
 	EXPECT_EQ(-EPERM, call(device, SNAPMOD_BPF_IOC_REGISTER, &args));
 }
 
+CASE(a_refused_registration_keeps_no_memory)
+{
+	const struct snapmod_bpf_register_args *read_only;
+	struct snapmod *s = counter(1000, 2);
+	struct snapmod_bpf_register_args args = { snapmod_fd(s) };
+	int device = open(SNAPMOD_BPF_DEVICE, O_RDONLY), refusals = 0, result = -ENOMEM;
+	uint64_t cap = get_cap(), memory = info_of(s).memory, room;
+	struct rlimit files;
+
+	read_only = memcpy(shared_memory(sizeof(args)), &args, sizeof(args));
+	must_work(outcome(mprotect((void *)read_only, sizeof(args), PROT_READ)));
+	EXPECT_EQ(-EFAULT, call(device, SNAPMOD_BPF_IOC_REGISTER, (void *)read_only));
+	EXPECT_EQ(memory, info_of(s).memory);
+
+	must_work(outcome(getrlimit(RLIMIT_NOFILE, &files)));
+	must_work(outcome(setrlimit(RLIMIT_NOFILE, &(struct rlimit){ 0, files.rlim_max })));
+	EXPECT_EQ(-EMFILE, call(device, SNAPMOD_BPF_IOC_REGISTER, &args));
+	must_work(outcome(setrlimit(RLIMIT_NOFILE, &files)));
+	EXPECT_EQ(memory, info_of(s).memory);
+
+	for (room = 0; result == -ENOMEM; room += 1 << 16, refusals++) {
+		EXPECT_EQ(memory, info_of(s).memory);
+		set_cap(used_memory() + room);
+		result = call(device, SNAPMOD_BPF_IOC_REGISTER, &args);
+	}
+	EXPECT_LE(used_memory(), get_cap());
+	set_cap(cap);
+	EXPECT_LE(0, result);
+	EXPECT_LT(10, refusals);
+}
+
 CASE(a_stale_number_reaches_nothing)
 {
 	struct registration stale = registered(self->cpus), next;
 	int fd = snapmod_fd(self->cpus), count = 3;
+	struct snapmod *late = counter(1, 1);
+	uint64_t memory = info_of(late).memory;
 	bool place_is_reused = false;
 
 	must_work(outcome(setrlimit(RLIMIT_NOFILE, &(struct rlimit){ 2048, 2048 })));
@@ -241,6 +326,8 @@ CASE(a_stale_number_reaches_nothing)
 		count++;
 	}
 	EXPECT_EQ(-ENOSPC, next.fd);
+	EXPECT_EQ(-ENOSPC, refusal_of(snapmod_fd(late)));
+	EXPECT_EQ(memory, info_of(late).memory);
 	EXPECT_EQ(SNAPMOD_BPF_MAX_REGISTRATIONS, count);
 	EXPECT_TRUE(place_is_reused);
 	EXPECT_EQ(-ENOENT, kfunc(ADD, stale.id, .value = 1));
@@ -268,7 +355,7 @@ static void *call_until_refused(void *argument)
 {
 	struct caller *caller = argument;
 
-	caller->result = run(&caller->request);
+	caller->result = run(bpf->progs.run, &caller->request);
 	return NULL;
 }
 

@@ -393,6 +393,48 @@ static void a_late_helper_that_may_sleep_stops_within_a_longer_stretch(void)
 	expect_late_help_to_read(SNAPMOD_SLEEPING, 1024);
 }
 
+static void expect_admission_to_be_whole(struct snapmod_config config)
+{
+	struct snapmod_shape shape = { .config = config };
+	struct snapmod_object *failing = snapmod_object_create(&shape);
+	struct snapmod_object *capped = snapmod_object_create(&shape);
+	unsigned long used = snapmod_memory_used();
+	struct snapmod_info before, after;
+	u32 nth;
+
+	snapmod_object_info(failing, &before);
+	for (nth = 1; machine_fail_nth = nth, snapmod_object_admit_kernel(failing); nth++) {
+		snapmod_object_info(failing, &after);
+		expect(snapmod_memory_used() == used && !memcmp(&before, &after, sizeof(after)));
+	}
+	expect(machine_fail_nth && nth > SNAPMOD_MAX_DEPTH);
+	machine_fail_nth = 0;
+
+	used = snapmod_memory_used();
+	snapmod_memory_set_cap(used);
+	while (snapmod_object_admit_kernel(capped)) {
+		expect(snapmod_memory_used() == used);
+		snapmod_memory_set_cap(snapmod_memory_cap() + 64);
+	}
+	expect(snapmod_memory_cap() > used && snapmod_memory_fits());
+	snapmod_memory_set_cap(LONG_MAX);
+	snapmod_object_put(failing);
+	snapmod_object_put(capped);
+}
+
+static void kernel_code_that_is_refused_leaves_no_memory_behind(void)
+{
+	const u32 kinds[] = { SNAPMOD_KIND_REGISTER, SNAPMOD_KIND_RECORD, SNAPMOD_KIND_COUNTER };
+
+	for (u32 i = 0; i < ARRAY_SIZE(kinds); i++) {
+		struct snapmod_config config = { kinds[i], .components = 8, .words = 1 };
+
+		expect_admission_to_be_whole(config);
+		strcpy(config.algorithm, SNAPMOD_EPOCHS);
+		expect_admission_to_be_whole(config);
+	}
+}
+
 /* As if the struct had grown from two words to three. */
 static void an_ioctl_takes_a_struct_at_its_first_size(void)
 {
@@ -428,6 +470,7 @@ static const struct {
 	TEST(a_request_from_before_kernel_callers_keeps_its_small_buffer),
 	TEST(a_late_helper_stops_within_a_stretch),
 	TEST(a_late_helper_that_may_sleep_stops_within_a_longer_stretch),
+	TEST(kernel_code_that_is_refused_leaves_no_memory_behind),
 	TEST(an_ioctl_takes_a_struct_at_its_first_size),
 };
 

@@ -12,6 +12,7 @@
 #include <tools/local/rcu.c>
 
 u32 nr_cpu_ids = 1;
+u32 machine_fail_nth;
 
 /* A bit for each that is open. */
 static u64 descriptors;
@@ -40,7 +41,7 @@ void *local_allocate(size_t size, bool zeroed)
 {
 	void *memory;
 
-	if (posix_memalign(&memory, 64, size))
+	if ((machine_fail_nth && !--machine_fail_nth) || posix_memalign(&memory, 64, size))
 		return NULL;
 	return memset(memory, zeroed ? 0 : 0xa5, size);
 }

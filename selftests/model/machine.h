@@ -6,6 +6,9 @@
 #include <snapmod.h>
 #include <snapmod/engines/call.h>
 
+/* If not 0, the allocation that counts this down to 0 fails. */
+extern u32 machine_fail_nth;
+
 struct snapmod_table *table_of(const struct snapmod *s);
 /* After a run, in which a process may have stopped for ever in a lane or under RCU. */
 void machine_reset(void);

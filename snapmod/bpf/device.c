@@ -2,6 +2,7 @@
 /* /dev/snapmod_bpf, which hands out registrations as files. */
 #include <linux/anon_inodes.h>
 #include <linux/capability.h>
+#include <linux/file.h>
 #include <linux/fs.h>
 #include <snapmod/core/ioctl_args.h>
 
@@ -13,7 +14,8 @@
 
 static int registration_release(struct inode *inode, struct file *file)
 {
-	snapmod_unregister(file->private_data);
+	if (file->private_data)
+		snapmod_unregister(file->private_data);
 	return 0;
 }
 
@@ -22,28 +24,46 @@ static const struct file_operations registration_fops = {
 	.release	= registration_release,
 };
 
-static int ioctl_register(struct snapmod_io io)
+static int register_in(struct file *file, struct snapmod_io io,
+		       struct snapmod_bpf_register_args *args)
 {
 	struct snapmod_registration *registration;
-	struct snapmod_bpf_register_args args;
-	int result = snapmod_copy_in(io, &args, sizeof(args), LEAST_REGISTER_ARGS);
 
-	if (result)
-		return result;
-	if (args.flags)
-		return -EINVAL;
-	registration = snapmod_register(args.fd, args.max_words ?: SNAPMOD_BPF_DEFAULT_WORDS);
+	registration = snapmod_register(args->fd, args->max_words ?: SNAPMOD_BPF_DEFAULT_WORDS);
 	if (IS_ERR(registration))
 		return PTR_ERR(registration);
-	args.id = registration->id;
-	/* The descriptor comes last, since it cannot be taken back. */
-	result = snapmod_copy_out(io, &args, sizeof(args), LEAST_REGISTER_ARGS);
-	if (!result)
-		result = anon_inode_getfd("[snapmod_bpf]", &registration_fops, registration,
-					  O_RDONLY | O_CLOEXEC);
-	if (result < 0)
-		snapmod_unregister(registration);
-	return result;
+	file->private_data = registration;
+	args->id = registration->id;
+	return snapmod_copy_out(io, args, sizeof(*args), LEAST_REGISTER_ARGS);
+}
+
+/* Registering takes memory for the object's life, so all else that can fail is tried first. */
+static int ioctl_register(struct snapmod_io io)
+{
+	struct snapmod_bpf_register_args args;
+	int fd, err = snapmod_copy_in(io, &args, sizeof(args), LEAST_REGISTER_ARGS);
+	struct file *file;
+
+	if (err)
+		return err;
+	if (args.flags)
+		return -EINVAL;
+	err = snapmod_copy_out(io, &args, sizeof(args), LEAST_REGISTER_ARGS);
+	if (err)
+		return err;
+	fd = get_unused_fd_flags(O_CLOEXEC);
+	if (fd < 0)
+		return fd;
+	file = anon_inode_getfile("[snapmod_bpf]", &registration_fops, NULL, O_RDONLY);
+	err = IS_ERR(file) ? PTR_ERR(file) : register_in(file, io, &args);
+	if (!err) {
+		fd_install(fd, file);
+		return fd;
+	}
+	if (!IS_ERR(file))
+		fput(file);
+	put_unused_fd(fd);
+	return err;
 }
 
 static long device_ioctl(struct file *file, unsigned int cmd, unsigned long arg)

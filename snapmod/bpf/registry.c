@@ -12,24 +12,36 @@ struct snapmod_registration __rcu *snapmod_registry[SNAPMOD_BPF_MAX_REGISTRATION
 static DEFINE_MUTEX(registry_lock);
 static u32 last_id;
 
-/* Give it the next id whose place is free. */
-static int publish(struct snapmod_registration *registration)
+/* Under the lock. The next id whose place is free, or 0. */
+static u32 next_id(void)
 {
 	u32 step, id;
 
-	guard(mutex)(&registry_lock);
 	for (step = 1; step <= SNAPMOD_BPF_MAX_REGISTRATIONS; step++) {
 		if (check_add_overflow(last_id, step, &id))
 			break;
-		if (rcu_access_pointer(*snapmod_registry_place(id)))
-			continue;
-		last_id = id;
-		registration->id = id;
-		/* Pairs with the load in snapmod_registered(): it is filled in by then. */
-		rcu_assign_pointer(*snapmod_registry_place(id), registration);
-		return 0;
+		if (!rcu_access_pointer(*snapmod_registry_place(id)))
+			return id;
 	}
-	return -ENOSPC;
+	return 0;
+}
+
+static bool is_full(void)
+{
+	guard(mutex)(&registry_lock);
+	return !next_id();
+}
+
+static int publish(struct snapmod_registration *registration)
+{
+	guard(mutex)(&registry_lock);
+	registration->id = next_id();
+	if (!registration->id)
+		return -ENOSPC;
+	last_id = registration->id;
+	/* Pairs with the load in snapmod_registered(): it is filled in by then. */
+	rcu_assign_pointer(*snapmod_registry_place(last_id), registration);
+	return 0;
 }
 
 static int fill(struct snapmod_registration *registration, int fd, u32 max_words)
@@ -56,6 +68,9 @@ struct snapmod_registration *snapmod_register(int fd, u32 max_words)
 	struct snapmod_registration *registration;
 	int err;
 
+	/* Attaching takes memory for the object's life, so look first. */
+	if (is_full())
+		return ERR_PTR(-ENOSPC);
 	registration = kzalloc(sizeof(*registration), GFP_KERNEL_ACCOUNT);
 	if (!registration)
 		return ERR_PTR(-ENOMEM);

@@ -72,7 +72,10 @@ struct snapmod_algorithm {
 	/* Sets the table's operations. destroy() also takes a table that is zero or half made. */
 	int (*init)(struct snapmod_table *table);
 	void (*destroy)(struct snapmod_table *table);
-	/* May be NULL. Allocate all that atomic calls will need; callers exclude each other. */
+	/*
+	 * May be NULL. Allocate all that atomic calls will need, or else nothing. Callers
+	 * exclude each other.
+	 */
 	int (*admit_kernel)(struct snapmod_table *table);
 	/* May be NULL. Add what only the engine knows. */
 	void (*describe)(struct snapmod_table *table, struct snapmod_info *info);

@@ -7,6 +7,7 @@
 
 #include "owners.h"
 #include "slot.h"
+#include "stock.h"
 
 /* Turns after which kernel code gives up on an object that user space may write. */
 #define SNAPMOD_MOST_TURNS	64
@@ -58,7 +59,7 @@ int snapmod_epochs_scan_in_lane(struct snapmod_table *table, int lane,
 
 /* epochs_cuts.c */
 int snapmod_cuts_init(struct snapmod_epochs *e);
-int snapmod_cuts_admit_kernel(struct snapmod_epochs *e);
+struct snapmod_stock snapmod_cuts_stock(struct snapmod_epochs *e);
 void snapmod_cuts_destroy(struct snapmod_epochs *e);
 int snapmod_cuts_settle(struct snapmod_epochs *e, int lane, u64 epoch, const u64 **cuts);
 

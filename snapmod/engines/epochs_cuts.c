@@ -35,25 +35,16 @@ static u32 reserve(void)
 	return snapmod_lanes();
 }
 
-static size_t buffer_bytes(const struct snapmod_epochs *e)
+static struct snapmod_stock stock(struct snapmod_epochs *e, u32 first, u32 count)
 {
-	return e->store.used.capacity * sizeof(u64);
+	return (struct snapmod_stock){ &e->table.account, (void **)e->cuts.buffers + first, count,
+				       e->store.used.capacity * sizeof(u64) };
 }
 
 /* Make sure that a buffer exists. May sleep. */
 static int make_buffer(struct snapmod_epochs *e, u32 number)
 {
-	u64 *buffer;
-
-	if (READ_ONCE(e->cuts.buffers[number]))
-		return 0;
-	buffer = snapmod_allocate(&e->table.account, buffer_bytes(e));
-	if (!buffer)
-		return -ENOMEM;
-	/* Pairs with the address dependency in agree(): it is zeroed by then. */
-	if (cmpxchg(&e->cuts.buffers[number], NULL, buffer))
-		snapmod_free(&e->table.account, buffer, buffer_bytes(e));
-	return 0;
+	return snapmod_stock_fill(stock(e, number, 1));
 }
 
 int snapmod_cuts_init(struct snapmod_epochs *e)
@@ -73,14 +64,10 @@ int snapmod_cuts_init(struct snapmod_epochs *e)
 	return make_buffer(e, 1 + reserve());
 }
 
-int snapmod_cuts_admit_kernel(struct snapmod_epochs *e)
+/* For the first spare of every lane. */
+struct snapmod_stock snapmod_cuts_stock(struct snapmod_epochs *e)
 {
-	u32 lane;
-
-	for (lane = 0; lane < snapmod_lanes(); lane++)
-		if (make_buffer(e, 1 + lane))
-			return -ENOMEM;
-	return 0;
+	return stock(e, 1, snapmod_lanes());
 }
 
 void snapmod_cuts_destroy(struct snapmod_epochs *e)

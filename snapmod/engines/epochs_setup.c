@@ -80,10 +80,14 @@ static void destroy(struct snapmod_table *table)
 static int admit_kernel(struct snapmod_table *table)
 {
 	struct snapmod_epochs *e = snapmod_epochs_of(table);
+	struct snapmod_stock rows = snapmod_rows_stock(table, 0, table->kernel_rows);
+	struct snapmod_stock cuts = snapmod_cuts_stock(e);
+	bool made = !snapmod_stock_make(&rows) && !snapmod_stock_make(&cuts) &&
+		    !snapmod_slots_admit_kernel(&e->slots);
 
-	if (snapmod_rows_admit_kernel(table) || snapmod_cuts_admit_kernel(e))
-		return -ENOMEM;
-	return snapmod_slots_admit_kernel(&e->slots);
+	snapmod_stock_end(&rows, made);
+	snapmod_stock_end(&cuts, made);
+	return made ? 0 : -ENOMEM;
 }
 
 static void describe(struct snapmod_table *table, struct snapmod_info *info)

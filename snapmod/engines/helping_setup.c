@@ -102,8 +102,11 @@ static void destroy(struct snapmod_table *table)
 static int admit_kernel(struct snapmod_table *table)
 {
 	struct snapmod_helping *h = snapmod_helping_of(table);
+	struct snapmod_stock rows = snapmod_rows_stock(table, 0, table->kernel_rows);
+	bool made = !snapmod_stock_make(&rows) && !snapmod_slots_admit_kernel(&h->slots);
 
-	if (snapmod_rows_admit_kernel(table) || snapmod_slots_admit_kernel(&h->slots))
+	snapmod_stock_end(&rows, made);
+	if (!made)
 		return -ENOMEM;
 	WRITE_ONCE(h->has_kernel_callers, true);
 	return 0;

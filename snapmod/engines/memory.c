@@ -23,9 +23,22 @@ bool snapmod_memory_fits(void)
 	return snapmod_memory_used() <= snapmod_memory_cap();
 }
 
+static int refuse(size_t bytes)
+{
+	pr_warn_ratelimited("snapmod: refused %zu bytes: objects hold %lu, and max_memory is %lu\n",
+			    bytes, snapmod_memory_used(), snapmod_memory_cap());
+	return -ENOMEM;
+}
+
+/* Whether @bytes more would fit just now. Work that cannot succeed is not to fill the cap first. */
+int snapmod_memory_check(size_t bytes)
+{
+	return snapmod_memory_used() + bytes <= snapmod_memory_cap() ? 0 : refuse(bytes);
+}
+
 static int take(size_t bytes, unsigned long grace)
 {
-	unsigned long limit = snapmod_memory_cap(), most = size_add(limit, grace);
+	unsigned long most = size_add(snapmod_memory_cap(), grace);
 
 	/* Look first, so that a request that is far too large never stands in another's way. */
 	if (snapmod_memory_used() + bytes <= most) {
@@ -33,9 +46,7 @@ static int take(size_t bytes, unsigned long grace)
 			return 0;
 		atomic_long_sub(bytes, &used);
 	}
-	pr_warn_ratelimited("snapmod: refused %zu bytes: objects hold %lu, and max_memory is %lu\n",
-			    bytes, snapmod_memory_used(), limit);
-	return -ENOMEM;
+	return refuse(bytes);
 }
 
 int snapmod_charge(struct snapmod_account *account, size_t bytes)
@@ -86,6 +97,12 @@ void *snapmod_allocate_pages(struct snapmod_account *account, size_t bytes)
 	if (!memory)
 		snapmod_uncharge(account, bytes);
 	return memory;
+}
+
+void snapmod_free_pages(struct snapmod_account *account, void *memory, size_t bytes)
+{
+	kvfree(memory);
+	snapmod_uncharge(account, bytes);
 }
 
 void *snapmod_loan(size_t bytes)

@@ -19,6 +19,7 @@ unsigned long snapmod_memory_cap(void);
 void snapmod_memory_set_cap(unsigned long bytes);
 unsigned long snapmod_memory_used(void);
 bool snapmod_memory_fits(void);
+int snapmod_memory_check(size_t bytes);
 
 int snapmod_charge(struct snapmod_account *account, size_t bytes);
 void snapmod_uncharge(struct snapmod_account *account, size_t bytes);
@@ -29,6 +30,7 @@ void *snapmod_allocate(struct snapmod_account *account, size_t bytes);
 void snapmod_free(struct snapmod_account *account, void *memory, size_t bytes);
 /* Likewise, for memory that can be mapped. */
 void *snapmod_allocate_pages(struct snapmod_account *account, size_t bytes);
+void snapmod_free_pages(struct snapmod_account *account, void *memory, size_t bytes);
 
 /* Not zeroed. */
 void *snapmod_loan(size_t bytes);

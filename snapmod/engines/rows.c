@@ -33,22 +33,16 @@ void snapmod_rows_destroy(struct snapmod_table *table)
 	kvfree(table->rows);
 }
 
+struct snapmod_stock snapmod_rows_stock(struct snapmod_table *table, u32 first, u32 count)
+{
+	return (struct snapmod_stock){ &table->account, table->rows + first, count, table->row_size,
+				       .mappable = true };
+}
+
 /* Make sure that a row exists. May sleep. */
 int snapmod_row_allocate(struct snapmod_table *table, u32 row)
 {
-	void *memory;
-
-	if (READ_ONCE(table->rows[row]))
-		return 0;
-	memory = snapmod_allocate_pages(&table->account, table->row_size);
-	if (!memory)
-		return -ENOMEM;
-	/* Pairs with the address dependency of each load from @rows: the row is zeroed by then. */
-	if (cmpxchg(&table->rows[row], NULL, memory)) {
-		kvfree(memory);
-		snapmod_uncharge(&table->account, table->row_size);
-	}
-	return 0;
+	return snapmod_stock_fill(snapmod_rows_stock(table, row, 1));
 }
 
 /* For rows that are allocated whole, so there is never a page to make. */
@@ -57,16 +51,6 @@ void *snapmod_row_page(struct snapmod_table *table, u32 row, size_t offset, bool
 	void *memory = READ_ONCE(table->rows[row]);
 
 	return memory ? memory + offset : NULL;
-}
-
-int snapmod_rows_admit_kernel(struct snapmod_table *table)
-{
-	u32 row;
-
-	for (row = 0; row < table->kernel_rows; row++)
-		if (snapmod_row_allocate(table, row))
-			return -ENOMEM;
-	return 0;
 }
 
 void snapmod_rows_describe(const struct snapmod_table *table,

@@ -17,6 +17,7 @@
 #define SNAPMOD_ENGINES_ROWS_H
 
 #include "lane.h"
+#include "stock.h"
 #include "table.h"
 
 static inline u32 snapmod_row_count(const struct snapmod_table *table)
@@ -27,9 +28,9 @@ static inline u32 snapmod_row_count(const struct snapmod_table *table)
 int snapmod_rows_init(struct snapmod_table *table, struct snapmod_active_set *used,
 		      u32 kernel_rows, size_t row_bytes);
 void snapmod_rows_destroy(struct snapmod_table *table);
+struct snapmod_stock snapmod_rows_stock(struct snapmod_table *table, u32 first, u32 count);
 int snapmod_row_allocate(struct snapmod_table *table, u32 row);
 void *snapmod_row_page(struct snapmod_table *table, u32 row, size_t offset, bool make);
-int snapmod_rows_admit_kernel(struct snapmod_table *table);
 void snapmod_rows_describe(const struct snapmod_table *table,
 			   const struct snapmod_active_set *used, struct snapmod_info *info);
 int snapmod_row_enter_new(struct snapmod_table *table, struct snapmod_active_set *used, int lane,

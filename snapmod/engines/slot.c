@@ -96,6 +96,38 @@ static int grow_announcement(struct snapmod_slots *slots, struct snapmod_slot *s
 	return 0;
 }
 
+static struct snapmod_slot *new_slot(struct snapmod_slots *slots, u32 id)
+{
+	/* A loan, though it lasts: an object's first help may be needed when the cap is full. */
+	struct snapmod_slot *slot = snapmod_loan(slot_bytes(slots, id));
+
+	if (!slot)
+		return NULL;
+	*slot = (struct snapmod_slot){ .id = id, .held = id };
+	atomic_long_add(slot_bytes(slots, id), &slots->lent);
+	return slot;
+}
+
+static void publish_slot(struct snapmod_slots *slots, struct snapmod_slot *slot)
+{
+	/* Pairs with the acquire in snapmod_slot(): nobody sees the slot half made. */
+	smp_store_release(&slots->all[slot->id], slot);
+}
+
+/* No helper can reach it, so there is no grace period to wait for. */
+static void free_slot(struct snapmod_slots *slots, struct snapmod_slot *slot)
+{
+	struct snapmod_announcement *announcement = snapmod_own_announcement(slot);
+
+	drop_buffer(slots, slot);
+	if (announcement) {
+		atomic_long_sub(announcement_bytes(announcement->room), &slots->lent);
+		snapmod_announcement_put(announcement);
+	}
+	atomic_long_sub(slot_bytes(slots, slot->id), &slots->lent);
+	snapmod_repay(slot, slot_bytes(slots, slot->id));
+}
+
 /* The caller has the only claim to @id. */
 static struct snapmod_slot *make_slot(struct snapmod_slots *slots, u32 id)
 {
@@ -103,18 +135,15 @@ static struct snapmod_slot *make_slot(struct snapmod_slots *slots, u32 id)
 
 	if (slot)
 		return slot;
-	/* A loan, though it lasts: an object's first help may be needed when the cap is full. */
-	slot = snapmod_loan(slot_bytes(slots, id));
-	if (!slot)
-		return NULL;
-	*slot = (struct snapmod_slot){ .id = id, .held = id };
-	atomic_long_add(slot_bytes(slots, id), &slots->lent);
-	/* Pairs with the acquire in snapmod_slot(): nobody sees the slot half made. */
-	smp_store_release(&slots->all[id], slot);
+	slot = new_slot(slots, id);
+	if (slot)
+		publish_slot(slots, slot);
 	return slot;
 }
 
-static int give_room(struct snapmod_slots *slots, struct snapmod_slot *slot, u32 room)
+/* @home is the slot whose buffer @slot holds. */
+static int give_room(struct snapmod_slots *slots, struct snapmod_slot *slot,
+		     struct snapmod_slot *home, u32 room)
 {
 	room = max(room, 1U);
 	if (can_scan(slots, slot->id)) {
@@ -126,7 +155,7 @@ static int give_room(struct snapmod_slots *slots, struct snapmod_slot *slot, u32
 		    !snapmod_slot_is_fixed(slots, slot->id))
 			return 0;
 	}
-	return grow_buffer(slots, snapmod_slot(slots, slot->held), room);
+	return grow_buffer(slots, home, room);
 }
 
 /* @slots starts zeroed, and needs snapmod_slots_destroy() even if this fails. */
@@ -147,35 +176,47 @@ int snapmod_slots_init(struct snapmod_slots *slots, struct snapmod_table *table,
 	return snapmod_table_allocate_set(table, &slots->scanning, scanners + fixed_scanners);
 }
 
-/* Call it only until it succeeds. After a failure, the next call does the rest. */
-int snapmod_slots_admit_kernel(struct snapmod_slots *slots)
+/* They last, so unlike other loans they must fit within the cap. */
+static int make_fixed(struct snapmod_slots *slots, struct snapmod_slot **made, u32 first, u32 count)
 {
-	u32 id;
+	u32 i, room = slots->table->config.max_scan;
 
-	for (id = slots->scanners.borrowed.capacity; snapmod_slot_is_fixed(slots, id); id++) {
-		struct snapmod_slot *slot = make_slot(slots, id);
-
-		if (!slot || give_room(slots, slot, slots->table->config.max_scan))
+	for (i = 0; i < count; i++) {
+		made[i] = new_slot(slots, first + i);
+		if (!made[i] || give_room(slots, made[i], made[i], room) ||
+		    snapmod_memory_check((count - 1 - i) * view_bytes(slots, room)))
 			return -ENOMEM;
 	}
 	return 0;
+}
+
+/* Make every fixed slot, or none. Call it only until it succeeds. */
+int snapmod_slots_admit_kernel(struct snapmod_slots *slots)
+{
+	u32 i, first = slots->scanners.borrowed.capacity, count = slots->helpers.first - first;
+	struct snapmod_slot **made = snapmod_kvalloc(count * sizeof(*made), true);
+	int err;
+
+	if (!made)
+		return -ENOMEM;
+	err = make_fixed(slots, made, first, count);
+	for (i = 0; i < count && made[i]; i++) {
+		if (err)
+			free_slot(slots, made[i]);
+		else
+			publish_slot(slots, made[i]);
+	}
+	kvfree(made);
+	return err;
 }
 
 void snapmod_slots_destroy(struct snapmod_slots *slots)
 {
 	u32 id;
 
-	for (id = 0; slots->all && id < slot_count(slots); id++) {
-		struct snapmod_slot *slot = slots->all[id];
-
-		if (!slot)
-			continue;
-		drop_buffer(slots, slot);
-		/* No helper is left, so there is no grace period to wait for. */
-		if (snapmod_own_announcement(slot))
-			snapmod_announcement_put(snapmod_own_announcement(slot));
-		snapmod_repay(slot, slot_bytes(slots, id));
-	}
+	for (id = 0; slots->all && id < slot_count(slots); id++)
+		if (slots->all[id])
+			free_slot(slots, slots->all[id]);
 	kvfree(slots->all);
 	kvfree(slots->scanners.borrowed.bits);
 	kvfree(slots->helpers.borrowed.bits);
@@ -205,7 +246,7 @@ int snapmod_slot_borrow(struct snapmod_slots *slots, struct snapmod_pool *pool, 
 		snapmod_active_leave(&pool->borrowed, n);
 		return -ENOMEM;
 	}
-	if (give_room(slots, *slot, room)) {
+	if (give_room(slots, *slot, snapmod_slot(slots, (*slot)->held), room)) {
 		snapmod_slot_return(slots, pool, *slot);
 		return -ENOMEM;
 	}

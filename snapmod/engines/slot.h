@@ -99,7 +99,7 @@ static inline struct snapmod_announcement *snapmod_own_announcement(struct snapm
 /* NULL if the slot was never used. */
 static inline struct snapmod_slot *snapmod_slot(const struct snapmod_slots *slots, u32 id)
 {
-	/* Pairs with the release in make_slot(). */
+	/* Pairs with the release in publish_slot(). */
 	return smp_load_acquire(&slots->all[id]);
 }
 
