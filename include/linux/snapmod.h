@@ -17,7 +17,9 @@
  * each component that it touches. A scan that writers disturb takes two turns, and one more
  * for each void cut. In a turn it may read its own view, and that of every other scan by kernel
  * code. Registers and records have one writer at a time, and an update that overlaps another
- * gets -EBUSY.
+ * gets -EBUSY. Whoever gets a view with an update sees its caller's earlier stores, and that
+ * view has every update that the caller had seen. That is less than a release store promises:
+ * Documentation/epochs.rst says when a caller needs smp_mb().
  *
  * With a classic algorithm, updates and scans may sleep, and may get -ENOMEM. They get
  * -EOPNOTSUPP in atomic context, and -EAGAIN when all the object's processes are busy.
@@ -318,8 +320,9 @@ int snapmod_set_words(struct snapmod *s, u32 index, const u64 *words, size_t cou
  * @deltas: what to add to each word, modulo 2^64
  * @count: how many, which must be as many as it has
  *
- * It is wait-free, and ordered as a release store is. Only the first add at each depth on each
- * CPU uses a locked instruction. It then runs at most 2n + 1 rounds for each scan that wants help.
+ * It is wait-free. Only the first add at each depth on each CPU uses a locked instruction. With
+ * the default algorithm it is ordered as a release store is, and then runs at most 2n + 1 rounds
+ * for each scan that wants help.
  *
  * It also adds to a record of SNAPMOD_EPOCHS, and to a register as snapmod_add() does.
  *
@@ -359,7 +362,7 @@ int snapmod_observe(struct snapmod *s, u32 index, s64 value);
  * @changes: sets and adds, which apply in order; unchanged during the call
  * @count: how many, up to SNAPMOD_MAX_BATCH
  *
- * It is wait-free, and ordered as a release store is.
+ * It is wait-free, and ordered as every update of that algorithm is.
  *
  * Context: Any context.
  * Return: 0, or with nothing changed: -ERANGE for a bad index or word, -EINVAL for a bad op

@@ -56,6 +56,12 @@ EPOCHS_MISTAKES = [
             "epochs-counter strong two_scanners", TORN),
     variant("epochs: a refused scan that does not settle", SCAN, "\t\tbegin_turn(scan);", "",
             "epochs-counter strong unsettled", "does not end"),
+    variant("epochs: an advance past a kernel scan that got no help", SCAN,
+            "snapmod_slot_is_fixed(slots, scanner->id) ? -EAGAIN : 0", "0",
+            "epochs-counter strong no_helper", ROUNDS),
+    variant("epochs: a caller that needs a barrier, and has none",
+            "selftests/model/epochs_programs.c", '"K u0 m w m u0"', '"K u0 m w u0"',
+            "epochs-counter weak barrier_then_update", TORN),
     variant("epochs: an update that waits for the cuts", UPDATE, "\tif (likely(take_row(e, how)))",
             "for (int i = 0; i < 99 && READ_ONCE(e->store.state->settled) >> SNAPMOD_SETTLED_SHIFT"
             " != e->store.state->epoch; i++); if (take_row(e, how))",

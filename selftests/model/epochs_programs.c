@@ -27,6 +27,7 @@ const struct program epochs_programs[] = {
 	{ "interrupted_scan", 1, { "K r01", "K! u0 r10", "L b01" } },
 
 	{ "served", 1, { "I r0 r0", "I u0 r0 r0 r0 r0" }, .script = "1. 0d 1.2 0. 0d 1. 1v 0." },
+	{ "no_helper", 1, { "K u0 m r0", "L r0" }, .no_helpers = true, .script = "0.2 0v 1. 0." },
 	{ "unsettled", 1, { "L r0", "L u0 r0" }, .scanners = 1, .script = "1. 0d2 0! 1." },
 	{ "commit_in_a_collect", 1, { "K u0", "K r0" }, .script = "0p2 1p2 0. 1." },
 	{ "ack_in_a_collect", 1, { "K u0 m u0", "K r0" }, .script = "0.2 1p 0. 1." },
@@ -55,6 +56,8 @@ const struct program many_rows_programs[] = {
 	{ "heir", 1, { "L u1 b01", "L u0", "L u1", "I r01 q01" }, 3 },
 	{ "signal_handler", 1, { "L u0 b01", "L! u0 q01", "I r01" } },
 	{ "store_then_update", 2, { "K w u0", "L q0 l" }, COUNTER },
+	{ "store_then_cuts", 2, { "K w u0", "K r0 l" }, COUNTER },
+	{ "view_then_update", 2, { "K u0", "K q0 u1", "K r01" }, COUNTER },
 
 	{ "row_in_a_scan", 1, { "K r0", "L u0" }, .script = "0p 1. 0." },
 	{ "short_heir", 1, { "L u0 u0", "L u0 q0" }, .script = "0. 0p2 0! 1.2" },
@@ -67,6 +70,9 @@ const struct program many_rows_programs[] = {
 	  .script = "1.2 0c2 1.4 0." },
 	{ "load_then_update", 1, { "K u0 m u0 m w", "K u1 m l u1", "K r01" }, COUNTER,
 	  .script = "0.2 1.2 2p 0.3 1.2 2." },
+	/* Only the caller's barrier keeps an update from taking effect ahead of its store. */
+	{ "barrier_then_update", 1, { "K u0 m w m u0", "K u1 m l", "K r01" }, COUNTER,
+	  .script = "0.2 0p2 2p 1.3 0. 2." },
 	/* An observation that finds a copy due starts again, and by then in another epoch. */
 	{ "second_start", 1, { "W u1 r0 u0 r0 u0 u1 u0", "K r0 r1" },
 	  .only = "epochs-histogram", .script = "0.5 0v 1. 0.2 1." },

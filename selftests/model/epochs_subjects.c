@@ -16,9 +16,11 @@ static u32 scans_in_progress;
 static struct snapmod *writers[MAX_PROCESSES];
 static bool owns[MAX_PROCESSES];
 
-static void prepare(struct snapmod_table *table)
+static void prepare(struct snapmod_table *table, const struct program *program)
 {
 	e = snapmod_epochs_of(table);
+	if (program->no_helpers)
+		e->slots.helpers.borrowed.capacity = 0;
 	scans_in_progress = 0;
 }
 

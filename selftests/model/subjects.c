@@ -252,7 +252,7 @@ u32 twice_rivals_plus_one(const struct facts *facts)
 #define RESERVE ((1UL << SNAPMOD_RESERVE_SLOTS) - 1)
 
 /* Then every slot that a call borrows gives its memory back, under any late helper. */
-static void take_the_reserve(struct snapmod_table *table)
+static void take_the_reserve(struct snapmod_table *table, const struct program *program)
 {
 	struct snapmod_slots *slots = &snapmod_helping_of(table)->slots;
 

@@ -86,7 +86,7 @@ struct subject {
 	const char *(*show)(const struct cost *cost, const struct facts *facts);
 	const char *(*untidy)(const struct snapmod_table *table);
 	/* May be NULL. They change a new object before a run, and free what the run left. */
-	void (*prepare)(struct snapmod_table *table);
+	void (*prepare)(struct snapmod_table *table, const struct program *program);
 	void (*finish)(void);
 	/* Components that the object has beyond those of the history. */
 	u32 padding;
@@ -128,6 +128,7 @@ struct program {
 	/* It is after an old value: only on weak memory, and there with all its preemptions. */
 	bool weak_only;
 	u32 words, scanners;	/* if not the subject's own numbers */
+	bool no_helpers;	/* no ioctl can get a slot to help with */
 };
 
 static inline const char *subject_name(const struct subject *subject)

@@ -508,7 +508,7 @@ const char *trial_run(struct totals *totals)
 			snapmod_object_admit_kernel(local_handle(snapmod_fd(object))->object)))
 		err(1, "cannot make an object of %s", subject_name(subject));
 	if (subject->prepare)
-		subject->prepare(table_of(object));
+		subject->prepare(table_of(object), program);
 	libsnapmod_thread = (struct libsnapmod_thread){ .token = NO_TOKEN };
 	for (int cpu = 0; cpu < cast.processes; cpu++)
 		threads[cpu] = libsnapmod_thread;

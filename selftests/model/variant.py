@@ -24,5 +24,5 @@ class Variant:
 
 
 def variant(name: str, file: str, old: str, new: str, run: str, fault: str) -> Variant:
-    path = file if file.startswith("tools/") else f"snapmod/{file}"
+    path = file if file.startswith(("tools/", "selftests/")) else f"snapmod/{file}"
     return Variant(name, path, old, new, (run,), fault)

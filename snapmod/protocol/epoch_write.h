@@ -18,8 +18,10 @@
  *	version		v                | 2p - 1 | 2p - 1   | 2p - 1 | 2p
  *	words		old              | old    | any mix  | new    | new
  *
- * The caller is the row's only writer, and has checked the arguments. An update is
- * ordered as a release store is.
+ * The caller is the row's only writer, and has checked the arguments. A view that has an
+ * update has every update that its caller had seen, and its reader sees the caller's earlier
+ * stores. But the epoch is loaded with no full barrier before it, so in the order of
+ * updates one may stand ahead of those stores.
  */
 #ifndef SNAPMOD_PROTOCOL_EPOCH_WRITE_H
 #define SNAPMOD_PROTOCOL_EPOCH_WRITE_H
