@@ -177,7 +177,9 @@ static struct bpf_program *load_alone(const char *name)
 	libbpf_set_print(NULL);
 	bpf_object__for_each_program(program, alone->obj)
 		bpf_program__set_autoload(program, !strcmp(bpf_program__name(program), name));
-	return cases__load(alone) ? NULL : must(bpf_object__find_program_by_name(alone->obj, name));
+	if (cases__load(alone))
+		return NULL;
+	return must(bpf_object__find_program_by_name(alone->obj, name));
 }
 
 /* From Linux 7.0 the verifier gives a kfunc no pointer that may be NULL. */

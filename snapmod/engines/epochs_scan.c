@@ -244,7 +244,7 @@ static int help_from_pool(struct scan *scan, struct snapmod_slot *scanner)
 
 	if (snapmod_slot_borrow(slots, &slots->helpers, request.announcement->room, &helper)) {
 		scan->call.gave_up++;
-		/* An ioctl can take another turn. Kernel code holds its CPU, and must not have to. */
+		/* An ioctl can afford another turn, but kernel code holds its CPU. */
 		err = snapmod_slot_is_fixed(slots, scanner->id) ? -EAGAIN : 0;
 	} else {
 		serve(scan, &request, helper);

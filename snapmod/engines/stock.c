@@ -26,8 +26,9 @@ int snapmod_stock_make(struct snapmod_stock *stock)
 	if (empty && snapmod_memory_check(empty * stock->bytes))
 		return -ENOMEM;
 	while (empty--) {
-		void *block = stock->mappable ? snapmod_allocate_pages(stock->account, stock->bytes) :
-						snapmod_allocate(stock->account, stock->bytes);
+		void *block = stock->mappable ?
+			      snapmod_allocate_pages(stock->account, stock->bytes) :
+			      snapmod_allocate(stock->account, stock->bytes);
 
 		if (!block)
 			return -ENOMEM;
