@@ -33,5 +33,5 @@ int snapmod_set_label(struct snapmod *s, uint32_t index, const char *label)
 
 int snapmod_bounds(struct snapmod *s, int64_t *bounds, size_t length)
 {
-	return call_for_array(s, SNAPMOD_IOC_BOUNDS, bounds, length);
+	return call_for_array(s, SNAPMOD_IOC_BOUNDS, bounds, length, bound_count(s));
 }

@@ -46,9 +46,9 @@ static bool list_rows(struct snapmod *s, const struct snapmod_info *info)
 
 static int get_buckets(struct snapmod *s)
 {
-	u32 count = s->config.words - SNAPMOD_HISTOGRAM_BUCKETS - 1;
+	u32 count = bound_count(s);
 	u64 bounds[SNAPMOD_MAX_BOUNDS];
-	int err = call_for_array(s, SNAPMOD_IOC_BOUNDS, bounds, SNAPMOD_MAX_BOUNDS);
+	int err = call_for_array(s, SNAPMOD_IOC_BOUNDS, bounds, SNAPMOD_MAX_BOUNDS, count);
 
 	if (err)
 		return err;

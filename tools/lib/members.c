@@ -14,5 +14,6 @@ int snapmod_leave(struct snapmod *s, uint32_t member)
 
 int snapmod_members(struct snapmod *s, uint64_t *bitmap, size_t length)
 {
-	return call_for_array(s, SNAPMOD_IOC_MEMBERS, bitmap, length);
+	return call_for_array(s, SNAPMOD_IOC_MEMBERS, bitmap, length,
+			      howmany(s->config.components, 64));
 }

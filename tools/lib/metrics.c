@@ -9,7 +9,10 @@ static void explain(char *why, int err)
 {
 	const char *text;
 
-	if (!why || *why)
+	if (!why)
+		return;
+	mark_filled(why, SNAPMOD_WHY_SIZE);
+	if (*why)
 		return;
 	if (err == ENODEV)
 		text = "the snapmod module is not loaded, or " SNAPMOD_DEVICE " is missing";
@@ -71,6 +74,7 @@ int snapmod_series(struct snapmod *s, const char * const *keys, uint32_t flags,
 		.why = (uintptr_t)why,
 		.flags = flags,
 	};
+	int result;
 
 	/* The kernel refuses a size that is too large, before it reads anything. */
 	for (; keys && *keys && args.size <= sizeof(text); keys++) {
@@ -82,7 +86,10 @@ int snapmod_series(struct snapmod *s, const char * const *keys, uint32_t flags,
 	}
 	if (why)
 		*why = 0;
-	return call(s, SNAPMOD_IOC_SERIES, &args);
+	result = call(s, SNAPMOD_IOC_SERIES, &args);
+	if (result < 0 && why)
+		mark_filled(why, SNAPMOD_WHY_SIZE);
+	return result;
 }
 
 int snapmod_list_series(struct snapmod *s, uint32_t first, char *values, size_t size)
@@ -92,6 +99,9 @@ int snapmod_list_series(struct snapmod *s, uint32_t first, char *values, size_t 
 		.size = narrow(size),
 		.first = first,
 	};
+	int count = call(s, SNAPMOD_IOC_LIST_SERIES, &args);
 
-	return call(s, SNAPMOD_IOC_LIST_SERIES, &args);
+	if (count > 0)
+		mark_filled(values, MIN(size, (u64)count * SNAPMOD_VALUES_SIZE));
+	return count;
 }

@@ -10,6 +10,7 @@
 #include <snapmod/protocol/numbers.h>
 #include <snapmod/protocol/store.h>
 
+#include "filled.h"
 #include "layout2.h"
 #include "system.h"
 
@@ -81,11 +82,21 @@ static inline u32 narrow(size_t size)
 	return MIN(size, UINT32_MAX);
 }
 
-static inline int call_for_array(struct snapmod *s, unsigned long cmd, void *array, size_t length)
+/* The result has @words words, and @array has room for @length. */
+static inline int call_for_array(struct snapmod *s, unsigned long cmd, void *array, size_t length,
+				 size_t words)
 {
 	struct snapmod_array_args args = { .address = (uintptr_t)array, .length = narrow(length) };
+	int err = libsnapmod_ioctl(s->fd, cmd, &args);
 
-	return libsnapmod_ioctl(s->fd, cmd, &args);
+	if (!err)
+		mark_filled(array, words * sizeof(u64));
+	return err;
+}
+
+static inline u32 bound_count(const struct snapmod *s)
+{
+	return s->config.words - SNAPMOD_HISTOGRAM_BUCKETS - 1;
 }
 
 #endif

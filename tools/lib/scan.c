@@ -54,8 +54,11 @@ static int call_scan(struct snapmod *s, struct snapmod_selection sel, u32 flags,
 		.flags = flags | (sel.indices ? 0 : SNAPMOD_SCAN_RANGE),
 		.function = function,
 	};
+	int err = libsnapmod_ioctl(s->fd, SNAPMOD_IOC_SCAN, &args);
 
-	return libsnapmod_ioctl(s->fd, SNAPMOD_IOC_SCAN, &args);
+	if (!err || err == -EOVERFLOW)
+		mark_filled(out, (function ? 1 : sel.count) * s->config.words * sizeof(*out));
+	return err;
 }
 
 /* With a classic algorithm, -EAGAIN means that no process is free, and is the caller's to see. */
