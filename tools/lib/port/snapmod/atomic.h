@@ -3,7 +3,30 @@
 #ifndef SNAPMOD_ATOMIC_H
 #define SNAPMOD_ATOMIC_H
 
-#if defined(__x86_64__) && defined(__LP64__)
+/*
+ * ThreadSanitizer sees neither fences nor assembly. So for it each marked load is an acquire, and
+ * each marked store a release. That orders all that smp_rmb() and smp_wmb() would.
+ */
+#if defined(__SANITIZE_THREAD__)
+#define PORT_TSAN 1
+#elif defined(__has_feature)
+#if __has_feature(thread_sanitizer)
+#define PORT_TSAN 1
+#endif
+#endif
+
+#ifdef PORT_TSAN
+#include <sanitizer/tsan_interface.h>
+#define PORT_READ_ORDER		__ATOMIC_ACQUIRE
+#define PORT_WRITE_ORDER	__ATOMIC_RELEASE
+#define port_half_fence(order)	barrier()
+#else
+#define PORT_READ_ORDER		__ATOMIC_RELAXED
+#define PORT_WRITE_ORDER	__ATOMIC_RELAXED
+#define port_half_fence(order)	__atomic_thread_fence(order)
+#endif
+
+#if defined(__x86_64__) && defined(__LP64__) && !defined(PORT_TSAN)
 #define PORT_HAS_LOAD128 1
 #endif
 
@@ -42,13 +65,13 @@ static __always_inline void port_fence(void)
 #endif
 }
 
-#define READ_ONCE(x)		port_load(&(x), __ATOMIC_RELAXED)
-#define WRITE_ONCE(x, v)	port_store(&(x), v, __ATOMIC_RELAXED)
+#define READ_ONCE(x)		port_load(&(x), PORT_READ_ORDER)
+#define WRITE_ONCE(x, v)	port_store(&(x), v, PORT_WRITE_ORDER)
 /* Each use of these names its partner. */
 #define smp_load_acquire(p)	port_load(p, __ATOMIC_ACQUIRE)			/* see above */
 #define smp_store_release(p, v)	port_store(p, v, __ATOMIC_RELEASE)		/* see above */
-#define smp_rmb()		__atomic_thread_fence(__ATOMIC_ACQUIRE)		/* see above */
-#define smp_wmb()		__atomic_thread_fence(__ATOMIC_RELEASE)		/* see above */
+#define smp_rmb()		port_half_fence(__ATOMIC_ACQUIRE)		/* see above */
+#define smp_wmb()		port_half_fence(__ATOMIC_RELEASE)		/* see above */
 #define smp_mb()		port_fence()					/* see above */
 
 /*
@@ -105,6 +128,11 @@ static inline bool test_and_clear_bit(u32 n, unsigned long *bits)
 static __always_inline bool snapmod_cas128(struct snapmod_cell *cell, struct snapmod_cell old,
 					   struct snapmod_cell new)
 {
+#ifdef PORT_TSAN
+	/* Pairs with the loads of each half. */
+	__tsan_release(&cell->value);
+	__tsan_release(&cell->tag);
+#endif
 #if !PORT_HAS_CAS128
 	abort();
 #elif defined(__x86_64__)
