@@ -18,7 +18,7 @@ int main(void)
 		.components = 1,
 		.algorithm = SNAPMOD_EPOCHS,
 	};
-	uint64_t now[WORDS] = { [SECONDS] = 1700000000, [NANOSECONDS] = 5, [OFFSET] = 37 };
+	uint64_t now[WORDS] = { 1700000000, 5, 37 };
 	struct snapmod *s, *writer;
 	uint64_t copy[WORDS];
 

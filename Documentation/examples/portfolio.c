@@ -91,8 +91,8 @@ int main(void)
 	prices = snapmod_create(NULL, &config, 0);
 	if (!prices)
 		err(1, "cannot create an object (is snapmod.ko loaded?)");
-	plain_prices = mmap(NULL, ALL * sizeof(*plain_prices), PROT_READ | PROT_WRITE,
-			    MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+	plain_prices = (uint64_t *)mmap(NULL, ALL * sizeof(*plain_prices), PROT_READ | PROT_WRITE,
+					MAP_SHARED | MAP_ANONYMOUS, -1, 0);
 	if (plain_prices == MAP_FAILED)
 		err(1, "mmap");
 	for (int i = 0; i < EXCHANGES; i++) {

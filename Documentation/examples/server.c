@@ -17,7 +17,6 @@
 
 #define WORKERS		4
 #define MOST_BYTES	1000000
-#define KEYS(...)	((const char *[]){ __VA_ARGS__, NULL })
 
 static const struct snapmod_metric requests_metric = {
 	.name = "http_requests_total",
@@ -79,19 +78,25 @@ static void start_metrics(int worker)
 	struct snapmod *starts = declare(&starts_metric);
 	struct timespec now;
 	char name[16];
+	const char * const keys[] = { "worker", name, NULL };
 
 	requests = declare(&requests_metric);
 	sizes = declare(&sizes_metric);
 	for (int m = 0; m < 2; m++) {
-		size_series[m] = series(sizes, KEYS("method", methods[m]));
-		for (int s = 0; s < 2; s++)
-			request_series[m][s] = series(requests, KEYS("method", methods[m],
-								     "status", statuses[s]));
+		const char * const method[] = { "method", methods[m], NULL };
+
+		size_series[m] = series(sizes, method);
+		for (int s = 0; s < 2; s++) {
+			const char * const both[] = {
+				"method", methods[m], "status", statuses[s], NULL
+			};
+
+			request_series[m][s] = series(requests, both);
+		}
 	}
 	snprintf(name, sizeof(name), "%d", worker);
 	clock_gettime(CLOCK_REALTIME, &now);
-	snapmod_set_double(starts, series(starts, KEYS("worker", name)),
-			   now.tv_sec + now.tv_nsec / 1e9);
+	snapmod_set_double(starts, series(starts, keys), now.tv_sec + now.tv_nsec / 1e9);
 	snapmod_close(starts);
 }
 
@@ -139,11 +144,11 @@ static pid_t start_worker(int worker, int listener)
 int main(void)
 {
 	struct sockaddr_in address = { AF_INET, htons(8080), { htonl(INADDR_LOOPBACK) } };
-	int listener = socket(AF_INET, SOCK_STREAM, 0), status;
+	int listener = socket(AF_INET, SOCK_STREAM, 0), on = 1, status;
 	pid_t workers[WORKERS], ended;
 
 	signal(SIGPIPE, SIG_IGN);
-	setsockopt(listener, SOL_SOCKET, SO_REUSEADDR, &(int){ 1 }, sizeof(int));
+	setsockopt(listener, SOL_SOCKET, SO_REUSEADDR, &on, sizeof(on));
 	if (bind(listener, (struct sockaddr *)&address, sizeof(address)) || listen(listener, 64))
 		err(1, "cannot listen on port 8080");
 	for (int i = 0; i < WORKERS; i++)

@@ -32,8 +32,8 @@ static int in_two_steps(uint32_t from, uint32_t to, int64_t amount)
 static int in_one_batch(uint32_t from, uint32_t to, int64_t amount)
 {
 	struct snapmod_change changes[] = {
-		{ .index = from, .op = SNAPMOD_CHANGE_ADD, .value = -amount },
-		{ .index = to, .op = SNAPMOD_CHANGE_ADD, .value = amount },
+		{ .index = from, .op = SNAPMOD_CHANGE_ADD, .value = (uint64_t)-amount },
+		{ .index = to, .op = SNAPMOD_CHANGE_ADD, .value = (uint64_t)amount },
 	};
 
 	return snapmod_batch(accounts, changes, 2);

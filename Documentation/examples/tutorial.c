@@ -61,7 +61,7 @@ static int64_t total_by_one_scan(void)
 static void pay_by_one_batch(void)
 {
 	struct snapmod_change changes[] = {
-		{ .index = 0, .op = SNAPMOD_CHANGE_ADD, .value = -1 },
+		{ .index = 0, .op = SNAPMOD_CHANGE_ADD, .value = (uint64_t)-1 },
 		{ .index = 1, .op = SNAPMOD_CHANGE_ADD, .value = 1 },
 	};
 
@@ -78,6 +78,7 @@ static void measure_requests(void)
 	};
 	/* A count, a sum, and one bucket more than there are bounds. */
 	uint64_t words[SNAPMOD_HISTOGRAM_BUCKETS + 3];
+	const char * const keys[] = { "method", "GET", NULL };
 	char why[SNAPMOD_WHY_SIZE];
 	struct snapmod *latency = snapmod_declare(&metric, sizeof(metric), why);
 	double median;
@@ -85,7 +86,7 @@ static void measure_requests(void)
 
 	if (!latency)
 		errx(1, "%s", why);
-	get = snapmod_series(latency, (const char *[]){ "method", "GET", NULL }, 0, why);
+	get = snapmod_series(latency, keys, 0, why);
 	if (get < 0)
 		errx(1, "%s", why);
 	check(snapmod_observe_double(latency, get, 0.25));
@@ -105,7 +106,7 @@ struct trial {
 
 static void *keep_paying(void *argument)
 {
-	const struct trial *trial = argument;
+	const struct trial *trial = (const struct trial *)argument;
 
 	paying = true;
 	while (paying)
@@ -136,9 +137,14 @@ static void audit(struct trial trial)
 
 int main(void)
 {
-	audit((struct trial){ "two adds, two reads", pay_by_two_adds, total_by_two_reads });
-	audit((struct trial){ "two adds, one scan", pay_by_two_adds, total_by_one_scan });
-	audit((struct trial){ "one batch, one scan", pay_by_one_batch, total_by_one_scan });
+	static const struct trial trials[] = {
+		{ "two adds, two reads", pay_by_two_adds, total_by_two_reads },
+		{ "two adds, one scan", pay_by_two_adds, total_by_one_scan },
+		{ "one batch, one scan", pay_by_one_batch, total_by_one_scan },
+	};
+
+	for (size_t i = 0; i < sizeof(trials) / sizeof(*trials); i++)
+		audit(trials[i]);
 	measure_requests();
 	return 0;
 }

@@ -21,6 +21,10 @@
 #include <linux/ioctl.h>
 #include <linux/types.h>
 
+/* C++ has no flexible arrays, and C99 no unnamed unions, but gcc and clang take both. */
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wpedantic"
+
 /* The device, names and text */
 #define SNAPMOD_DEVICE		"/dev/snapmod"	/* makes, opens and lists objects */
 
@@ -789,5 +793,7 @@ struct snapmod_list_series_args {
 #define SNAPMOD_IOC_SERIES	_IOW(SNAPMOD_IOC_MAGIC, 0x25, struct snapmod_series_args)
 /* Get the key values of many series. */
 #define SNAPMOD_IOC_LIST_SERIES	_IOW(SNAPMOD_IOC_MAGIC, 0x26, struct snapmod_list_series_args)
+
+#pragma GCC diagnostic pop
 
 #endif /* _UAPI_LINUX_SNAPMOD_H */

@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/* What the manual's samples use without declaring it. */
+#include <err.h>
+#include <stdio.h>
+#include <sys/ioctl.h>
+
+#include <linux/snapmod_bpf.h>
+#include <snapmod.h>
+
+#define WORDS	4
+/* <strings.h> has a function of that name. */
+#define index	component
+
+struct snapmod *s, *object, *requests, *latency;
+char why[SNAPMOD_WHY_SIZE];
+uint32_t index;
+
+struct skeleton {
+	struct {
+		uint64_t id;
+	} *bss;
+} *skeleton;
