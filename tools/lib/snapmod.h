@@ -288,7 +288,10 @@ int snapmod_set_words(struct snapmod *s, uint32_t index, const uint64_t *words, 
  *
  * A thread's first add claims a row by a system call. Later ones use no locked instruction,
  * and enter the kernel only to help a scan. A thread that can get no row makes a system call
- * for each add. An add is ordered as a release store is.
+ * for each add.
+ *
+ * With the default algorithm an add is ordered as a release store is. With SNAPMOD_EPOCHS it is
+ * ordered as snapmod_batch() is, which is weaker.
  *
  * It also adds to a record of SNAPMOD_EPOCHS, and to a register as snapmod_add() does.
  *
@@ -326,7 +329,13 @@ int snapmod_observe(struct snapmod *s, uint32_t index, int64_t value);
  * @changes: sets and adds, which apply in order; unchanged during the call
  * @count: how many, up to SNAPMOD_MAX_BATCH
  *
- * A scan sees all of them or none. The batch is ordered as a release store is.
+ * A scan sees all of them or none.
+ *
+ * Whoever gets a view with the batch also sees its caller's earlier stores, and that view has every
+ * update that the caller had seen. But the batch is not ordered as a release store is. If another
+ * thread infers the order of updates from loading the old value of such a store, the caller needs a
+ * full barrier between the store and the batch. This holds for every update with SNAPMOD_EPOCHS:
+ * see Documentation/epochs.rst.
  *
  * Return: 0, or with nothing changed: -ERANGE for a bad index or word, -EINVAL for a bad op
  * or a set of a counter, -E2BIG for @count, -EOPNOTSUPP with another algorithm, -EBADF for
