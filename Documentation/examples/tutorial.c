@@ -73,6 +73,7 @@ static void measure_requests(void)
 	static const struct snapmod_metric metric = {
 		.name = "tutorial_seconds",
 		.type = SNAPMOD_HISTOGRAM,
+		.decimals = 6,	/* values are rounded to microseconds */
 		.keys = "method",
 		.bounds = "0.1,1",
 	};

@@ -530,6 +530,9 @@ int snapmod_members(struct snapmod *s, uint64_t *bitmap, size_t length);
  *
  * Any number of processes may do this at once. The metric lasts until snapmod_remove().
  *
+ * Give decimals to a metric whose values have fractions, such as seconds or a ratio. By default it
+ * has none unless a bound has a fraction, and each value is then rounded to a whole number.
+ *
  * Return: A writable handle; or NULL with an errno of SNAPMOD_IOC_DECLARE, or EOPNOTSUPP if
  * the module is too old.
  */
@@ -591,6 +594,8 @@ int snapmod_round(const struct snapmod *s, double value, int64_t *word);
  * @index: the component
  * @value: its new value
  *
+ * If the gauge was declared with no decimals, 0.3 sets it to 0.
+ *
  * Return: As those two.
  */
 int snapmod_set_double(struct snapmod *s, uint32_t index, double value);
@@ -601,6 +606,9 @@ int snapmod_set_double(struct snapmod *s, uint32_t index, double value);
  * @index: the component
  * @delta: the amount
  *
+ * Each amount is rounded by itself. If the metric was declared with no decimals, any number of
+ * adds of 0.3 succeed and add nothing.
+ *
  * Return: As those two, or -EDOM if it would lower a counter.
  */
 int snapmod_add_double(struct snapmod *s, uint32_t index, double delta);
@@ -610,6 +618,9 @@ int snapmod_add_double(struct snapmod *s, uint32_t index, double delta);
  * @s: a writable handle on a histogram that is a metric
  * @index: the component
  * @value: the observation
+ *
+ * It is rounded before its bucket is chosen. A histogram with whole bounds has no decimals unless
+ * it was declared with some, and so counts 1.4 as 1, under the bound 1.
  *
  * Return: As those two.
  */
