@@ -260,7 +260,8 @@ int snapmod_add(struct snapmod *s, uint32_t index, int64_t delta, uint64_t *old)
  * @value: its new value
  * @old: where to put the value found, or NULL
  *
- * Return: As snapmod_set(). With 0, it took effect if @old equals @expected.
+ * Return: As snapmod_set(). It is 0 whether or not the register was set. It was set if the value
+ * put in @old equals @expected.
  */
 int snapmod_cmpxchg(struct snapmod *s, uint32_t index, uint64_t expected, uint64_t value,
 		    uint64_t *old);
@@ -494,6 +495,9 @@ int snapmod_fold_range(struct snapmod *s, uint32_t first, size_t count, snapmod_
  * snapmod_join() - join an active set, until a leave or the file's last close
  * @s: a writable handle
  * @member: the number to join under
+ *
+ * A handle from before a fork, or from snapmod_open_fd(), shares its file. For a membership to end
+ * when a worker is killed, the worker must join through its own snapmod_open().
  *
  * Return: As snapmod_set(), or -EBUSY if that is a member already.
  */
