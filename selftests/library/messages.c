@@ -3,7 +3,7 @@
  * Usage: messages [early]
  *
  * Writers store messages in plain memory, and count them in an object. Readers load those that a
- * scan has counted. With "early", a writer counts each message before it stores it, which is a race.
+ * scan has counted. With "early", a writer counts each message before it stores it: a real race.
  */
 #include <err.h>
 #include <pthread.h>
@@ -120,11 +120,49 @@ static void run(uint32_t kind, const char *algorithm, uint32_t components, int w
 	snapmod_close(s);
 }
 
+/* Each thread opens, uses and removes one metric, which the others have open too. */
+static void *come_and_go(void *unused)
+{
+	struct snapmod_metric metric = { "messages", SNAPMOD_COUNTER, .keys = "n", .series = 16 };
+	char text[SNAPMOD_VALUES_SIZE];
+
+	for (int i = 0; i < MESSAGES; i++) {
+		struct snapmod *first = snapmod_declare(&metric, sizeof(metric), text);
+		struct snapmod *second = first ? snapmod_open_fd(snapmod_fd(first)) : NULL;
+		const char * const keys[] = { "n", i % 2 ? "odd" : "even", NULL };
+		uint64_t cursor = 0, total;
+		struct snapmod_info info;
+
+		if (!second)
+			err(1, "cannot open the metric");
+		check(snapmod_add(second, snapmod_series(first, keys, 0, NULL), 1, NULL));
+		snapmod_close(first);
+		check(snapmod_list_series(second, 0, text, sizeof(text)));
+		check(snapmod_reduce_range(second, 0, 2, SNAPMOD_FN_SUM, &total, 1));
+		check(snapmod_info(second, &info, sizeof(info)));
+		if (!snapmod_list(&cursor, text) && i % 4 == 0)
+			snapmod_remove(text);
+		snapmod_close(second);
+	}
+	return NULL;
+}
+
+static void share_a_name(void)
+{
+	pthread_t threads[READERS];
+
+	for (int i = 0; i < READERS; i++)
+		check(-pthread_create(&threads[i], NULL, come_and_go, NULL));
+	for (int i = 0; i < READERS; i++)
+		pthread_join(threads[i], NULL);
+}
+
 int main(int argc, char **argv)
 {
 	struct snapmod_algorithm_info classic;
 
 	early = argc > 1;
+	share_a_name();
 	run(SNAPMOD_KIND_REGISTER, "", LONG, WRITERS);
 	run(SNAPMOD_KIND_RECORD, "", LONG, WRITERS);
 	run(SNAPMOD_KIND_COUNTER, "", LONG, WRITERS);

@@ -47,6 +47,8 @@ def native_tests() -> dict[str, list[str]]:
     tests["guests"] = [str(ROOT / "selftests/guest/test")]
     tests["paths"] = [str(ROOT / "selftests/install/paths")]
     tests["plugins"] = [str(ROOT / "selftests/plugins/test")]
+    tests["tsan"] = [str(ROOT / "selftests/library/tsan")]
+    tests["valgrind"] = [str(ROOT / "selftests/library/valgrind")]
     tests["backport"] = [str(ROOT / "selftests/install/backport")]
     tests["abi"] = [str(ROOT / "selftests/abi/check")]
     tests["verify"] = ["make", "-s", "-C", str(ROOT), f"BUILD={BUILD}", "verify"]

@@ -66,15 +66,19 @@ static int attach(int fd, struct file *file)
 static int install(const struct snapmod_opening *opening)
 {
 	struct file *file = local_allocate(sizeof(*file), true);
-	int err, fd = file ? attach(local_descriptor_new(), file) : -ENOMEM;
+	int err, fd = file ? local_descriptor_new() : -ENOMEM;
 
+	/* Other threads search the files, so this one is whole before it is among them. */
+	if (fd >= 0) {
+		file->handle = opening->handle;
+		file->identity = local_descriptor_identity(fd);
+		fd = attach(fd, file);
+	}
 	if (fd < 0) {
 		local_free(file);
 		snapmod_handle_put(opening->handle);
 		return fd;
 	}
-	file->handle = opening->handle;
-	file->identity = local_descriptor_identity(fd);
 	err = snapmod_opening_finish(opening);
 	if (err) {
 		libsnapmod_close(fd);
