@@ -48,6 +48,8 @@ refuse "bad index '-1'" snapmodctl add $name -1 1
 refuse 'from -2^63 to 2^64-1' snapmodctl set $name 0 18446744073709551616
 refuse 'from -2^63 to 2^64-1' snapmodctl set $name 0 -9223372036854775809
 refuse 'not a whole number' snapmodctl set $name 0 1.5
+refuse "'\\xef\\xbb\\xbf5' is not a whole" snapmodctl set $name 0 "$(printf '\357\273\2775')"
+refuse "'1\\xc2\\xa0500' is not a whole" snapmodctl set $name 0 "$(printf '1\302\240500')"
 refuse 'out of range: give those from 0 to 3' snapmodctl scan $name 0,2-4
 refuse 'bad list' snapmodctl scan $name 0,
 refuse 'lowest first' snapmodctl scan $name 3-1

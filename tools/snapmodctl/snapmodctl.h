@@ -65,6 +65,7 @@ void *enlarge(void *memory, size_t count, size_t size);
 /* text.c */
 enum dialect {
 	FOR_TERMINAL, FOR_JSON,
+	FOR_MESSAGE,		/* for a terminal, with nothing left unseen */
 	FOR_PROMETHEUS,		/* a label's value */
 	FOR_KEY,		/* the same, where no two texts may come out alike */
 	FOR_HELP, FOR_OPENMETRICS_HELP,

@@ -40,6 +40,13 @@ static bool is_control(uint32_t code)
 	       (code >= 0x2066 && code <= 0x2069);
 }
 
+/* Those that look like nothing, as a byte order mark does, or like a plain space. */
+static bool is_unseen(uint32_t code)
+{
+	return code == 0xfeff || code == 0xa0 || code == 0xad || code == 0x202f || code == 0x3000 ||
+	       (code >= 0x2000 && code <= 0x200d) || (code >= 0x205f && code <= 0x2064);
+}
+
 /* Whether @text starts with what put_text() writes for some byte. */
 static bool looks_escaped(const char *text)
 {
@@ -57,6 +64,7 @@ int put_text(FILE *file, const char *text, enum dialect dialect)
 	bool is_label = dialect == FOR_PROMETHEUS || dialect == FOR_KEY;
 	const char *quote = is_label || dialect == FOR_JSON ? "\"" : "";
 	bool escapes_quotes = *quote || dialect == FOR_OPENMETRICS_HELP;
+	bool on_terminal = dialect == FOR_TERMINAL || dialect == FOR_MESSAGE;
 	int width = 0;
 
 	fputs(quote, file);
@@ -66,12 +74,12 @@ int put_text(FILE *file, const char *text, enum dialect dialect)
 
 		if (length && dialect == FOR_JSON && is_control(code)) {
 			fprintf(file, "\\u%04x", code);
-		} else if (*text == '\n' && dialect != FOR_TERMINAL) {
+		} else if (*text == '\n' && !on_terminal) {
 			fputs("\\n", file);
 		} else if (!length || is_control(code) ||
+			   (dialect == FOR_MESSAGE && is_unseen(code)) ||
 			   (dialect == FOR_KEY && looks_escaped(text))) {
-			width += fprintf(file, dialect == FOR_TERMINAL ? "\\x%02x" : "\\\\x%02x",
-					 *text & 0xff);
+			width += fprintf(file, on_terminal ? "\\x%02x" : "\\\\x%02x", *text & 0xff);
 			length = 1;
 		} else if (*text == '\\' || (*text == '"' && escapes_quotes)) {
 			width += fprintf(file, "\\%c", *text);
@@ -97,7 +105,7 @@ const char *quoted(const char *text)
 		return "that";
 	memccpy(start, text, 0, sizeof(start) - 1);
 	fputc('\'', file);
-	put_text(file, start, FOR_TERMINAL);
+	put_text(file, start, FOR_MESSAGE);
 	fputs(strlen(text) > strlen(start) ? "...'" : "'", file);
 	fclose(file);
 	return buffer;
