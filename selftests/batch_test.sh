@@ -32,6 +32,29 @@ expect '' snapmodctl batch $name "$most"
 expect '0 326' snapmodctl scan $name 0
 expect '' snapmodctl rm $name
 
+# said ARGUMENT...: snapmodctl's warnings.
+said() { snapmodctl "$@" 2>&1; }
+
+snapmodctl create $name 1 --algorithm epochs --unsigned
+warning="snapmodctl: '-1' wraps round to 18446744073709551615, since '$name' is unsigned"
+expect "$warning" said set $name 0 -1
+expect "$warning" said batch $name 0=-1
+expect '' said add $name 0 -1
+expect '' said batch $name 0+=-1 0-=1
+expect '0 18446744073709551612' snapmodctl scan $name
+expect '' said batch $name 0=-0 0=10000000000000000000
+snapmodctl rm $name
+
+snapmodctl create $name 1 --algorithm epochs
+large=10000000000000000000
+warning="snapmodctl: '$large' wraps round to -8446744073709551616, since '$name' is signed"
+for words in "add $name 0 $large" "batch $name 0+=$large" "set $name 0 $large"; do
+	expect "$warning: create it with --unsigned" eval "said $words"
+done
+expect '0 -8446744073709551616' snapmodctl scan $name
+expect '' said batch $name 0=9223372036854775807 0=-9223372036854775808
+snapmodctl rm $name
+
 expect '' snapmodctl create $name 2 --algorithm epochs --fields 'a.b,c d'
 expect '' snapmodctl batch $name 0.a.b=1 '1.c d=2' 1.0+=3
 expect '' snapmodctl add $name 0 'c d=4'

@@ -104,17 +104,24 @@ uint64_t parse_decimal(const char *text, uint32_t decimals)
 	return word;
 }
 
+/* Whether a word of that signedness reads back as another number than @text, which gave it. */
+bool wraps(const char *text, uint64_t word, bool is_unsigned)
+{
+	if (*skip_blanks(text) == '-')
+		return is_unsigned && word;
+	return !is_unsigned && word > INT64_MAX;
+}
+
 /* For a value that is compared, where one of the other signedness would come out wrong. */
 uint64_t parse_ordered_value(const char *text, bool is_unsigned)
 {
-	bool negative = *skip_blanks(text) == '-';
 	uint64_t value = parse_value(text);
 
-	if (is_unsigned && negative && value)
+	if (!wraps(text, value, is_unsigned))
+		return value;
+	if (is_unsigned)
 		die("%s is negative, and the object is unsigned", quoted(text));
-	if (!is_unsigned && !negative && value > INT64_MAX)
-		die("%s is over 2^63-1: that needs an object made with --unsigned", quoted(text));
-	return value;
+	die("%s is over 2^63-1: that needs an object made with --unsigned", quoted(text));
 }
 
 const char *function_name(uint32_t function)

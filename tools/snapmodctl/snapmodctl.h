@@ -79,6 +79,7 @@ uint32_t parse_number(const char *what, const char *text, uint32_t least, uint32
 mode_t parse_mode(const char *text);
 uint64_t parse_value(const char *text);
 uint64_t parse_decimal(const char *text, uint32_t decimals);
+bool wraps(const char *text, uint64_t word, bool is_unsigned);
 uint64_t parse_ordered_value(const char *text, bool is_unsigned);
 uint32_t parse_function(const char *text);
 const char *function_name(uint32_t function);

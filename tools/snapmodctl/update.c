@@ -15,9 +15,19 @@ static uint32_t index_in(struct arguments *args)
 	return series_find(&object, args->words[1]);
 }
 
-static uint64_t parse_amount(const char *text)
+static uint64_t parse_amount(const char *text, bool is_delta)
 {
-	return object.is_metric ? parse_decimal(text, object.metric.decimals) : parse_value(text);
+	uint64_t word;
+
+	if (object.is_metric)
+		return parse_decimal(text, object.metric.decimals);
+	word = parse_value(text);
+	/* A negative delta is how one subtracts from an unsigned word. */
+	if (wraps(text, word, object.is_unsigned) && !(is_delta && object.is_unsigned))
+		complain("%s wraps round to %s, since %s is %s", quoted(text),
+			 object_number(&object, word), quoted(object.name),
+			 object.is_unsigned ? "unsigned" : "signed: create it with --unsigned");
+	return word;
 }
 
 static uint64_t check_delta(uint64_t delta)
@@ -62,7 +72,7 @@ static void finish(int err)
 	object_close(&object);
 }
 
-static size_t parse_words(char *list, uint64_t *words)
+static size_t parse_words(char *list, bool are_deltas, uint64_t *words)
 {
 	size_t count = count_items(list);
 
@@ -70,7 +80,7 @@ static size_t parse_words(char *list, uint64_t *words)
 		die("wrong number of words: %s has %u in a component, and %s is a list of %zu",
 		    quoted(object.name), object.info.config.words, quoted(list), count);
 	for (size_t i = 0; i < count; i++)
-		words[i] = check_delta(parse_amount(strsep(&list, ",")));
+		words[i] = check_delta(parse_amount(strsep(&list, ","), are_deltas));
 	return count;
 }
 
@@ -98,7 +108,7 @@ static size_t parse_pairs(char *list, struct snapmod_pair *pairs)
 			die("%s is no pair: give all as FIELD=DELTA, or none", quoted(pair));
 		*equals = 0;
 		pairs[i].word = parse_word(pair);
-		pairs[i].delta = check_delta(parse_amount(equals + 1));
+		pairs[i].delta = check_delta(parse_amount(equals + 1, true));
 	}
 	return count;
 }
@@ -109,7 +119,7 @@ void command_set(struct arguments *args)
 	size_t count;
 
 	open_for("set", args->words[0]);
-	count = parse_words(join_list(&args->words[2]), words);
+	count = parse_words(join_list(&args->words[2]), false, words);
 	finish(snapmod_set_words(object.handle, index_in(args), words, count));
 }
 
@@ -125,7 +135,7 @@ void command_add(struct arguments *args)
 		count = parse_pairs(list, pairs);
 		finish(snapmod_add_pairs(object.handle, index_in(args), pairs, count));
 	} else {
-		count = parse_words(list, words);
+		count = parse_words(list, true, words);
 		finish(snapmod_add_words(object.handle, index_in(args), (int64_t *)words, count));
 	}
 }
@@ -148,16 +158,18 @@ static struct snapmod_change parse_change(char *text)
 	uint32_t kind = object.info.config.kind;
 	char *equals = strrchr(text, '=');
 	struct snapmod_change change = {};
+	bool is_delta;
 
 	if (!equals || equals == text)
 		die("%s is no change: give one such as 3=100, 3+=50 or 3.bytes-=50", quoted(text));
 	if (object.is_metric && !isdigit((unsigned char)*text))
 		die("a batch takes the indices that 'snapmodctl scan' shows, and no keys");
-	change.value = parse_amount(equals + 1);
+	is_delta = strchr("+-", equals[-1]);
+	change.value = parse_amount(equals + 1, is_delta);
 	if (equals[-1] == '-')
 		change.value = -change.value;
 	check_delta(change.value);
-	if (strchr("+-", equals[-1]))
+	if (is_delta)
 		equals--;
 	else if (object.is_metric)
 		die("%s is a counter, which can only rise: use +=", quoted(object.name));
@@ -197,7 +209,7 @@ void command_observe(struct arguments *args)
 
 	open_for("observe", args->words[0]);
 	if (object.is_metric)
-		value = parse_amount(args->words[2]);
+		value = parse_decimal(args->words[2], object.metric.decimals);
 	else
 		value = parse_ordered_value(args->words[2], object.is_unsigned);
 	finish(snapmod_observe(object.handle, index_in(args), value));
