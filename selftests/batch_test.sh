@@ -71,6 +71,33 @@ expect 1 sh -c "snapmodctl watch $name --count 1 | grep -c ' 1 .* 1000 '"
 expect '1,1000,0,500' sh -c "snapmodctl export $name | awk '!/^#/ { print \$2 }'"
 expect '' snapmodctl rm $name
 
+expect '' said create $name 2 --algorithm epochs --fields packets,bytes --labels '[0-9],[10-99]'
+expect '' snapmodctl set $name 1 '[1, 2,]'
+expect '' snapmodctl add $name 0 'packets=1, bytes=5'
+expect '' snapmodctl add $name 0 ' packets = 1 1=5 '
+expect '' snapmodctl batch $name '0.0+=5 1.packets-=5, 1.bytes += 1	0.bytes -= 1'
+expect '0 7 9,1 -4 3' snapmodctl scan $name '(0, 1)'
+advice='is taken as given, with the blanks at its ends: leave out what is no part of it'
+expect "snapmodctl: the label 'a\\x0d' $advice" said label $name 0 "$(printf 'a\r')"
+snapmodctl rm $name
+
+expect "snapmodctl: the field name ' bytes' $advice" \
+	said create $name 1 --counter --fields 'packets, bytes'
+expect 'fields: packets, bytes' sh -c "snapmodctl info $name | grep ^fields"
+expect '' snapmodctl add $name 0 bytes=5
+expect '' snapmodctl add $name 0 'packets=1, bytes=5'
+expect '0 1 10' snapmodctl scan $name
+snapmodctl rm $name
+
+expect 1 eval "said create $name 2 --labels [a,b] | grep -c 'brackets of .* become part'"
+snapmodctl rm $name
+
+# A name that is there exactly comes first, whatever it looks like.
+snapmodctl create $name 1 --counter --fields 'a, a,size>=10 KB' 2>/dev/null
+expect '' snapmodctl add $name 0 'a=1, a=2,size>=10 KB=3'
+expect '0 1 2 3' snapmodctl scan $name
+snapmodctl rm $name
+
 expect '' snapmodctl create $name 1 --algorithm epochs --bounds 10
 expect '' snapmodctl observe $name 0 11
 expect '0 1 11 0 1' snapmodctl scan $name

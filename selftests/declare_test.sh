@@ -85,6 +85,9 @@ snapmodctl add $m method=GET,status=200 1
 refuse "indices that 'snapmodctl scan' shows" snapmodctl batch $m method=GET,status=200+=1
 expect '' snapmodctl batch $m 0+=2
 expect '0 3 method=GET,status=200' snapmodctl scan $m
+expect '' snapmodctl add $m 'method=GET, status=200' 1
+expect '' snapmodctl batch $m '0+=1, 0+=1 0+=1'
+expect '0 7 method=GET,status=200' snapmodctl scan $m 'status=200, method=GET'
 remove_all
 
 # The list gives the later one first, since it gets the place of one that was removed.

@@ -9,19 +9,25 @@ static uint32_t option_number(const char *what, const char *text, uint32_t most)
 	return text ? parse_number(what, text, 1, most) : 0;
 }
 
-/* Returns how many items @list has, once each is known to be short enough. */
+/* Only commas separate texts. Returns how many there are, if each is short enough. */
 static size_t check_texts(const char *what, const char *list)
 {
-	for (const char *item = list;; item++) {
-		size_t length = strcspn(item, ",");
+	char *copy = duplicate(list), *rest = copy;
 
-		if (length >= SNAPMOD_TEXT_SIZE)
+	while (rest) {
+		const char *item = strsep(&rest, ",");
+
+		if (strlen(item) >= SNAPMOD_TEXT_SIZE)
 			die("%s is too long for a %s: use at most %d bytes", quoted(item), what,
 			    SNAPMOD_TEXT_SIZE - 1);
-		item += length;
-		if (!*item)
-			return count_items(list);
+		warn_of_edges(what, item);
 	}
+	free(copy);
+	/* Labels such as [0-9],[10-99] each have their own. */
+	if (is_in_brackets(list) && strcspn(list, "])}") > strcspn(list, ","))
+		complain("the brackets of %s become part of its first and last %s: leave them out",
+			 quoted(list), what);
+	return count_items(list);
 }
 
 static uint32_t check_fields(const char *fields)

@@ -20,24 +20,8 @@ static void copy(const char *what, const char *text, char *to, size_t size)
 		die("%s is too long: use at most %zu bytes", what, size - 1);
 }
 
-/* As it stands in a program or a configuration, it may have brackets and a last comma. */
 static const char *plain_list(char *text)
 {
-	char *end;
-
-	if (!text)
-		return NULL;
-	text += strspn(text, BLANKS);
-	end = text + strlen(text);
-	while (end > text && strchr(BLANKS, end[-1]))
-		*--end = 0;
-	if (end - text > 1 && strchr("[({", *text) && strchr("])}", end[-1])) {
-		text++;
-		end--;
-		while (end > text && strchr("," BLANKS, end[-1]))
-			end--;
-		*end = 0;
-	}
 	return join_list((char *[]){ text, NULL });
 }
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* Numbers and lists. */
+/* Numbers, and ranges of indices. */
 #include <ctype.h>
 #include <errno.h>
 
@@ -34,11 +34,6 @@ static int read_number(const char **text, uint64_t *number)
 		die("%s could count in 1000s or in 1024s: write the number out", quoted(start));
 	*text = p;
 	return too_large ? -ERANGE : 0;
-}
-
-static const char *skip_blanks(const char *text)
-{
-	return text + strspn(text, BLANKS);
 }
 
 uint32_t parse_number(const char *what, const char *text, uint32_t least, uint32_t most)
@@ -144,48 +139,6 @@ uint32_t parse_function(const char *text)
 		if (!strcmp(text, function_name(function)))
 			return function;
 	die("unknown function %s: give sum, min or max", quoted(text));
-}
-
-/*
- * @words as one list with plain commas, which is good until the next call; or NULL if there are
- * none. Blanks separate items too, unless the word has an = and so may have a field's name.
- */
-char *join_list(char **words)
-{
-	static char *list;
-	bool parted = false;
-	size_t size = 1;
-	char *end;
-
-	for (char **word = words; *word; word++)
-		size += strlen(*word) + 1;
-	free(list);
-	list = *words ? allocate(size, 1) : NULL;
-	for (end = list; *words; words++, parted = true) {
-		const char *blanks = strchr(*words, '=') ? "" : BLANKS;
-
-		for (const char *p = *words; *p; p++) {
-			if (strchr(blanks, *p)) {
-				parted = true;
-				continue;
-			}
-			if (parted && end > list && end[-1] != ',' && *p != ',')
-				*end++ = ',';
-			*end++ = *p;
-			parted = false;
-		}
-	}
-	return list;
-}
-
-/* In a list with commas. */
-size_t count_items(const char *list)
-{
-	size_t count = 1;
-
-	for (; *list; list++)
-		count += *list == ',';
-	return count;
 }
 
 static uint32_t read_index(const char **rest, const char *list, uint32_t components)

@@ -101,7 +101,8 @@ static int find_by_keys(struct object *object, const char *text, char *why)
 			die("bad series %s: give KEY=VALUE for each key of %s, %s", quoted(text),
 			    object->metric.keys, "and write a comma in a value twice");
 		*equals = 0;
-		key[0] = pair;
+		pair[trimmed_length(pair)] = 0;
+		key[0] = skip_blanks(pair);
 		key[1] = equals + 1;
 		pair = end_value(equals + 1);
 	}
@@ -114,11 +115,12 @@ static int find_by_keys(struct object *object, const char *text, char *why)
 /* The component for a number, or on a metric for keys. Only a writer's keys add a series. */
 uint32_t series_find(struct object *object, const char *text)
 {
+	bool is_number = isdigit((unsigned char)*skip_blanks(text)) && !strchr(text, '=');
 	uint32_t count = object_components(object);
 	char why[SNAPMOD_WHY_SIZE];
 	int index;
 
-	if (!object->is_metric || (isdigit((unsigned char)*text) && !strchr(text, '='))) {
+	if (!object->is_metric || is_number) {
 		if (!count)
 			die("%s has no series yet: give KEY=VALUE for each key of %s",
 			    quoted(object->name), object->metric.keys);

@@ -73,6 +73,7 @@ enum dialect {
 
 int put_text(FILE *file, const char *text, enum dialect dialect);
 const char *quoted(const char *text);
+void warn_of_edges(const char *what, const char *text);
 
 /* parse.c */
 uint32_t parse_number(const char *what, const char *text, uint32_t least, uint32_t most);
@@ -84,7 +85,12 @@ uint64_t parse_ordered_value(const char *text, bool is_unsigned);
 uint32_t parse_function(const char *text);
 const char *function_name(uint32_t function);
 size_t parse_list(const char *text, const struct object *object, uint32_t *indices);
+
+/* list.c */
+size_t trimmed_length(const char *text);
+bool is_in_brackets(const char *text);
 char *join_list(char **words);
+char *join_changes(char **words, const struct object *object);
 size_t count_items(const char *list);
 
 /* names.c */
@@ -128,6 +134,11 @@ static inline uint32_t object_decimals(const struct object *object, uint32_t wor
 static inline double power_of_ten(uint32_t exponent)
 {
 	return exponent ? 10 * power_of_ten(exponent - 1) : 1;
+}
+
+static inline const char *skip_blanks(const char *text)
+{
+	return text + strspn(text, BLANKS);
 }
 
 static inline bool is_of_kernel(const char *name)

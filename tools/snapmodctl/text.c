@@ -110,3 +110,24 @@ const char *quoted(const char *text)
 	fclose(file);
 	return buffer;
 }
+
+/* Of text that is taken as given, though what is round it may have come by accident. */
+void warn_of_edges(const char *what, const char *text)
+{
+	size_t length = strlen(text);
+	const char *edges;
+	uint32_t first;
+
+	if (!length)
+		return;
+	if (strchr(BLANKS, *text) || strchr(BLANKS, text[length - 1]))
+		edges = "the blanks at its ends";
+	else if (length > 1 && strchr("\"'", *text) && text[length - 1] == *text)
+		edges = "its quotes";
+	else if (decode((const unsigned char *)text, &first) && is_unseen(first))
+		edges = "its first character";
+	else
+		return;
+	complain("the %s %s is taken as given, with %s: leave out what is no part of it", what,
+		 quoted(text), edges);
+}

@@ -84,13 +84,25 @@ static size_t parse_words(char *list, bool are_deltas, uint64_t *words)
 	return count;
 }
 
-/* A field's name, or else a word's number. */
+static bool same_but_for_blanks(const char *a, const char *b)
+{
+	a = skip_blanks(a);
+	b = skip_blanks(b);
+	return *a && trimmed_length(a) == trimmed_length(b) && !strncmp(a, b, trimmed_length(a));
+}
+
+/* A field's name, or else a word's number, or else a name with other blanks round it. */
 static uint32_t parse_word(const char *text)
 {
+	bool is_number = isdigit((unsigned char)*text) && !text[strspn(text, "0123456789" BLANKS)];
+
 	for (uint32_t word = 0; *text && word < object.info.config.words; word++)
 		if (!strcmp(text, object.fields[word]))
 			return word;
-	if (!isdigit((unsigned char)*text))
+	for (uint32_t word = 0; !is_number && word < object.info.config.words; word++)
+		if (same_but_for_blanks(text, object.fields[word]))
+			return word;
+	if (!isdigit((unsigned char)*skip_blanks(text)))
 		die("there is no field %s: 'snapmodctl info' shows those that exist", quoted(text));
 	return parse_number("word", text, 0, object.info.config.words - 1);
 }
@@ -126,11 +138,12 @@ void command_set(struct arguments *args)
 void command_add(struct arguments *args)
 {
 	struct snapmod_pair pairs[SNAPMOD_MAX_WORDS];
-	char *list = join_list(&args->words[2]);
 	uint64_t words[SNAPMOD_MAX_WORDS];
 	size_t count;
+	char *list;
 
 	open_for("add", args->words[0]);
+	list = join_changes(&args->words[2], &object);
 	if (object.info.config.kind != SNAPMOD_KIND_REGISTER && strchr(list, '=')) {
 		count = parse_pairs(list, pairs);
 		finish(snapmod_add_pairs(object.handle, index_in(args), pairs, count));
@@ -162,7 +175,7 @@ static struct snapmod_change parse_change(char *text)
 
 	if (!equals || equals == text)
 		die("%s is no change: give one such as 3=100, 3+=50 or 3.bytes-=50", quoted(text));
-	if (object.is_metric && !isdigit((unsigned char)*text))
+	if (object.is_metric && !isdigit((unsigned char)*skip_blanks(text)))
 		die("a batch takes the indices that 'snapmodctl scan' shows, and no keys");
 	is_delta = strchr("+-", equals[-1]);
 	change.value = parse_amount(equals + 1, is_delta);
@@ -186,10 +199,12 @@ static struct snapmod_change parse_change(char *text)
 void command_batch(struct arguments *args)
 {
 	struct snapmod_change changes[SNAPMOD_MAX_BATCH];
-	char *list = join_list(&args->words[1]);
-	size_t count = count_items(list);
+	size_t count;
+	char *list;
 
 	object_open(&object, args->words[0], O_RDWR);
+	list = join_changes(&args->words[1], &object);
+	count = count_items(list);
 	if (object.is_metric && object.metric.type != SNAPMOD_COUNTER)
 		die("%s is a %s: of the metrics, only counters take batches", quoted(object.name),
 		    snapmod_type_name(object.metric.type));
@@ -226,4 +241,5 @@ void command_label(struct arguments *args)
 	if (err == -ENAMETOOLONG)
 		die("the label is too long: use at most %d bytes", SNAPMOD_TEXT_SIZE - 1);
 	finish(err);
+	warn_of_edges("label", args->words[2]);
 }
