@@ -12,6 +12,9 @@ samples()
 	snapmodctl export "$@" | grep -v '^#' | tr , ';'
 }
 
+# said ARGUMENT...: what snapmodctl prints, with its warnings.
+said() { snapmodctl "$@" 2>&1; }
+
 m=selftest_metric
 remove_all()
 {
@@ -88,6 +91,14 @@ expect '0 3 method=GET,status=200' snapmodctl scan $m
 expect '' snapmodctl add $m 'method=GET, status=200' 1
 expect '' snapmodctl batch $m '0+=1, 0+=1 0+=1'
 expect '0 7 method=GET,status=200' snapmodctl scan $m 'status=200, method=GET'
+expect '' said add $m "$(printf 'method=GET,status=200\r')" 1
+expect '' said add $m "$(printf 'method=GET\r,status=200\r')
+" 1
+expect '0 9 method=GET,status=200' snapmodctl scan $m
+advice='is taken as given, with its quotes: leave out what is no part of it'
+expect "snapmodctl: the value '\"GET\"' $advice" said add $m 'method="GET",status=200' 1
+expect '1 1 method="GET",status=200' snapmodctl scan $m 1
+expect 1 eval "said add $m 'method=GET,status=200 ' 1 | grep -c 'with the blanks at its ends'"
 remove_all
 
 # The list gives the later one first, since it gets the place of one that was removed.

@@ -77,13 +77,18 @@ const char *series_text(const struct object *object, uint32_t index)
 /* End the value that starts at @text, in place. Returns the next pair, or NULL. */
 static char *end_value(char *text)
 {
-	char *end = text, *next;
+	char *start = text, *end = text, *next;
 
 	for (; *text && (*text != ',' || text[1] == ','); text++) {
 		text += *text == ',';
 		*end++ = *text;
 	}
 	next = *text ? text + 1 : NULL;
+	/* It is left over from a line of a file, and would make a second series for good. */
+	if (end > start && end[-1] == '\r')
+		end--;
+	else if (end - start > 1 && !strncmp(end - 2, "\r\n", 2))
+		end -= 2;
 	*end = 0;
 	return next;
 }
@@ -105,6 +110,7 @@ static int find_by_keys(struct object *object, const char *text, char *why)
 		key[0] = skip_blanks(pair);
 		key[1] = equals + 1;
 		pair = end_value(equals + 1);
+		warn_of_edges("value", key[1]);
 	}
 	index = snapmod_series(object->handle, keys, 0, why);
 	free(copy);
