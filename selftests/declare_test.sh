@@ -101,6 +101,36 @@ expect '1 1 method="GET",status=200' snapmodctl scan $m 1
 expect 1 eval "said add $m 'method=GET,status=200 ' 1 | grep -c 'with the blanks at its ends'"
 remove_all
 
+# shown PATTERN: waits for watch to print such a line.
+shown()
+{
+	for _ in $(seq 300); do
+		grep -qE "$1" "$frames" && return
+		sleep 0.1
+	done
+	return 1
+}
+
+frames=$(mktemp)
+for list in '' room=attic 0; do
+	snapmodctl declare $m gauge --keys room
+	snapmodctl set $m room=attic 111
+	: >"$frames"
+	snapmodctl watch $m $list --interval 0.1 >>"$frames" 2>&1 &
+	shown 'attic +111 '
+	snapmodctl rm $m
+	expect '' shown "^$m \(gauge\), removed"
+	snapmodctl declare $m counter --keys room --fields a,b
+	expect '' shown "^$m \(counter\), made again"
+	snapmodctl add $m room=attic 222,333
+	expect '' shown 'attic +222 .* 333 '
+	kill $!
+	wait $! 2>/dev/null
+	expect 'was removed,was made again' grep -oE 'was (removed|made again)' "$frames"
+	remove_all
+done
+rm "$frames"
+
 # The list gives the later one first, since it gets the place of one that was removed.
 snapmodctl create ${m}0 1
 snapmodctl declare ${m}_count gauge

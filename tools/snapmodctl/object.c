@@ -7,14 +7,14 @@
 
 #include "snapmodctl.h"
 
-/* Whatever this returns, object_close() may follow. */
-int object_try_open(struct object *object, const char *name, int flags)
+/* Takes @handle over. Whatever this or the next returns, object_close() may follow. */
+int object_adopt(struct object *object, const char *name, struct snapmod *handle)
 {
 	const struct snapmod_config *config = &object->info.config;
 	int err;
 
-	*object = (struct object){ .name = name, .handle = snapmod_open(name, flags) };
-	if (!object->handle)
+	*object = (struct object){ .name = name, .handle = handle };
+	if (!handle)
 		return -errno;
 	err = snapmod_info(object->handle, &object->info, sizeof(object->info));
 	object->is_unsigned = config->flags & SNAPMOD_UNSIGNED;
@@ -30,13 +30,23 @@ int object_try_open(struct object *object, const char *name, int flags)
 	return err;
 }
 
+int object_try_open(struct object *object, const char *name, int flags)
+{
+	return object_adopt(object, name, snapmod_open(name, flags));
+}
+
+void object_need_components(const struct object *object)
+{
+	if (!object->info.config.words)
+		die("%s is an active set, and has no components: see 'snapmodctl info'",
+		    quoted(object->name));
+}
+
 /* Dies unless it can be opened and has components. */
 void object_open(struct object *object, const char *name, int flags)
 {
 	check(object_try_open(object, name, flags), name);
-	if (!object->info.config.words)
-		die("%s is an active set, and has no components: see 'snapmodctl info'",
-		    quoted(name));
+	object_need_components(object);
 }
 
 /* Choose the components to scan: those in @list, or one series by its keys, or with none all. */

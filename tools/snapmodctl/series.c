@@ -93,7 +93,7 @@ static char *end_value(char *text)
 	return next;
 }
 
-static int find_by_keys(struct object *object, const char *text, char *why)
+static int find_by_keys(struct object *object, const char *text, bool warn, char *why)
 {
 	const char **keys = allocate(2 * count_items(text) + 1, sizeof(*keys)), **key = keys;
 	char *copy = duplicate(text);
@@ -110,12 +110,19 @@ static int find_by_keys(struct object *object, const char *text, char *why)
 		key[0] = skip_blanks(pair);
 		key[1] = equals + 1;
 		pair = end_value(equals + 1);
-		warn_of_edges("value", key[1]);
+		if (warn)
+			warn_of_edges("value", key[1]);
 	}
 	index = snapmod_series(object->handle, keys, 0, why);
 	free(copy);
 	free(keys);
 	return index;
+}
+
+/* For a reader, whose keys add no series. */
+bool series_is_missing(struct object *object, const char *text)
+{
+	return find_by_keys(object, text, false, NULL) == -ENOENT;
 }
 
 /* The component for a number, or on a metric for keys. Only a writer's keys add a series. */
@@ -134,7 +141,7 @@ uint32_t series_find(struct object *object, const char *text)
 	}
 	if (!object->key_count && *text)
 		die("%s has no keys: give the index 0, not %s", quoted(object->name), quoted(text));
-	index = find_by_keys(object, text, why);
+	index = find_by_keys(object, text, true, why);
 	if (index == -ENOSPC)
 		die("%s cannot take %s: %s; remove it, and declare it with a larger --series",
 		    quoted(object->name), quoted(text), why);

@@ -105,10 +105,13 @@ int series_describe(struct object *object);
 int series_load(struct object *object);
 const char *series_value(const struct object *object, uint32_t index, uint32_t key);
 const char *series_text(const struct object *object, uint32_t index);
+bool series_is_missing(struct object *object, const char *text);
 uint32_t series_find(struct object *object, const char *text);
 
 /* object.c */
+int object_adopt(struct object *object, const char *name, struct snapmod *handle);
 int object_try_open(struct object *object, const char *name, int flags);
+void object_need_components(const struct object *object);
 void object_open(struct object *object, const char *name, int flags);
 void object_select(struct object *object, const char *list);
 int object_scan(struct object *object);

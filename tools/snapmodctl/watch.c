@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* watch: one snapshot after another, with the rates between them. */
+#include <errno.h>
 #include <limits.h>
 #include <sys/ioctl.h>
 #include <time.h>
@@ -20,6 +21,8 @@ static struct object object;
 static uint64_t *before;
 static double elapsed;
 static int label_width = LABEL_WIDTH;
+/* What has become of the name. It is in the title too, since a frame wipes a terminal. */
+static const char *news = "";
 
 static double seconds_now(void)
 {
@@ -146,13 +149,15 @@ static void widen_for_keys(size_t most)
 static void put_frame(void)
 {
 	size_t shown, most = room();
+	static bool begun;
 
 	if (isatty(STDOUT_FILENO))
 		fputs("\033[H\033[J", stdout);
-	else if (elapsed)
+	else if (begun)
 		putchar('\n');
-	printf("%s (%s)\n", object.name,
-	       snapmod_type_name(object.metric.type) ?: object_kind(&object));
+	begun = true;
+	printf("%s (%s)%s\n", object.name,
+	       snapmod_type_name(object.metric.type) ?: object_kind(&object), news);
 	widen_for_keys(most);
 	put_titles();
 	for (shown = 0; shown < object.count && shown < most; shown++) {
@@ -194,29 +199,68 @@ static void select_again(const char *list)
 	memset(before + had, 0, (words - had) * sizeof(*before));
 }
 
+/* Returns true if it moved to a new object of that name. Others may still update a removed one. */
+static bool follow_name(void)
+{
+	bool was_named = *object.info.name;
+	const char *name = object.name;
+	struct snapmod *s;
+
+	check(snapmod_info(object.handle, &object.info, sizeof(object.info)), name);
+	if (*object.info.name)
+		return false;
+	s = snapmod_open(name, O_RDONLY);
+	if (!s) {
+		check(errno == ENOENT ? 0 : -errno, name);
+		if (was_named)
+			complain("%s was removed: showing it until there is a new one",
+				 quoted(name));
+		news = ", removed";
+		return false;
+	}
+	complain("%s was made again: showing the new one", quoted(name));
+	news = ", made again";
+	object_close(&object);
+	check(object_adopt(&object, name, s), name);
+	object_need_components(&object);
+	return true;
+}
+
+/* A metric that was made again starts with none of the series that @list asks for. */
+static bool lacks_series(const char *list, uint32_t highest)
+{
+	if (!object.is_metric || !list)
+		return false;
+	return strchr(list, '=') ? series_is_missing(&object, list) : object.metric.used <= highest;
+}
+
 void command_watch(struct arguments *args)
 {
 	struct timespec interval = parse_interval(args->options[INTERVAL] ?: "1");
-	const char *count = args->options[COUNT];
+	const char *count = args->options[COUNT], *list = join_list(&args->words[1]);
 	uint64_t frames = count ? parse_number("--count", count, 1, UINT32_MAX) : UINT64_MAX;
 	double last = 0, now;
+	uint32_t highest = 0;
 
 	object_open(&object, args->words[0], O_RDONLY);
-	select_again(join_list(&args->words[1]));
-	for (;; last = now) {
-		check(object_scan(&object), object.name);
+	select_again(list);
+	for (size_t i = 0; i < object.count; i++)
+		highest = MAX(highest, object.indices[i]);
+	for (;;) {
+		check(object.count ? object_scan(&object) : 0, object.name);
 		now = seconds_now();
 		elapsed = last ? now - last : 0;
 		put_frame();
 		if (fflush(stdout) || !--frames)
 			break;
-		memcpy(before, object.view,
-		       object.count * object.info.config.words * sizeof(*before));
+		for (size_t i = 0; i < object.count * object.info.config.words; i++)
+			before[i] = object.view[i];
 		nanosleep(&interval, NULL);
-		if (object.is_metric && !args->words[1]) {
+		last = follow_name() ? 0 : now;
+		if (object.is_metric)
 			check(series_describe(&object), object.name);
-			select_again(NULL);
-		}
+		if ((!list || !object.count) && !lacks_series(list, highest))
+			select_again(list);
 	}
 	free(before);
 	object_close(&object);
