@@ -60,6 +60,20 @@ refuse "'a-b' is not a valid name" snapmodctl declare a-b gauge
 refuse "unknown type 'summary'" snapmodctl declare ${m}2 summary
 remove_all
 
+expect '' snapmodctl declare $m histogram --bounds 0.1,0.2,0.30000000000000004
+expect '' snapmodctl declare $m histogram --bounds 0.1,0.2,0.3
+expect '' snapmodctl observe $m 0 0.30000000000000004
+expect '' snapmodctl observe $m 0 100
+expect '0 2 100.3 0 0 1 1' snapmodctl scan $m
+for value in 0.3333333333333333 1e-10 1000000.0000001; do
+	refuse 'more decimals than the metric: round it to 6' snapmodctl observe $m 0 $value
+done
+snapmodctl declare ${m}2 histogram --bounds 1e9
+refuse 'more decimals than the metric: round it to 0' snapmodctl observe ${m}2 0 0.001
+expect 'round it, since more decimals leave less room for the sum' \
+	eval "said declare ${m}3 histogram --bounds 0.3333333333333333 | sed 's/.*: //'"
+remove_all
+
 snapmodctl declare $m histogram --exponential 0.5,2,3
 expect 'bounds: 0.5,1,2' sh -c "snapmodctl info $m | grep bounds"
 remove_all

@@ -106,6 +106,58 @@ TEST_F(metric, reads_bounds_exactly)
 		      9, 9000000, 9000000000000, 9000000000000000000);
 }
 
+TEST_F(metric, drops_the_noise_of_doubles)
+{
+	EXPECT_BOUNDS(HISTOGRAM(.bounds = "0.1,0.30000000000000004,0.7999999999999999"),
+		      100000, 300000, 800000);
+	EXPECT_BOUNDS(HISTOGRAM(.bounds = "0.1000000000000000055511151231257827,9.99999999999998"),
+		      100000, 10000000);
+	EXPECT_BOUNDS(HISTOGRAM(.bounds = "-0.10000000000000003,-2.7755575615628914e-17,0.1"),
+		      -100000, 0, 100000);
+	EXPECT_BOUNDS(HISTOGRAM(.bounds = "3.0000000000000004,1100000.0000000002"), 3, 1100000);
+	EXPECT_BOUNDS(HISTOGRAM(SNAPMOD_EXPONENTIAL, .bounds = "1,1.1000000000000001,2"),
+		      1000000, 1100000);
+
+	/* What fits is exact, however it looks. */
+	EXPECT_BOUNDS(HISTOGRAM(.decimals = 17, .bounds = ".30000000000000004"), 30000000000000004);
+	EXPECT_BOUNDS(HISTOGRAM(.bounds = "1000000000000.000001"), 1000000000000000001);
+	EXPECT_REFUSED(ERANGE, "round it", HISTOGRAM(.bounds = "1700000000.0001234"));
+	EXPECT_REFUSED(ERANGE, "round it", HISTOGRAM(.bounds = "0.3000000000001"));
+	EXPECT_REFUSED(ERANGE, "round it", HISTOGRAM(.bounds = "2.7755575615628914e-17"));
+}
+
+/* As a client computes them, with each step's error carried into the next. */
+TEST_F(metric, takes_computed_bounds)
+{
+	static const int steps[] = { 1, 5, 7, 10, 30, 110 };
+
+	for (size_t n = 0; n < 2 * ARRAY_SIZE(steps); n++) {
+		struct snapmod_metric *metric = HISTOGRAM();
+		int step = steps[n / 2], first = n % 2 ? -30 * step : step;
+		double bound = first / 100.0;
+		char *end = metric->bounds;
+		s64 wanted[60];
+
+		for (size_t i = 0; i < ARRAY_SIZE(wanted); i++, bound += step / 100.0) {
+			end += sprintf(end, "%s%.17g", i ? "," : "", bound);
+			wanted[i] = (first + (s64)i * step) * 10000;
+		}
+		EXPECT_TRUE(has_bounds(metric, wanted, sizeof(wanted)));
+	}
+}
+
+TEST_F(metric, advises_only_decimals_that_leave_room)
+{
+	EXPECT_REFUSED(ERANGE, "needs 9 decimals", HISTOGRAM(.bounds = "1e-9,10"));
+	EXPECT_REFUSED(ERANGE, "1.5e-7 needs 8 decimals", HISTOGRAM(.bounds = "1e-7,1.5e-7"));
+	EXPECT_REFUSED(ERANGE, "needs 7 decimals", HISTOGRAM(.bounds = "3.0000000000000004e-7"));
+	EXPECT_REFUSED(ERANGE, "round it", HISTOGRAM(.bounds = "0.3333333333333333"));
+	EXPECT_REFUSED(ERANGE, "round it", HISTOGRAM(.bounds = "1e-19"));
+	EXPECT_REFUSED(ERANGE, "round it", HISTOGRAM(.bounds = "1e-9,1e9"));
+	EXPECT_REFUSED(ERANGE, "round it", HISTOGRAM(.bounds = "-1e9,1e-9"));
+	EXPECT_REFUSED(ERANGE, "round it", HISTOGRAM(SNAPMOD_EXPONENTIAL, .bounds = "1e-9,10,18"));
+}
+
 TEST_F(metric, refuses_bad_bounds)
 {
 	EXPECT_REFUSED(EINVAL, "needs bounds", HISTOGRAM());

@@ -22,30 +22,22 @@ static bool is_infinity(const char *item)
 	return !*item;
 }
 
-static int read_bound(const char *item, struct snapmod_decimal *number, char *why)
-{
-	if (snapmod_decimal_read(item, number))
-		return 0;
-	return snapmod_refuse(why, -EINVAL, "the bound '%.*s' is not a number such as %s",
-			      snapmod_shown(item), item, "10, 0.25 or 5e-3, or a last +Inf");
-}
-
-static int to_word(const char *item, u32 decimals, u64 *word, char *why)
+/* Returns -EDOM, with no sentence, if it needs more decimals. */
+static int to_word(const char *item, u32 decimals, bool after_negative, u64 *word, char *why)
 {
 	struct snapmod_decimal number;
-	int err = read_bound(item, &number, why);
+	int err;
 
-	if (err)
-		return err;
+	if (!snapmod_decimal_read(item, &number))
+		return snapmod_refuse(why, -EINVAL, "the bound '%.*s' is not a number such as %s",
+				      snapmod_shown(item), item,
+				      "10, 0.25 or 5e-3, or a last +Inf");
+	snapmod_drop_noise(&number, decimals, after_negative);
 	err = snapmod_decimal_word(&number, decimals, word);
-	if (err == -EDOM)
-		return snapmod_refuse(why, -ERANGE, "the bound %.*s needs %u decimals, not %u",
-				      snapmod_shown(item), item, snapmod_decimal_places(&number),
-				      decimals);
-	if (err)
+	if (err == -ERANGE)
 		return snapmod_refuse(why, err, "the bound %.*s is out of range with %u decimals",
 				      snapmod_shown(item), item, decimals);
-	return 0;
+	return err;
 }
 
 static int refuse_count(char *why)
@@ -56,14 +48,19 @@ static int refuse_count(char *why)
 static int read_list(struct snapmod_declaration *d, char *why)
 {
 	const char *item = d->metric.bounds;
-	int err = 0;
 
-	for (; !err && item && !is_infinity(item); item = snapmod_next_item(item)) {
+	for (; item && !is_infinity(item); item = snapmod_next_item(item), d->bound_count++) {
+		u64 *bound = &d->bounds[d->bound_count];
+		int err;
+
 		if (d->bound_count == SNAPMOD_MAX_BOUNDS)
 			return refuse_count(why);
-		err = to_word(item, d->metric.decimals, &d->bounds[d->bound_count++], why);
+		err = to_word(item, d->metric.decimals, d->bound_count && (s64)bound[-1] < 0, bound,
+			      why);
+		if (err)
+			return err;
 	}
-	return err;
+	return 0;
 }
 
 /* A word, with a fraction so that rounding one bound does not move the next. */
@@ -93,13 +90,13 @@ static int read_exponential(struct snapmod_declaration *d, char *why)
 	const char *third = second ? snapmod_next_item(second) : NULL;
 	struct term term = {};
 	u64 factor, count;
-	int err = to_word(start, d->metric.decimals, &term.whole, why);
+	int err = to_word(start, d->metric.decimals, false, &term.whole, why);
 
 	if (err)
 		return err;
 	if (!third || snapmod_next_item(third) || (s64)term.whole <= 0 ||
-	    to_word(second, FACTOR_DECIMALS, &factor, NULL) || factor <= LIMB ||
-	    factor > LIMB * LIMB || to_word(third, 0, &count, NULL) || (s64)count <= 0)
+	    to_word(second, FACTOR_DECIMALS, false, &factor, NULL) || factor <= LIMB ||
+	    factor > LIMB * LIMB || to_word(third, 0, false, &count, NULL) || (s64)count <= 0)
 		return snapmod_refuse(why, -EINVAL, "exponential bounds are %s, %s, and a count",
 				      "a start above 0",
 				      "a factor from 1.000001 to 1000000 with up to 6 decimals");
@@ -116,14 +113,67 @@ static int read_exponential(struct snapmod_declaration *d, char *why)
 	return 0;
 }
 
+/* If it fails, bound_count is the place of the bound at fault. */
+static int read_bounds(struct snapmod_declaration *d, char *why)
+{
+	bool exponential = d->metric.flags & SNAPMOD_EXPONENTIAL;
+
+	d->bound_count = 0;
+	return exponential ? read_exponential(d, why) : read_list(d, why);
+}
+
+static const char *item_at_fault(const struct snapmod_declaration *d)
+{
+	const char *item = d->metric.bounds;
+	u32 i;
+
+	for (i = 0; i < d->bound_count; i++)
+		item = snapmod_next_item(item);
+	return item;
+}
+
+static bool leaves_room_for_sums(const struct snapmod_declaration *d)
+{
+	u32 i;
+
+	for (i = 0; i < d->bound_count; i++)
+		if (snapmod_magnitude(d->bounds[i]) > SNAPMOD_ADVISED_WORD)
+			return false;
+	return true;
+}
+
+/* A bound needs more decimals. Try them before advising them, which spoils @d. */
+static int refuse_fraction(struct snapmod_declaration *d, char *why)
+{
+	const char *first = item_at_fault(d), *finest = first;
+	u32 had = d->metric.decimals;
+	int err = -EDOM;
+
+	while (err == -EDOM && d->metric.decimals < SNAPMOD_ADVISED_DECIMALS) {
+		finest = item_at_fault(d);
+		d->metric.decimals++;
+		err = read_bounds(d, NULL);
+	}
+	if (!err && leaves_room_for_sums(d))
+		return snapmod_refuse(why, -ERANGE, "the bound %.*s needs %u decimals, not %u",
+				      snapmod_shown(finest), finest, d->metric.decimals, had);
+	return snapmod_refuse(why, -ERANGE, "the bound %.*s has more than %u decimals: %s",
+			      snapmod_shown(first), first, had,
+			      "round it, since more decimals leave less room for the sum");
+}
+
 /* This suits exponential bounds too: a whole start and factor make only whole bounds. */
 static bool has_fraction(const char *item)
 {
 	struct snapmod_decimal number;
 
-	for (; item; item = snapmod_next_item(item))
-		if (snapmod_decimal_read(item, &number) && snapmod_decimal_places(&number))
+	for (; item; item = snapmod_next_item(item)) {
+		if (!snapmod_decimal_read(item, &number))
+			continue;
+		snapmod_drop_noise(&number, SNAPMOD_DEFAULT_DECIMALS, false);
+		if (snapmod_decimal_places(&number))
 			return true;
+	}
 	return false;
 }
 
@@ -166,9 +216,9 @@ int snapmod_settle_bounds(struct snapmod_declaration *d, char *why)
 	    has_fraction(metric->bounds))
 		metric->decimals = SNAPMOD_DEFAULT_DECIMALS;
 	if (*metric->bounds)
-		err = exponential ? read_exponential(d, why) : read_list(d, why);
+		err = read_bounds(d, why);
 	if (err)
-		return err;
+		return err == -EDOM ? refuse_fraction(d, why) : err;
 	if (!d->bound_count)
 		return snapmod_refuse(why, -EINVAL, "a histogram needs bounds, such as 0.1,1,10");
 	return check_order(d, why);

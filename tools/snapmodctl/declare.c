@@ -65,7 +65,8 @@ static void die_of(int err, const char *name, const char *why)
 	if (err == ENODEV || err == ENOMEM || err == EDQUOT || err == EACCES || err == EPERM ||
 	    err == EMFILE)
 		check(-err, name);
-	if (err == ERANGE)
+	/* After a colon, the sentence has advice of its own. */
+	if (err == ERANGE && !strchr(why, ':'))
 		die("cannot declare %s: %s; see --decimals", quoted(name), why);
 	if (err == EEXIST)
 		die("cannot declare %s: %s; %s", quoted(name), why,

@@ -145,3 +145,17 @@ double object_double(const struct object *object, uint64_t value)
 		return value;
 	return (int64_t)value / power_of_ten(object->metric.decimals);
 }
+
+/* The most that leave a metric's sums room, to judge by its bounds. */
+uint32_t object_advised_decimals(const struct object *object)
+{
+	uint32_t decimals = SNAPMOD_ADVISED_DECIMALS;
+
+	for (uint32_t i = 0; i < object->bound_count; i++) {
+		double size = __builtin_fabs(object_double(object, object->bounds[i]));
+
+		while (decimals && size * power_of_ten(decimals) > SNAPMOD_ADVISED_WORD)
+			decimals--;
+	}
+	return decimals;
+}

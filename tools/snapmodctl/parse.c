@@ -75,23 +75,28 @@ uint64_t parse_value(const char *text)
 }
 
 /* A metric's value, as its word. */
-uint64_t parse_decimal(const char *text, uint32_t decimals)
+uint64_t parse_decimal(const char *text, const struct object *object)
 {
 	char least[SNAPMOD_DECIMAL_SIZE], most[SNAPMOD_DECIMAL_SIZE];
+	uint32_t decimals = object->metric.decimals, places;
 	struct snapmod_decimal number;
 	uint64_t word;
 	int err;
 
 	if (strchr(text, ',') || !snapmod_decimal_read(text, &number))
 		die("%s is not a number: give one such as 42, -13.6 or 5e-3", quoted(text));
+	snapmod_drop_noise(&number, decimals, false);
+	places = snapmod_decimal_places(&number);
 	err = snapmod_decimal_word(&number, decimals, &word);
-	if (err == -EDOM && snapmod_decimal_places(&number) > SNAPMOD_MAX_DECIMALS)
+	if (err == -EDOM && places > SNAPMOD_MAX_DECIMALS)
 		die("%s has more than %u decimals, which no metric can have: round it to %u",
 		    quoted(text), SNAPMOD_MAX_DECIMALS, decimals);
+	if (err == -EDOM &&
+	    (places > object_advised_decimals(object) || number.digits > SNAPMOD_ADVISED_WORD))
+		die("%s has more decimals than the metric: round it to %u", quoted(text), decimals);
 	if (err == -EDOM)
 		die("%s needs --decimals %u, and the metric has %u: round it, or %s", quoted(text),
-		    snapmod_decimal_places(&number), decimals,
-		    "remove the metric and declare it again");
+		    places, decimals, "remove the metric and declare it again");
 	if (err)
 		die("%s is out of range: with --decimals %u, give a value from %s to %s",
 		    quoted(text), decimals, snapmod_decimal_text(INT64_MIN, decimals, least),

@@ -79,7 +79,7 @@ void warn_of_edges(const char *what, const char *text);
 uint32_t parse_number(const char *what, const char *text, uint32_t least, uint32_t most);
 mode_t parse_mode(const char *text);
 uint64_t parse_value(const char *text);
-uint64_t parse_decimal(const char *text, uint32_t decimals);
+uint64_t parse_decimal(const char *text, const struct object *object);
 bool wraps(const char *text, uint64_t word, bool is_unsigned);
 uint64_t parse_ordered_value(const char *text, bool is_unsigned);
 uint32_t parse_function(const char *text);
@@ -121,6 +121,7 @@ const char *object_label(const struct object *object, uint32_t index);
 const char *object_number(const struct object *object, uint64_t value);
 const char *object_word(const struct object *object, uint32_t word, uint64_t value);
 double object_double(const struct object *object, uint64_t value);
+uint32_t object_advised_decimals(const struct object *object);
 
 /* Of a metric, only those that have a series. */
 static inline uint32_t object_components(const struct object *object)

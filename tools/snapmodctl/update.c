@@ -20,7 +20,7 @@ static uint64_t parse_amount(const char *text, bool is_delta)
 	uint64_t word;
 
 	if (object.is_metric)
-		return parse_decimal(text, object.metric.decimals);
+		return parse_decimal(text, &object);
 	word = parse_value(text);
 	/* A negative delta is how one subtracts from an unsigned word. */
 	if (wraps(text, word, object.is_unsigned) && !(is_delta && object.is_unsigned))
@@ -224,7 +224,7 @@ void command_observe(struct arguments *args)
 
 	open_for("observe", args->words[0]);
 	if (object.is_metric)
-		value = parse_decimal(args->words[2], object.metric.decimals);
+		value = parse_decimal(args->words[2], &object);
 	else
 		value = parse_ordered_value(args->words[2], object.is_unsigned);
 	finish(snapmod_observe(object.handle, index_in(args), value));
