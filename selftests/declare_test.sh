@@ -74,6 +74,24 @@ expect 'round it, since more decimals leave less room for the sum' \
 	eval "said declare ${m}3 histogram --bounds 0.3333333333333333 | sed 's/.*: //'"
 remove_all
 
+# advised NAME ARGUMENT...: the decimals that declare advises, and then those that info does.
+advised()
+{
+	{ snapmodctl declare "$@" && snapmodctl info "$1"; } 2>&1 >/dev/null |
+		sed 's/.* has no decimals, .* --decimals \([1-9]\), .*/\1/'
+	snapmodctl rm "$1"
+}
+
+expect 6,6 advised ${m}_seconds_total counter
+expect 6,6 advised ${m}_ratio gauge
+expect 6,6 advised $m histogram --unit seconds --bounds 1,5,10
+expect 6,6 advised $m counter --fields calls,cpu_seconds
+expect 3,3 advised ${m}_seconds histogram --bounds 60,2592000
+expect '' advised ${m}_seconds histogram --bounds 0.5
+expect '' advised ${m}_seconds counter --decimals 3
+expect '' advised ${m}_seconds counter --decimals 0
+expect '' advised ${m}_operations_milliseconds counter
+
 snapmodctl declare $m histogram --exponential 0.5,2,3
 expect 'bounds: 0.5,1,2' sh -c "snapmodctl info $m | grep bounds"
 remove_all

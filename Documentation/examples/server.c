@@ -29,7 +29,7 @@ static const struct snapmod_metric requests_metric = {
 static const struct snapmod_metric sizes_metric = {
 	.name = "http_response_size_bytes",
 	.type = SNAPMOD_HISTOGRAM,
-	.decimals = 0,	/* values are rounded to whole bytes */
+	.flags = SNAPMOD_NO_DECIMALS,	/* bytes are whole; for seconds, give .decimals = 6 */
 	.mode = 0644,
 	.unit = "bytes",
 	.keys = "method",

@@ -76,7 +76,8 @@ static void die_of(int err, const char *name, const char *why)
 
 void command_declare(struct arguments *args)
 {
-	struct snapmod_metric metric = { .type = parse_type(args->words[1]) }, made;
+	struct snapmod_metric metric = { .type = parse_type(args->words[1]) };
+	static struct object made;
 	char why[SNAPMOD_WHY_SIZE];
 	struct snapmod *s;
 
@@ -85,9 +86,11 @@ void command_declare(struct arguments *args)
 	s = snapmod_declare(&metric, sizeof(metric), why);
 	if (!s)
 		die_of(errno, metric.name, why);
-	check(snapmod_describe(s, &made, sizeof(made)), metric.name);
-	if (*metric.description && strcmp(metric.description, made.description))
+	check(object_adopt(&made, args->words[0], s), metric.name);
+	if (*metric.description && strcmp(metric.description, made.metric.description))
 		complain("%s exists, and keeps its description %s", quoted(metric.name),
-			 quoted(made.description));
-	snapmod_close(s);
+			 quoted(made.metric.description));
+	if (!args->options[DECIMALS])
+		object_warn_of_rounding(&made);
+	object_close(&made);
 }

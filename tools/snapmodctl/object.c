@@ -159,3 +159,36 @@ uint32_t object_advised_decimals(const struct object *object)
 	}
 	return decimals;
 }
+
+/* Whether @part is one of the pieces that _ and commas cut @text into. */
+static bool has_part(const char *text, const char *part)
+{
+	do {
+		size_t length = strcspn(text, "_,");
+
+		if (length == strlen(part) && !strncmp(text, part, length))
+			return true;
+		text += length;
+	} while (*text++);
+	return false;
+}
+
+static bool measures(const struct snapmod_metric *metric, const char *unit)
+{
+	return has_part(metric->name, unit) || has_part(metric->fields, unit) ||
+	       has_part(metric->unit, unit);
+}
+
+/* Seconds and ratios nearly always have fractions, which the library would round away. */
+void object_warn_of_rounding(const struct object *object)
+{
+	uint32_t advised = MIN(object_advised_decimals(object), SNAPMOD_DEFAULT_DECIMALS);
+	const struct snapmod_metric *metric = &object->metric;
+
+	if (metric->decimals || metric->flags & SNAPMOD_NO_DECIMALS || !advised ||
+	    !(measures(metric, "seconds") || measures(metric, "ratio")))
+		return;
+	complain("%s has no decimals, so a program's 0.3 counts as 0: %s --decimals %u, or %s",
+		 quoted(object->name), "remove it and declare it with", advised,
+		 "with --decimals 0 if its values are whole");
+}

@@ -238,6 +238,7 @@ void command_info(struct arguments *args)
 
 	json = args->options[JSON];
 	check(object_try_open(&object, args->words[0], O_RDONLY), args->words[0]);
+	object_warn_of_rounding(&object);
 	put_heading();
 	put_string("algorithm", *info->config.algorithm ? info->config.algorithm :
 							  SNAPMOD_DEFAULT_ALGORITHM);

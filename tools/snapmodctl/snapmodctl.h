@@ -122,6 +122,7 @@ const char *object_number(const struct object *object, uint64_t value);
 const char *object_word(const struct object *object, uint32_t word, uint64_t value);
 double object_double(const struct object *object, uint64_t value);
 uint32_t object_advised_decimals(const struct object *object);
+void object_warn_of_rounding(const struct object *object);
 
 /* Of a metric, only those that have a series. */
 static inline uint32_t object_components(const struct object *object)
