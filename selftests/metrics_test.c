@@ -295,6 +295,23 @@ TEST_F(metric, of_another_user_is_shared_only_on_purpose)
 	EXPECT_EQ(0, declare_as(NOBODY, 0));
 }
 
+TEST_F(metric, is_given_to_workers_by_its_group_or_its_handle)
+{
+	struct snapmod *s;
+
+	if (geteuid())
+		SKIP(return, "needs root");
+	s = fresh(GAUGE(.keys = "a"));
+	must_work(outcome(seteuid(NOBODY)));
+	EXPECT_EQ(0, snapmod_series(s, KEYS("a", "x"), 0, why));
+	EXPECT_EQ(0, snapmod_set(s, 0, 1));
+	must_work(outcome(seteuid(0)));
+
+	must_work(outcome(setegid(NOBODY)));
+	EXPECT_EQ(NOBODY, info_of(fresh(GAUGE(.mode = 0660))).gid);
+	EXPECT_EQ(0, declare_as(NOBODY, 0660));
+}
+
 TEST_F(metric, finds_series_by_their_keys)
 {
 	struct snapmod *s = fresh(COUNTER(.series = 4, .keys = "a,b"));
