@@ -10,7 +10,7 @@
 #include "core/handle.h"
 #include "core/metric.h"
 #include "core/names.h"
-#include "core/why.h"
+#include "core/refusal.h"
 #include "engines/lane.h"
 #include "exports.h"
 
@@ -168,9 +168,9 @@ int snapmod_series(struct snapmod *s, const char * const *keys, u32 flags,
 }
 EXPORT_SYMBOL_GPL(snapmod_series);
 
-static bool has_one_writer(const struct snapmod_table *table)
+static bool is_solo(const struct snapmod_table *table)
 {
-	return table->ops->open_writer && !snapmod_has_rows(&table->config);
+	return table->ops->open_writer && !snapmod_is_counter(&table->config);
 }
 
 static bool exceeds(u64 value, u32 limit, u32 usual_limit)
@@ -185,7 +185,7 @@ static int check_limits(const struct snapmod_table *table, const struct snapmod_
 	if (table->algorithm->sleeps)
 		return limits->any_algorithm ? 0 : -EOPNOTSUPP;
 	/* A user's writer handle would have every update refused. */
-	if (has_one_writer(table) && !limits->any_algorithm)
+	if (is_solo(table) && !limits->any_algorithm)
 		return -EOPNOTSUPP;
 	if (exceeds(config->max_scan * config->words, limits->scan_words,
 		    SNAPMOD_KERNEL_DEFAULT_SCAN) ||
@@ -193,7 +193,7 @@ static int check_limits(const struct snapmod_table *table, const struct snapmod_
 	    exceeds(config->max_rows, limits->rows, SNAPMOD_KERNEL_DEFAULT_ROWS))
 		return -E2BIG;
 	/* Attaching allocates a row for each lane. */
-	if (snapmod_has_rows(config) &&
+	if (snapmod_is_counter(config) &&
 	    exceeds((u64)config->components * config->words, limits->row_words,
 		    SNAPMOD_KERNEL_DEFAULT_ROW_WORDS))
 		return -E2BIG;
@@ -266,7 +266,7 @@ struct snapmod *snapmod_open_writer(struct snapmod *s)
 		return ERR_PTR(-EOPNOTSUPP);
 	writer = copy_handle(&s->handle);
 	/* On a counter each lane has a row already. */
-	if (IS_ERR(writer) || !has_one_writer(table))
+	if (IS_ERR(writer) || !is_solo(table))
 		return writer;
 	err = table->ops->open_writer(table);
 	if (err < 0) {

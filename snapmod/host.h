@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /*
- * What engines/, core/ and classic/ need of the kernel beyond compat.h.
+ * What engines/, core/ and classic/ need of the kernel beyond primitives.h.
  * libsnapmod-local runs them in a process, with its own port in this file's place.
  */
 #ifndef SNAPMOD_HOST_H
@@ -26,7 +26,7 @@
 #include <linux/vmalloc.h>
 #include <linux/xarray.h>
 
-#include "compat.h"
+#include "primitives.h"
 
 /*
  * Too much must get ENOMEM and wake no OOM killer. Of the two flags that do that,

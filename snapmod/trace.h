@@ -8,7 +8,7 @@
 
 #include <linux/tracepoint.h>
 
-#include "engines/call.h"
+#include "engines/stats.h"
 
 DECLARE_EVENT_CLASS(snapmod_call,
 		    TP_PROTO(const char *name, const struct snapmod_call *call),

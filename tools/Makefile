@@ -14,14 +14,14 @@ examples := $(patsubst $(ROOT)/Documentation/%.c,$(O)/%,\
 .PHONY: all
 all: $(libraries) $(O)/snapmodctl $(examples)
 
-# The two forms differ in how they reach thread-local variables: see lib/port/snapmod/compat.h.
+# The two forms differ in how they reach thread-local variables: see lib/port/snapmod/primitives.h.
 static = $(patsubst %.c,$(O)/static/%.o,$(1))
 shared = $(patsubst %.c,$(O)/shared/%.o,$(1))
 
 # On x86, TLS descriptors let a program reach them with no register saved. glibc before 2.40 may
 # overwrite vector registers when a plugin resolves one, so these files use none.
 DESCRIPTORS := -mtls-dialect=gnu2 -mgeneral-regs-only
-$(call static,$(patsubst %,tools/lib/%.c,layout2_update thread update)): TLS := \
+$(call static,$(patsubst %,tools/lib/%.c,epochs_update thread update)): TLS := \
 	$(shell $(CC) $(DESCRIPTORS) -E -x c /dev/null >/dev/null 2>&1 && echo $(DESCRIPTORS))
 
 $(O)/static/%.o: $(ROOT)/%.c $(HEADERS)

@@ -3,7 +3,7 @@
 
 from variant import ROUNDS, TORN, variant
 
-READ, WRITE = "protocol/epoch_read.h", "protocol/epoch_write.h"
+READ, WRITE = "protocol/epochs_read.h", "protocol/epochs_write.h"
 SCAN, CUTS, ROWS = "engines/epochs_scan.c", "engines/epochs_cuts.c", "engines/epochs_rows.c"
 UPDATE = "engines/epochs_update.c"
 OLDER_SHARE = "static inline bool snapmod_older_share("

@@ -34,7 +34,7 @@ static void close_writer(int cpu)
 	snapmod_close(writer);
 	if (owned)
 		e->table.ops->close_writer(&e->table, 0);
-	trial_cost()->closed += e->alone && (writer || owned);
+	trial_cost()->closed += e->solo && (writer || owned);
 }
 
 static void finish(void)
@@ -72,7 +72,7 @@ static int open_writer(struct snapmod *s, enum route path)
 		err = writers[cpu] ? 0 : -errno;
 	}
 	first_use_ends(before);
-	trial_cost()->opened += e->alone && !err;
+	trial_cost()->opened += e->solo && !err;
 	/* With no row to be had, the thread goes on by its plain handle. */
 	return err == -ENOSPC ? 0 : err;
 }
@@ -108,7 +108,7 @@ static int perform(struct snapmod *s, enum route path, struct operation *op, cha
 	if (path == OWNER && (!owns[cpu] || op->call == SCAN))
 		path = KERNEL;
 	trial_cost()->route = path;
-	trial_cost()->new_lane = !e->alone && !(*e->store.used.bits >> lane & 1);
+	trial_cost()->new_lane = !e->solo && !(*e->store.used.bits >> lane & 1);
 
 	move_to_page_edge(&moved);
 	scans_in_progress += op->call == SCAN;
@@ -118,16 +118,16 @@ static int perform(struct snapmod *s, enum route path, struct operation *op, cha
 	return err;
 }
 
-typeof(libsnapmod_layout2_rescan) __real_libsnapmod_layout2_rescan;
+typeof(libsnapmod_epochs_rescan) __real_libsnapmod_epochs_rescan;
 
 /* So that a short program gets back to looking at the position. */
-bool __wrap_libsnapmod_layout2_rescan(struct layout2_prepared *p, u32 words,
+bool __wrap_libsnapmod_epochs_rescan(struct epochs_prepared *p, u32 words,
 				      struct snapmod_selection sel)
 {
 	bool done;
 
 	trial_cost()->events |= (p->busy && p->kept) << OLD_POSITION;
-	done = __real_libsnapmod_layout2_rescan(p, words, sel);
+	done = __real_libsnapmod_epochs_rescan(p, words, sel);
 	p->busy = MIN(p->busy, (u32)scheduler_process() % 2);
 	return done;
 }
@@ -262,7 +262,7 @@ static u32 most_locked(const struct cost *cost)
 {
 	if (!cost->entered || cost->route == OWNER)
 		return 0;
-	return e->alone ? 1 : 2 * cost->new_lane;
+	return e->solo ? 1 : 2 * cost->new_lane;
 }
 
 static const char *costs_what_it_writes(const struct cost *cost, const struct facts *facts)

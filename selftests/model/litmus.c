@@ -2,7 +2,7 @@
 /* Tests the weak memory itself: it must allow these outcomes, and forbid those. */
 #include <stdio.h>
 
-#include <snapmod/compat.h>
+#include <snapmod/primitives.h>
 
 #include "scheduler.h"
 

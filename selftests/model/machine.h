@@ -4,7 +4,7 @@
 #define VERIFY_MACHINE_H
 
 #include <snapmod.h>
-#include <snapmod/engines/call.h>
+#include <snapmod/engines/stats.h>
 
 /* If not 0, the allocation that counts this down to 0 fails. */
 extern u32 machine_fail_nth;

@@ -3,7 +3,7 @@
 
 from variant import ROUNDS, TORN, variant
 
-CELL, RECORD, ROW = "protocol/cell.h", "protocol/record.h", "protocol/row.h"
+CELL, RECORD, ROW = "protocol/helping_cell.h", "protocol/helping_record.h", "protocol/helping_row.h"
 SCAN, UPDATE = "engines/helping_scan.c", "engines/helping_update.c"
 REQUEST, SLOT = "engines/request.h", "engines/slot.c"
 

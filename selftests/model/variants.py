@@ -126,7 +126,7 @@ class Barrier:
     def runs(self, engine_subjects: list[str]) -> list[str]:
         if self.name in NOTICED_BY:
             return [NOTICED_BY[self.name]]
-        if self.file.name.startswith(("epoch", "layout2")):
+        if self.file.name.startswith("epochs"):
             return [f"{subject} weak" for subject in EPOCHS_SUBJECTS]
         subjects = CLASSIC_SUBJECTS if "classic" in self.file.parts else engine_subjects
         return [f"{subject} weak" for subject in subjects]

@@ -70,7 +70,7 @@ class Instruction(NamedTuple):
 
 def disassemble(machine: str, compiler: str, folder: Path) -> str:
     source, objects, library = (str(folder / name) for name in ("p.c", "p.o", "p.so"))
-    Path(source).write_text("#include <snapmod/compat.h>\n" + "".join(
+    Path(source).write_text("#include <snapmod/primitives.h>\n" + "".join(
         f"u64 probe{n}(u64 *p, u64 a, u64 b) {{ {text}; return 0; }}\n"
         for n, text in enumerate(PROBES)))
     subprocess.run([*compiler.split(), "-O2", "-fPIC", f"-I{PORT}", f"-I{ROOT}/uapi", f"-I{ROOT}",

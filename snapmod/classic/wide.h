@@ -3,7 +3,7 @@
 #ifndef SNAPMOD_CLASSIC_WIDE_H
 #define SNAPMOD_CLASSIC_WIDE_H
 
-#include <snapmod/compat.h>
+#include <snapmod/primitives.h>
 
 struct classic;
 struct process;

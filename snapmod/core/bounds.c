@@ -2,8 +2,8 @@
 /* A declaration's bounds, from their text, and the decimals that they imply. */
 #include "decimal.h"
 #include "declaration.h"
-#include "legend.h"
-#include "why.h"
+#include "labels.h"
+#include "refusal.h"
 
 #define FACTOR_DECIMALS	6
 #define LIMB		1000000ULL	/* 10^FACTOR_DECIMALS */

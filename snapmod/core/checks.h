@@ -6,7 +6,7 @@
 #ifndef SNAPMOD_CORE_CHECKS_H
 #define SNAPMOD_CORE_CHECKS_H
 
-#include <snapmod/protocol/store.h>
+#include <snapmod/protocol/selection.h>
 
 /* Also bounds *@index against speculation. */
 static __always_inline int snapmod_check_index(const struct snapmod_config *config, u32 *index)
@@ -75,7 +75,7 @@ static __always_inline int snapmod_check_batch_size(bool suits, size_t count)
 static __always_inline int snapmod_check_batch(const struct snapmod_config *config, bool suits,
 					       const struct snapmod_change *changes, size_t count)
 {
-	u32 last_op = snapmod_has_rows(config) ? SNAPMOD_CHANGE_ADD : SNAPMOD_CHANGE_SET;
+	u32 last_op = snapmod_is_counter(config) ? SNAPMOD_CHANGE_ADD : SNAPMOD_CHANGE_SET;
 	int err = snapmod_check_batch_size(suits, count);
 	size_t i;
 

@@ -7,7 +7,7 @@
 #ifndef SNAPMOD_CORE_DECIMAL_H
 #define SNAPMOD_CORE_DECIMAL_H
 
-#include <snapmod/compat.h>
+#include <snapmod/primitives.h>
 
 #define SNAPMOD_BLANKS		" \t\r\n"
 #define SNAPMOD_DECIMAL_SIZE	sizeof("-0.9223372036854775808")

@@ -3,8 +3,8 @@
 #include "decimal.h"
 #include "declaration.h"
 #include "family.h"
-#include "legend.h"
-#include "why.h"
+#include "labels.h"
+#include "refusal.h"
 
 #define WORD_CHARACTERS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_"
 #define WORD_RULE	"use A-Z a-z 0-9 _, with no digit first"

@@ -6,7 +6,7 @@
 #ifndef SNAPMOD_CORE_FAMILY_H
 #define SNAPMOD_CORE_FAMILY_H
 
-#include <snapmod/compat.h>
+#include <snapmod/primitives.h>
 
 /* The families of the objects that are no metrics. */
 #define SNAPMOD_VALUE_FAMILY		"snapmod_value"

@@ -60,7 +60,7 @@ int snapmod_handle_field(struct snapmod_handle *handle, u32 word, char *name)
 
 	if (word >= words)
 		return -ERANGE;
-	snapmod_legend_field(&handle->object->legend, array_index_nospec(word, words), name);
+	snapmod_labels_field(&handle->object->labels, array_index_nospec(word, words), name);
 	return 0;
 }
 
@@ -70,7 +70,7 @@ int snapmod_handle_label(struct snapmod_handle *handle, u32 index, char *label)
 
 	if (err)
 		return err;
-	snapmod_legend_label(&handle->object->legend, index, label);
+	snapmod_labels_get(&handle->object->labels, index, label);
 	return 0;
 }
 
@@ -80,7 +80,7 @@ int snapmod_handle_set_label(struct snapmod_handle *handle, u32 index, const cha
 
 	if (err)
 		return err;
-	return snapmod_legend_set_label(&handle->object->legend, index, label);
+	return snapmod_labels_set(&handle->object->labels, index, label);
 }
 
 int snapmod_handle_bounds(struct snapmod_handle *handle, u64 *bounds, size_t length)

@@ -8,7 +8,7 @@
 #include "ioctl_args.h"
 #include "metric.h"
 #include "names.h"
-#include "why.h"
+#include "refusal.h"
 
 static atomic_long_t made;
 

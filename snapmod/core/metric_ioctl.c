@@ -3,7 +3,7 @@
 #include "ioctl.h"
 #include "ioctl_args.h"
 #include "metric.h"
-#include "why.h"
+#include "refusal.h"
 
 /* A read of series holds up lookups for as long as it takes to copy this much. */
 #define MOST_READ	65536U

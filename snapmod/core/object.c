@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* An object: a table with a legend, an owner and a lifetime. */
-#include <snapmod/engines/call.h>
+/* An object: a table with labels, an owner and a lifetime. */
+#include <snapmod/engines/stats.h>
 
 #include "algorithms.h"
 #include "metric.h"
@@ -36,7 +36,7 @@ static int object_init(struct snapmod_object *object, const struct snapmod_shape
 	object->uid = shape->by_kernel ? GLOBAL_ROOT_UID : current_fsuid();
 	object->gid = shape->by_kernel ? GLOBAL_ROOT_GID : current_fsgid();
 
-	if (snapmod_legend_init(&object->legend, &table->account, shape->fields) ||
+	if (snapmod_labels_init(&object->labels, &table->account, shape->fields) ||
 	    snapmod_charge(&table->account,
 			   kmalloc_size_roundup(sizeof(*object)) +
 			   kmalloc_size_roundup(algorithm->size) +
@@ -118,7 +118,7 @@ static void object_free(struct kref *ref)
 	struct snapmod_table *table = object->table;
 
 	table->algorithm->destroy(table);
-	snapmod_legend_destroy(&object->legend);
+	snapmod_labels_destroy(&object->labels);
 	snapmod_declared_free(object->declared);
 	kvfree(table->buckets.keys);
 	free_percpu(table->stats);

@@ -2,12 +2,12 @@
 #ifndef SNAPMOD_CORE_OBJECT_H
 #define SNAPMOD_CORE_OBJECT_H
 
-#include "legend.h"
+#include "labels.h"
 #include "shape.h"
 
 struct snapmod_object {
 	struct snapmod_table *table;
-	struct snapmod_legend legend;
+	struct snapmod_labels labels;
 	struct snapmod_declared *declared;	/* NULL unless it is a metric */
 	struct module *provider;		/* of its algorithm, pinned; or NULL */
 	struct snapmod_callbacks callbacks;	/* set only once creation has succeeded */

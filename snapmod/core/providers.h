@@ -3,7 +3,7 @@
 #ifndef SNAPMOD_CORE_PROVIDERS_H
 #define SNAPMOD_CORE_PROVIDERS_H
 
-#include <snapmod/engines/call.h>
+#include <snapmod/engines/stats.h>
 
 #include "algorithms.h"
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Which shapes an object may have, and their defaults. */
-#include <snapmod/protocol/store.h>
+#include <snapmod/protocol/helping_store.h>
 
 #include "shape.h"
 
@@ -27,7 +27,7 @@ static int settle_limits(struct snapmod_config *config, bool by_kernel,
 	u32 most_scan = by_kernel ? SNAPMOD_KERNEL_MAX_SCAN : users_scan;
 	u32 words = config->words;
 
-	if (config->max_rows && !snapmod_has_rows(config))
+	if (config->max_rows && !snapmod_is_counter(config))
 		return -EINVAL;
 	if (config->components > SNAPMOD_MAX_COMPONENTS ||
 	    config->components > SNAPMOD_MAX_OBJECT_WORDS / words ||
@@ -40,7 +40,7 @@ static int settle_limits(struct snapmod_config *config, bool by_kernel,
 	if (!config->max_scanners)
 		config->max_scanners = by_kernel ? SNAPMOD_KERNEL_DEFAULT_SCANNERS :
 						   SNAPMOD_MAX_SCANNERS;
-	if (!config->max_rows && snapmod_has_rows(config))
+	if (!config->max_rows && snapmod_is_counter(config))
 		config->max_rows = by_kernel ? SNAPMOD_KERNEL_DEFAULT_ROWS : SNAPMOD_MAX_ROWS;
 	return 0;
 }

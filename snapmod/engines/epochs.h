@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
-/* The engine of the epochs algorithm. protocol/epoch_row.h has its terms. */
+/* The engine of the epochs algorithm. protocol/epochs_row.h has its terms. */
 #ifndef SNAPMOD_ENGINES_EPOCHS_H
 #define SNAPMOD_ENGINES_EPOCHS_H
 
-#include <snapmod/protocol/epoch_row.h>
+#include <snapmod/protocol/epochs_row.h>
 
 #include "owners.h"
 #include "slot.h"
@@ -25,7 +25,7 @@ struct snapmod_cuts {
 struct snapmod_epochs {
 	struct snapmod_table table;
 	struct snapmod_epoch_store store;
-	bool alone;		/* it has one row */
+	bool solo;		/* it has one row */
 	struct snapmod_slots slots;
 	struct snapmod_cuts cuts;
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
- * Agreeing on an epoch's cuts. protocol/epoch_row.h has the other terms.
+ * Agreeing on an epoch's cuts. protocol/epochs_row.h has the other terms.
  *
  * buffer	Room for a cut of each row.
  * spare	The buffer that a lane (lane.h) fills next.
@@ -18,7 +18,7 @@
  * when it is filled again, but the epoch has moved on by then, so they drop what they
  * read. No buffer is freed before the table.
  */
-#include <snapmod/protocol/epoch_read.h>
+#include <snapmod/protocol/epochs_read.h>
 
 #include "epochs.h"
 #include "lane.h"

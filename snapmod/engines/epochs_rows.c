@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
  * The epochs algorithm's user rows: claiming one, its pages, and giving it up.
- * protocol/epoch_row.h, rows.h and owners.h have the other terms.
+ * protocol/epochs_row.h, rows.h and owners.h have the other terms.
  *
  * present	Of a page: it has been made. One that is not reads as zeroes.
  *
@@ -14,7 +14,7 @@
  * A page fault has no errno, so a claim reserves its row's whole size against the cap.
  * Each page is then made at its writer's first touch, and charged to that one's cgroup.
  */
-#include <snapmod/protocol/epoch_write.h>
+#include <snapmod/protocol/epochs_write.h>
 
 #include "epochs.h"
 #include "rows.h"
@@ -123,7 +123,7 @@ int snapmod_epochs_open_writer(struct snapmod_table *table)
 	struct snapmod_epochs *e = snapmod_epochs_of(table);
 	int user_row;
 
-	if (e->alone) {
+	if (e->solo) {
 		/* Pairs with the releases in solo_exit() and snapmod_epochs_close_writer(). */
 		if (cmpxchg(&e->tenant, SNAPMOD_VACANT, SNAPMOD_OWNED) != SNAPMOD_VACANT)
 			return -EBUSY;
@@ -145,7 +145,7 @@ void snapmod_epochs_close_writer(struct snapmod_table *table, u32 row)
 	struct snapmod_epochs *e = snapmod_epochs_of(table);
 
 	take_over(e, row);
-	if (e->alone)
+	if (e->solo)
 		/* Pairs with the CASes in take_row() and snapmod_epochs_open_writer(). */
 		smp_store_release(&e->tenant, SNAPMOD_VACANT);
 	else

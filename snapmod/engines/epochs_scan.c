@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
- * The epochs algorithm's scans in the kernel. protocol/epoch_row.h, slot.h and request.h
+ * The epochs algorithm's scans in the kernel. protocol/epochs_row.h, slot.h and request.h
  * have the other terms.
  *
  * quick round	A try that asks for nothing. Most scans end with one.
@@ -21,13 +21,12 @@
  * A void cut adds a turn. Kernel code serves only kernel code, since a user's scan
  * may be of any size, and so it can keep a user's longer scan from ending.
  */
-#include <snapmod/protocol/epoch_read.h>
-#include <snapmod/protocol/store.h>
+#include <snapmod/protocol/epochs_read.h>
 
-#include "call.h"
 #include "epochs.h"
 #include "lane.h"
 #include "request.h"
+#include "stats.h"
 
 /* An ioctl can be preempted and killed, and so may try for longer. */
 #define SLEEPING_TURNS	(16 * SNAPMOD_MOST_TURNS)
@@ -405,12 +404,12 @@ static u32 quick_scan(struct snapmod_epochs *e, int lane, struct snapmod_selecti
 	u32 rounds;
 
 	/* A pass over one row never yields, so it is for no more than kernel code may scan. */
-	if (e->alone && sel.count * e->store.words > SNAPMOD_KERNEL_MAX_SCAN)
+	if (e->solo && sel.count * e->store.words > SNAPMOD_KERNEL_MAX_SCAN)
 		return 0;
-	if (!e->alone)
+	if (!e->solo)
 		snapmod_before_rounds();
 	for (rounds = 1; rounds <= SNAPMOD_QUICK_ROUNDS; rounds++)
-		if (e->alone ? solo_round(e, sel, view) :
+		if (e->solo ? solo_round(e, sel, view) :
 			       snapmod_epoch_round(&e->store, sel, view, &watch))
 			return rounds;
 	return 0;

@@ -8,8 +8,6 @@
  * User space can write the user rows, and whichever row its mapping of the writer
  * region has claimed: a user row of a counter, or else the one row.
  */
-#include <snapmod/protocol/store.h>
-
 #include "epochs.h"
 #include "rows.h"
 
@@ -20,7 +18,7 @@ static int init_rows(struct snapmod_epochs *e)
 	u32 user_rows = table->config.max_rows;
 	size_t row_size = PAGE_ALIGN(snapmod_epoch_row_bytes(&table->config));
 
-	store->whole_rows = e->alone ? 1 : snapmod_lanes();
+	store->whole_rows = e->solo ? 1 : snapmod_lanes();
 	store->present_words = BITS_TO_LONGS(row_size >> PAGE_SHIFT) * sizeof(long) / sizeof(u64);
 	snapmod_table_place(table, SNAPMOD_REGION_EPOCH, sizeof(*store->state));
 	snapmod_table_place(table, SNAPMOD_REGION_PRESENT,
@@ -30,7 +28,7 @@ static int init_rows(struct snapmod_epochs *e)
 	snapmod_table_place(table, SNAPMOD_REGION_WRITER, row_size)->writable = true;
 	store->rows = (struct snapmod_epoch_row **)table->rows;
 
-	if (e->alone) {
+	if (e->solo) {
 		snapmod_active_join(&store->used, 0);
 		return snapmod_row_allocate(table, 0);
 	}
@@ -48,7 +46,7 @@ static int init(struct snapmod_table *table)
 
 	table->ops = &snapmod_epochs_ops[table->config.kind];
 	table->layout = SNAPMOD_LAYOUT_V2;
-	e->alone = !snapmod_has_rows(&table->config);
+	e->solo = !snapmod_is_counter(&table->config);
 	store->words = table->config.words;
 	store->page_shift = PAGE_SHIFT;
 	store->saved_distance = snapmod_saved_distance(&table->config);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
  * The epochs algorithm's updates by ioctl and by kernel code, and each kind's operations.
- * protocol/epoch_write.h has their steps. Each runs in a lane (lane.h), so its time with
+ * protocol/epochs_write.h has their steps. Each runs in a lane (lane.h), so its time with
  * preemption off is that of its own stores. A counter has a row for each lane.
  *
  * tenant	Who has the one row of registers or records:
@@ -12,7 +12,7 @@
  * A tenant comes by a CAS and goes by a release, so it finds the row as the last one left
  * it. Whoever finds another tenant gets -EBUSY, and never waits.
  */
-#include <snapmod/protocol/epoch_write.h>
+#include <snapmod/protocol/epochs_write.h>
 
 #include "epochs.h"
 #include "rows.h"

@@ -3,7 +3,7 @@
 #ifndef SNAPMOD_ENGINES_HELPING_H
 #define SNAPMOD_ENGINES_HELPING_H
 
-#include <snapmod/protocol/store.h>
+#include <snapmod/protocol/helping_store.h>
 
 #include "owners.h"
 #include "slot.h"

@@ -2,7 +2,7 @@
 /*
  * Wait-free partial snapshots, after the LL/SC construction in Imbs and Raynal,
  * "Help when needed, but no more: efficient read/write partial snapshot". The terms are
- * in protocol/cell.h (round), protocol/marks.h (gate, mark), slot.h and request.h.
+ * in protocol/helping_cell.h (round), protocol/helping_marks.h (gate, mark), slot.h and request.h.
  *
  * A scan first tries the quick rounds, which ask for nothing. If none is clean:
  *
@@ -21,10 +21,10 @@
  * n + 1. An add to a counter changes its sequence number twice, which makes that 2n + 1.
  * It also has no full barrier, so adds that are in flight may spoil more.
  */
-#include "call.h"
 #include "helping.h"
 #include "lane.h"
 #include "request.h"
+#include "stats.h"
 
 /*
  * Caps on rounds, for writers that never help, beyond two for each lane and

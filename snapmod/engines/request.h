@@ -25,7 +25,7 @@
 #ifndef SNAPMOD_ENGINES_REQUEST_H
 #define SNAPMOD_ENGINES_REQUEST_H
 
-#include <snapmod/protocol/watch.h>
+#include <snapmod/protocol/round.h>
 
 #include "slot.h"
 

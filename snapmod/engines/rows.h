@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /*
- * The memory of rows, for both algorithms. protocol/row.h and protocol/epoch_row.h
+ * The memory of rows, for both algorithms. protocol/helping_row.h and protocol/epochs_row.h
  * each say what is in a row.
  *
  * kernel row	A row that calls inside the kernel write. A counter has one for each

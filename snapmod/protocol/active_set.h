@@ -15,7 +15,7 @@
 #ifndef SNAPMOD_PROTOCOL_ACTIVE_SET_H
 #define SNAPMOD_PROTOCOL_ACTIVE_SET_H
 
-#include <snapmod/compat.h>
+#include <snapmod/primitives.h>
 
 struct snapmod_active_set {
 	unsigned long *bits;

@@ -3,7 +3,7 @@
 #ifndef SNAPMOD_PROTOCOL_SELECTION_H
 #define SNAPMOD_PROTOCOL_SELECTION_H
 
-#include <snapmod/compat.h>
+#include "shapes.h"
 
 /* A list, or with no list a range. */
 struct snapmod_selection {

@@ -87,7 +87,7 @@ extern const struct implementation seqcount_registers, seqcount_batches;
 /* peers.c */
 extern const struct implementation seqlock, rcu, rwlock, bare, atomics;
 
-/* tools.c */
+/* measuring.c */
 double now_ns(void);
 /* On the @core-th CPU that we may use, modulo CORES. */
 pthread_t start_thread(void *(*function)(void *), void *argument, int core);

@@ -59,12 +59,13 @@ static int get_buckets(struct snapmod *s)
 	return 0;
 }
 
-static void map_layout1(struct snapmod *s, const struct snapmod_info *info)
+static void map_helping(struct snapmod *s, const struct snapmod_info *info)
 {
 	u32 kind = s->config.kind;
 	int ours = kind == SNAPMOD_KIND_REGISTER ? SNAPMOD_REGION_CELLS : SNAPMOD_REGION_USER_ROWS;
 
-	if (!map_regions(s, info, 0, ours) || (snapmod_has_rows(&s->config) && !list_rows(s, info)))
+	if (!map_regions(s, info, 0, ours) ||
+	    (snapmod_is_counter(&s->config) && !list_rows(s, info)))
 		return;
 	s->store.marks = snapmod_marks_at(s->mappings[SNAPMOD_REGION_MARKS].address,
 					  s->config.components);
@@ -85,7 +86,7 @@ static void map_layout1(struct snapmod *s, const struct snapmod_info *info)
 /* As much of layout 2 as an update needs. */
 static int map_epoch(struct snapmod *s, const struct snapmod_info *info)
 {
-	struct snapmod_epoch_store *store = &s->layout2.store;
+	struct snapmod_epoch_store *store = &s->epochs.store;
 
 	libsnapmod_stay_loaded();
 	if (!map_region(s, info, SNAPMOD_REGION_EPOCH, false))
@@ -99,7 +100,7 @@ static int map_epoch(struct snapmod *s, const struct snapmod_info *info)
 /* And the rest, for scans. */
 static bool map_epoch_rows(struct snapmod *s, const struct snapmod_info *info, int ours)
 {
-	struct snapmod_epoch_store *store = &s->layout2.store;
+	struct snapmod_epoch_store *store = &s->epochs.store;
 
 	if (!map_regions(s, info, SNAPMOD_REGION_EPOCH + 1, ours) || !list_rows(s, info))
 		return false;
@@ -113,10 +114,10 @@ static bool map_epoch_rows(struct snapmod *s, const struct snapmod_info *info, i
 	return true;
 }
 
-static void map_layout2(struct snapmod *s, const struct snapmod_info *info)
+static void map_epochs(struct snapmod *s, const struct snapmod_info *info)
 {
 	if (!map_epoch(s, info) && map_epoch_rows(s, info, SNAPMOD_REGION_USER_ROWS) &&
-	    info->flags & SNAPMOD_INFO_WRITABLE && snapmod_has_rows(&s->config) &&
+	    info->flags & SNAPMOD_INFO_WRITABLE && snapmod_is_counter(&s->config) &&
 	    libsnapmod_track_owners(s))
 		libsnapmod_choose_updates(s);
 }
@@ -124,16 +125,16 @@ static void map_layout2(struct snapmod *s, const struct snapmod_info *info)
 void libsnapmod_map(struct snapmod *s, const struct snapmod_info *info)
 {
 	if (PORT_HAS_CAS128 && info->layout == SNAPMOD_LAYOUT_V1)
-		map_layout1(s, info);
+		map_helping(s, info);
 	if (PORT_HAS_ATOMIC64 && info->layout == SNAPMOD_LAYOUT_V2)
-		map_layout2(s, info);
+		map_epochs(s, info);
 }
 
 /* In place of libsnapmod_map(), for a writer handle. No ioctl can stand in for this. */
 int libsnapmod_map_writer(struct snapmod *s, const struct snapmod_info *info)
 {
 	const struct snapmod_region *region = &info->regions[SNAPMOD_REGION_WRITER];
-	struct layout2 *writer = &s->layout2;
+	struct epochs *writer = &s->epochs;
 	void *row;
 	int err;
 
@@ -163,19 +164,19 @@ int libsnapmod_map_writer(struct snapmod *s, const struct snapmod_info *info)
 
 uint32_t snapmod_mapped(const struct snapmod *s)
 {
-	bool scans = s->store.marks.gate || s->scans_layout2;
-	bool updates = s->registers || s->counters || s->histograms || s->updates_layout2;
+	bool scans = s->store.marks.gate || s->scans_epochs;
+	bool updates = s->registers || s->counters || s->histograms || s->updates_epochs;
 
 	return (scans ? SNAPMOD_MAPPED_SCANS : 0) | (updates ? SNAPMOD_MAPPED_UPDATES : 0);
 }
 
 void libsnapmod_unmap(struct snapmod *s)
 {
-	if (s->updates_layout2 && s->layout2.row) {
+	if (s->updates_epochs && s->epochs.row) {
 		/* A child has no such mapping, and may have another at that address. */
-		if (*s->layout2.state != WRITER_FORKED)
-			libsnapmod_release_writer(s->fd, s->layout2.row, s->layout2.row_size);
-		munmap(s->layout2.state, sizeof(*s->layout2.state));
+		if (*s->epochs.state != WRITER_FORKED)
+			libsnapmod_release_writer(s->fd, s->epochs.row, s->epochs.row_size);
+		munmap(s->epochs.state, sizeof(*s->epochs.state));
 	}
 	for (int i = 0; i < SNAPMOD_REGIONS; i++)
 		if (s->mappings[i].address)

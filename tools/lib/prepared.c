@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
  * Prepared scans. This file has those of registers in layout 1, whose cells and tags are
- * in snapmod/protocol/cell.h. layout2_scan.c has those of one row in layout 2. Any other
+ * in snapmod/protocol/helping_cell.h. epochs_scan.c has those of one row in layout 2. Any other
  * is an ordinary scan.
  *
- * pass		One read of each cell: its value, and then its tag. See cells.h.
+ * pass		One read of each cell: its value, and then its tag. See helping_passes.h.
  * clean		Said of a pass whose tags add up as they did in the pass before.
  * kept view	The values of the last clean pass, if the list has GROUP to SHORT
  *		cells. While there is one, a pass reads only the tags.
@@ -18,9 +18,9 @@
  * The last pass of one scan serves as the first of the next. So while nothing changes, a
  * scan is a single pass.
  */
-#include <snapmod/protocol/epoch_read.h>
+#include <snapmod/protocol/epochs_read.h>
 
-#include "cells.h"
+#include "helping_passes.h"
 #include "private.h"
 
 #define SHORT		64
@@ -34,7 +34,7 @@ struct snapmod_prepared {
 	const void *cells;	/* NULL but for registers */
 	struct snapmod_selection sel;
 	struct snapmod *s;
-	struct layout2_prepared solo;
+	struct epochs_prepared solo;
 	const u64 *tags[SHORT];	/* past the count, of a word that is always 0 */
 	u64 view[SHORT] __aligned(64);
 	/* Each cell's offset in bytes, the indices, that word, and then any view of one row. */
@@ -59,7 +59,7 @@ static noinline int scan_afresh(struct snapmod_prepared *p, u64 *out, size_t len
 
 	if (!p->cells || !out || length < count)
 		return snapmod_scan_words(p->s, p->sel.indices, count, out, length);
-	for (u32 passes = MAX(PORT_PATIENCE / count, SNAPMOD_QUICK_ROUNDS); passes; passes--) {
+	for (u32 passes = MAX(PORT_COST_OF_HELP / count, SNAPMOD_QUICK_ROUNDS); passes; passes--) {
 		if (!end_pass(p, can_read_whole_cells() ?
 				 read_whole_cells(p->cells, p->offsets, count, out) :
 				 read_half_cells(p->cells, p->offsets, count, out)))
@@ -86,7 +86,7 @@ static with_avx int recheck(struct snapmod_prepared *p, u64 *out, size_t length)
 	return end_pass(p, sum) ? 0 : scan_afresh(p, out, length);
 }
 
-static __always_inline int copy_solo_view(const struct layout2_prepared *solo, u64 *out)
+static __always_inline int copy_solo_view(const struct epochs_prepared *solo, u64 *out)
 {
 	/* One record of four words is not worth a call. */
 	if (solo->length == 4)
@@ -98,14 +98,14 @@ static __always_inline int copy_solo_view(const struct layout2_prepared *solo, u
 
 static noinline int rescan_solo(struct snapmod_prepared *p, u64 *out, size_t length)
 {
-	if (libsnapmod_layout2_rescan(&p->solo, p->s->config.words, p->sel))
+	if (libsnapmod_epochs_rescan(&p->solo, p->s->config.words, p->sel))
 		return copy_solo_view(&p->solo, out);
 	return libsnapmod_scan_by_ioctl(p->s, p->sel, out, length);
 }
 
 static noinline int scan_solo(struct snapmod_prepared *p, u64 *out, size_t length)
 {
-	const struct layout2_prepared *solo = &p->solo;
+	const struct epochs_prepared *solo = &p->solo;
 
 	if (likely(!solo->busy && solo->kept && snapmod_position(solo->row) == solo->position))
 		return copy_solo_view(solo, out);
@@ -141,7 +141,7 @@ struct snapmod_prepared *snapmod_prepare(struct snapmod *s, const uint32_t *indi
 		return NULL;
 	}
 	bytes = roundup(sizeof(*p) + 2 * count * sizeof(*indices) + sizeof(*nothing), APART);
-	if (s->scans_layout2 && !snapmod_has_rows(&s->config))
+	if (s->scans_epochs && !snapmod_is_counter(&s->config))
 		kept = count * s->config.words;
 	p = aligned_alloc(APART, bytes + roundup(kept * sizeof(u64), APART));
 	if (!p)
@@ -152,7 +152,7 @@ struct snapmod_prepared *snapmod_prepare(struct snapmod *s, const uint32_t *indi
 		p->offsets[count + i] = indices[i];
 	}
 	if (kept) {
-		p->solo.row = s->layout2.store.rows[0];
+		p->solo.row = s->epochs.store.rows[0];
 		p->solo.view = (void *)p + bytes;
 		p->solo.length = kept;
 	}

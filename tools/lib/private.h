@@ -8,10 +8,10 @@
 #include <snapmod.h>
 #include <snapmod/core/checks.h>
 #include <snapmod/protocol/numbers.h>
-#include <snapmod/protocol/store.h>
+#include <snapmod/protocol/helping_store.h>
 
+#include "epochs.h"
 #include "filled.h"
-#include "layout2.h"
 #include "system.h"
 
 #define slow_path	__attribute__((__noinline__, __cold__))
@@ -33,15 +33,15 @@ struct snapmod {
 	struct snapmod_config config;
 	int fd;
 	/* In a handle of version 0.1 these four are padding, and so are zero. */
-	bool updates_layout2, scans_layout2;
+	bool updates_epochs, scans_epochs;
 	bool is_metric;
 	u8 decimals;
 	struct {
 		void *address;
 		size_t size;
 	} mappings[SNAPMOD_REGIONS];
-	/* A handle of version 0.1 ends here, so test updates_layout2 or scans_layout2 first. */
-	struct layout2 layout2;
+	/* A handle of version 0.1 ends here, so test updates_epochs or scans_epochs first. */
+	struct epochs epochs;
 };
 
 internal struct snapmod *libsnapmod_from_device(unsigned long cmd, void *args);

@@ -2,8 +2,8 @@
 /*
  * Scans and reductions: in the mapping where they can be, and otherwise by ioctl.
  *
- * The rounds are in snapmod/protocol: cell.h, record.h and row.h for layout 1, and
- * epoch_read.h for layout 2. A quick round is one that asks for no help, and so writes
+ * The rounds are in snapmod/protocol: helping_store.h for layout 1, and
+ * epochs_read.h for layout 2. A quick round is one that asks for no help, and so writes
  * nothing that others read. The library runs only those. The kernel does the rest.
  *
  *	    +--> quick rounds in the mapping ---- one is clean ----> view
@@ -19,7 +19,7 @@
 /* The largest view that a reduction keeps on the stack. */
 #define STACK_WORDS	512
 
-static __always_inline bool round_of_layout1(const struct snapmod_store *store,
+static __always_inline bool round_of_helping(const struct snapmod_store *store,
 					     struct snapmod_selection sel, u64 *view)
 {
 	if (!store->user_cells)
@@ -34,10 +34,10 @@ static __always_inline bool scan_in_mapping(struct snapmod *s, struct snapmod_se
 					    u64 *view)
 {
 	if (unlikely(!s->store.marks.gate))
-		return s->scans_layout2 && s->layout2.scan(&s->layout2.store, sel, view);
+		return s->scans_epochs && s->epochs.scan(&s->epochs.store, sel, view);
 	snapmod_before_rounds();
 	for (int rounds = 0; rounds < SNAPMOD_QUICK_ROUNDS; rounds++)
-		if (likely(round_of_layout1(&s->store, sel, view)))
+		if (likely(round_of_helping(&s->store, sel, view)))
 			return true;
 	return false;
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
  * Finding the calling thread's row of a counter, with no lock and nothing to do at its exit.
- * The rows themselves are in snapmod/protocol: row.h and epoch_row.h.
+ * The rows themselves are in snapmod/protocol: helping_row.h and epochs_row.h.
  *
  * token	A number that stands for one thread in one copy of the library.
  * claim	The ioctl that gives a thread a row: its own, a free one, or a dead thread's.
@@ -22,7 +22,7 @@
 #include "thread.h"
 
 /* How many adds go by ioctl after a claim was refused. */
-#define PATIENCE	1024
+#define CLAIM_BACKOFF	1024
 #define OWNERS_SIZE	(SNAPMOD_MAX_ROWS * sizeof(u64))
 
 per_thread struct libsnapmod_thread libsnapmod_thread = { .token = NO_TOKEN };
@@ -69,16 +69,16 @@ static int search_or_claim(struct snapmod *s, struct libsnapmod_thread *self)
 		if (READ_ONCE(s->owners[row]) == self->token)
 			return row;
 
-	if (self->patience[s->hint]) {
-		self->patience[s->hint]--;
+	if (self->backoff[s->hint]) {
+		self->backoff[s->hint]--;
 		return -ENOSPC;
 	}
 	row = claim(s);
 	if (row >= 0)
 		WRITE_ONCE(s->owners[row], self->token);
-	/* That is a child of vfork(), whose patience would be its parent's too. */
+	/* That is a child of vfork(), whose backoff would be its parent's too. */
 	else if (row != -EPERM)
-		self->patience[s->hint] = PATIENCE;
+		self->backoff[s->hint] = CLAIM_BACKOFF;
 	return row;
 }
 

@@ -11,7 +11,7 @@
 struct libsnapmod_thread {
 	u64 token;		/* no other thread has it, nor another copy of the library */
 	bool adding;		/* so that a signal handler keeps out of its rows */
-	uint16_t patience[ROW_HINTS];	/* adds to make by ioctl before asking for a row again */
+	uint16_t backoff[ROW_HINTS];	/* adds to make by ioctl before asking for a row again */
 	uint16_t hints[ROW_HINTS];	/* where its row was last found */
 };
 

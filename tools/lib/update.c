@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
  * Updates. Those in layout 1, the default algorithm's mapping, are here. Those in layout 2
- * are handed to layout2_update.c, and all others to the kernel.
+ * are handed to epochs_update.c, and all others to the kernel.
  *
- * The terms and the steps are in snapmod/protocol: cell.h for a register, row.h for a
- * counter, and marks.h for the gate and the marks. thread.c finds a thread's row. This
+ * The terms and the steps are in snapmod/protocol: helping_cell.h for a register,
+ * helping_row.h for a counter,
+ * and helping_marks.h for the gate and the marks. thread.c finds a thread's row. This
  * file chooses the way, and enters the kernel if a scan wants help:
  *
  *	register --> CAS on its cell ----+
@@ -83,8 +84,8 @@ static __always_inline int add_words(struct snapmod *s, u32 index, const int64_t
 
 int snapmod_set(struct snapmod *s, uint32_t index, uint64_t value)
 {
-	if (s->updates_layout2)
-		return s->layout2.set(s, index, value);
+	if (s->updates_epochs)
+		return s->epochs.set(s, index, value);
 	if (unlikely(index >= s->registers))
 		return libsnapmod_value_by_ioctl(s, SNAPMOD_IOC_SET, index, value, 0, NULL);
 	return update_register(s, index, SNAPMOD_OP_SET, value, 0, NULL);
@@ -94,9 +95,9 @@ int snapmod_add(struct snapmod *s, uint32_t index, int64_t delta, uint64_t *old)
 {
 	if (index < s->registers)
 		return update_register(s, index, SNAPMOD_OP_ADD, delta, 0, old);
-	if (s->updates_layout2)
-		return old ? libsnapmod_layout2_fetch_add(s, index, delta, old) :
-			     s->layout2.add_words(s, index, (u64 *)&delta, 1);
+	if (s->updates_epochs)
+		return old ? libsnapmod_epochs_fetch_add(s, index, delta, old) :
+			     s->epochs.add_words(s, index, (u64 *)&delta, 1);
 	if (old)
 		return libsnapmod_value_by_ioctl(s, SNAPMOD_IOC_ADD, index, delta, 0, old);
 	return add_words(s, index, &delta, 1);
@@ -107,15 +108,15 @@ int snapmod_cmpxchg(struct snapmod *s, uint32_t index, uint64_t expected, uint64
 {
 	if (likely(index < s->registers))
 		return update_register(s, index, SNAPMOD_OP_CMPXCHG, value, expected, old);
-	if (s->updates_layout2)
-		return libsnapmod_layout2_cmpxchg(s, index, expected, value, old);
+	if (s->updates_epochs)
+		return libsnapmod_epochs_cmpxchg(s, index, expected, value, old);
 	return libsnapmod_value_by_ioctl(s, SNAPMOD_IOC_CMPXCHG, index, value, expected, old);
 }
 
 int snapmod_set_words(struct snapmod *s, uint32_t index, const uint64_t *words, size_t count)
 {
-	if (likely(s->updates_layout2))
-		return s->layout2.set_words(s, index, words, count);
+	if (likely(s->updates_epochs))
+		return s->epochs.set_words(s, index, words, count);
 	if (index < s->registers && snapmod_words_fit(&s->config, words, count))
 		return snapmod_set(s, index, *words);
 	return libsnapmod_array_by_ioctl(s, SNAPMOD_IOC_SET_WORDS, index, words, count);
@@ -123,15 +124,15 @@ int snapmod_set_words(struct snapmod *s, uint32_t index, const uint64_t *words, 
 
 int snapmod_add_words(struct snapmod *s, uint32_t index, const int64_t *deltas, size_t count)
 {
-	if (s->updates_layout2)
-		return s->layout2.add_words(s, index, (const u64 *)deltas, count);
+	if (s->updates_epochs)
+		return s->epochs.add_words(s, index, (const u64 *)deltas, count);
 	return add_words(s, index, deltas, count);
 }
 
 int snapmod_batch(struct snapmod *s, const struct snapmod_change *changes, size_t count)
 {
-	if (likely(s->updates_layout2))
-		return s->layout2.batch(s, changes, count);
+	if (likely(s->updates_epochs))
+		return s->epochs.batch(s, changes, count);
 	return libsnapmod_batch_by_ioctl(s, changes, count);
 }
 
@@ -141,8 +142,8 @@ int snapmod_add_pairs(struct snapmod *s, uint32_t index, const struct snapmod_pa
 	struct snapmod_operand operand = { .pairs = pairs, .count = count };
 	struct snapmod_row *row = NULL;
 
-	if (s->updates_layout2)
-		return libsnapmod_layout2_add_pairs(s, index, pairs, count);
+	if (s->updates_epochs)
+		return libsnapmod_epochs_add_pairs(s, index, pairs, count);
 	if (likely(!snapmod_check_pairs(&s->config, s->counters, &index, pairs, count)))
 		row = own_row(s);
 	if (unlikely(!row))
@@ -175,7 +176,7 @@ int snapmod_observe(struct snapmod *s, uint32_t index, int64_t value)
 
 	if (row)
 		return observe_in(s, row, index, value);
-	if (s->updates_layout2)
-		return s->layout2.observe(s, index, value);
+	if (s->updates_epochs)
+		return s->epochs.observe(s, index, value);
 	return observe_slowly(s, index, value);
 }

@@ -8,7 +8,7 @@
 #include "../../memory.h"
 
 /* So that small programs get as far as asking for help. */
-#define PORT_PATIENCE 0
+#define PORT_COST_OF_HELP 0
 
 /* machine.c allocates with these, and the model must know the blocks to follow pointers. */
 #define calloc(n, size)		model_calloc(n, size)

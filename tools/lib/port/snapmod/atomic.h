@@ -31,7 +31,7 @@
 #endif
 
 /* Asking for help costs about as much as reading this many cells in vain. */
-#define PORT_PATIENCE 1024
+#define PORT_COST_OF_HELP 1024
 
 /* Shared words are aligned to their size. On i386 clang must be told, or it calls libatomic. */
 #ifndef __LP64__

@@ -3,7 +3,7 @@
 #ifndef SNAPMOD_CONTAINERS_H
 #define SNAPMOD_CONTAINERS_H
 
-#include <snapmod/compat.h>
+#include <snapmod/primitives.h>
 
 #pragma GCC visibility push(hidden)
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Field names and labels: what a reader needs to show an object. */
-#include "legend.h"
+#include "labels.h"
 
 static size_t field_length(const char *field)
 {
@@ -44,42 +44,42 @@ int snapmod_fields_count(const char *fields)
 	return count;
 }
 
-/* Needs snapmod_legend_destroy() even if it fails. */
-int snapmod_legend_init(struct snapmod_legend *legend, struct snapmod_account *account,
+/* Needs snapmod_labels_destroy() even if it fails. */
+int snapmod_labels_init(struct snapmod_labels *labels, struct snapmod_account *account,
 			const char *fields)
 {
-	mutex_init(&legend->lock);
-	xa_init_flags(&legend->labels, XA_FLAGS_ACCOUNT);
-	legend->account = account;
+	mutex_init(&labels->lock);
+	xa_init_flags(&labels->by_index, XA_FLAGS_ACCOUNT);
+	labels->account = account;
 	if (!fields)
 		return 0;
-	legend->fields = snapmod_allocate(account, strlen(fields) + 1);
-	if (!legend->fields)
+	labels->fields = snapmod_allocate(account, strlen(fields) + 1);
+	if (!labels->fields)
 		return -ENOMEM;
-	memcpy(legend->fields, fields, strlen(fields));
+	memcpy(labels->fields, fields, strlen(fields));
 	return 0;
 }
 
-void snapmod_legend_destroy(struct snapmod_legend *legend)
+void snapmod_labels_destroy(struct snapmod_labels *labels)
 {
 	unsigned long index;
 	char *label;
 
-	xa_for_each(&legend->labels, index, label) {
-		xa_erase(&legend->labels, index);
+	xa_for_each(&labels->by_index, index, label) {
+		xa_erase(&labels->by_index, index);
 		kvfree(label);
 		cond_resched();
 	}
 	/* A store that ran out of memory may have left empty nodes. */
-	xa_destroy(&legend->labels);
-	kvfree(legend->fields);
-	mutex_destroy(&legend->lock);
+	xa_destroy(&labels->by_index);
+	kvfree(labels->fields);
+	mutex_destroy(&labels->lock);
 }
 
-void snapmod_legend_field(const struct snapmod_legend *legend, u32 word,
+void snapmod_labels_field(const struct snapmod_labels *labels, u32 word,
 			  char name[SNAPMOD_TEXT_SIZE])
 {
-	const char *field = legend->fields;
+	const char *field = labels->fields;
 
 	memset(name, 0, SNAPMOD_TEXT_SIZE);
 	if (!field)
@@ -89,49 +89,49 @@ void snapmod_legend_field(const struct snapmod_legend *legend, u32 word,
 	memcpy(name, field, field_length(field));
 }
 
-void snapmod_legend_label(struct snapmod_legend *legend, u32 index, char label[SNAPMOD_TEXT_SIZE])
+void snapmod_labels_get(struct snapmod_labels *labels, u32 index, char label[SNAPMOD_TEXT_SIZE])
 {
-	xa_lock(&legend->labels);
-	strscpy_pad(label, xa_load(&legend->labels, index) ?: "", SNAPMOD_TEXT_SIZE);
-	xa_unlock(&legend->labels);
+	xa_lock(&labels->by_index);
+	strscpy_pad(label, xa_load(&labels->by_index, index) ?: "", SNAPMOD_TEXT_SIZE);
+	xa_unlock(&labels->by_index);
 }
 
-static void free_label(struct snapmod_legend *legend, char *label)
+static void free_label(struct snapmod_labels *labels, char *label)
 {
 	if (label)
-		snapmod_free(legend->account, label, strlen(label) + 1);
+		snapmod_free(labels->account, label, strlen(label) + 1);
 }
 
 /* Whether any label is in the xarray's node for @index. A node is far larger than a label. */
-static bool has_node(struct snapmod_legend *legend, unsigned long index)
+static bool has_node(struct snapmod_labels *labels, unsigned long index)
 {
 	unsigned long first = index & ~XA_CHUNK_MASK;
 
-	return xa_find(&legend->labels, &first, index | XA_CHUNK_MASK, XA_PRESENT);
+	return xa_find(&labels->by_index, &first, index | XA_CHUNK_MASK, XA_PRESENT);
 }
 
 /* Takes over @label, even if it fails. */
-static int store_label(struct snapmod_legend *legend, u32 index, char *label)
+static int store_label(struct snapmod_labels *labels, u32 index, char *label)
 {
 	char *old;
 
-	lockdep_assert_held(&legend->lock);
-	if (!has_node(legend, index)) {
+	lockdep_assert_held(&labels->lock);
+	if (!has_node(labels, index)) {
 		if (!label)
 			return 0;
-		if (snapmod_charge(legend->account, sizeof(struct xa_node))) {
-			free_label(legend, label);
+		if (snapmod_charge(labels->account, sizeof(struct xa_node))) {
+			free_label(labels, label);
 			return -ENOMEM;
 		}
 	}
-	old = xa_store(&legend->labels, index, label, SNAPMOD_GFP);
-	free_label(legend, xa_err(old) ? label : old);
-	if (!has_node(legend, index))
-		snapmod_uncharge(legend->account, sizeof(struct xa_node));
+	old = xa_store(&labels->by_index, index, label, SNAPMOD_GFP);
+	free_label(labels, xa_err(old) ? label : old);
+	if (!has_node(labels, index))
+		snapmod_uncharge(labels->account, sizeof(struct xa_node));
 	return xa_err(old);
 }
 
-int snapmod_legend_set_label(struct snapmod_legend *legend, u32 index, const char *label)
+int snapmod_labels_set(struct snapmod_labels *labels, u32 index, const char *label)
 {
 	size_t length = label ? strnlen(label, SNAPMOD_TEXT_SIZE) : 0;
 	char *copy = NULL;
@@ -140,13 +140,13 @@ int snapmod_legend_set_label(struct snapmod_legend *legend, u32 index, const cha
 	if (length == SNAPMOD_TEXT_SIZE)
 		return -ENAMETOOLONG;
 	if (length) {
-		copy = snapmod_allocate(legend->account, length + 1);
+		copy = snapmod_allocate(labels->account, length + 1);
 		if (!copy)
 			return -ENOMEM;
 		memcpy(copy, label, length);
 	}
-	mutex_lock(&legend->lock);
-	err = store_label(legend, index, copy);
-	mutex_unlock(&legend->lock);
+	mutex_lock(&labels->lock);
+	err = store_label(labels, index, copy);
+	mutex_unlock(&labels->lock);
 	return err;
 }

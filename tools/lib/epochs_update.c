@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
- * Updates in layout 2, the epochs algorithm's mapping. snapmod/protocol/epoch_row.h has
- * its terms, and epoch_write.h the steps. This file finds the row, and keeps a signal
+ * Updates in layout 2, the epochs algorithm's mapping. snapmod/protocol/epochs_row.h has
+ * its terms, and epochs_write.h the steps. This file finds the row, and keeps a signal
  * handler out of it meanwhile.
  *
  * route		How a handle has its row.
@@ -17,21 +17,21 @@
  *	     v                                  v
  *	ioctl                              -EBUSY or -EBADF
  */
-#include <snapmod/protocol/epoch_write.h>
+#include <snapmod/protocol/epochs_write.h>
 
 #include "thread.h"
 
 enum route {
 	BY_THREAD,	/* the calling thread's row of a counter: see thread.c */
 	BY_WRITER,	/* a writer handle's row of a counter */
-	ALONE,		/* a writer handle's row of registers or records, which have no other */
+	SOLO,		/* a writer handle's row of registers or records, which have no other */
 };
 
 static enum route route_of(const struct snapmod *s)
 {
-	if (!s->layout2.row)
+	if (!s->epochs.row)
 		return BY_THREAD;
-	return snapmod_has_rows(&s->config) ? BY_WRITER : ALONE;
+	return snapmod_is_counter(&s->config) ? BY_WRITER : SOLO;
 }
 
 static __always_inline void set_busy(struct snapmod *s, enum route via, bool busy)
@@ -42,7 +42,7 @@ static __always_inline void set_busy(struct snapmod *s, enum route via, bool bus
 	}
 	/* Both pair with enter() in a signal handler: it finds us busy while we are in the row. */
 	barrier();
-	*s->layout2.state = busy ? WRITER_BUSY : WRITER_READY;
+	*s->epochs.state = busy ? WRITER_BUSY : WRITER_READY;
 	barrier();
 }
 
@@ -50,10 +50,10 @@ static __always_inline void set_busy(struct snapmod *s, enum route via, bool bus
 static __always_inline bool enter(struct snapmod *s, enum route via, u32 words,
 				  struct snapmod_writing *w)
 {
-	*w = (struct snapmod_writing){ s->layout2.row, &s->layout2.store, words, via == ALONE };
+	*w = (struct snapmod_writing){ s->epochs.row, &s->epochs.store, words, via == SOLO };
 	if (via == BY_THREAD)
 		w->row = hinted_row(s);
-	if (unlikely(via == BY_THREAD ? !w->row : *s->layout2.state != WRITER_READY))
+	if (unlikely(via == BY_THREAD ? !w->row : *s->epochs.state != WRITER_READY))
 		return false;
 	set_busy(s, via, true);
 	return true;
@@ -78,7 +78,7 @@ static __always_inline int enter_generally(struct snapmod *s, bool fits, struct 
 	if (likely(enter(s, via, s->config.words, w)))
 		return 0;
 	if (via != BY_THREAD)
-		return *s->layout2.state == WRITER_BUSY ? -EBUSY : -EBADF;
+		return *s->epochs.state == WRITER_BUSY ? -EBUSY : -EBADF;
 	w->row = libsnapmod_find_row(s);
 	if (!w->row)
 		return NO_ROW;
@@ -94,14 +94,14 @@ static __always_inline bool fits(const struct snapmod *s, u32 index, const u64 *
 static noinline int set_words(struct snapmod *s, u32 index, const u64 *words, size_t count)
 {
 	struct snapmod_writing w;
-	int err = enter_generally(s, route_of(s) == ALONE && fits(s, index, words, count), &w);
+	int err = enter_generally(s, route_of(s) == SOLO && fits(s, index, words, count), &w);
 
 	if (err == NO_ROW)
 		return libsnapmod_array_by_ioctl(s, SNAPMOD_IOC_SET_WORDS, index, words, count);
 	if (err)
 		return err;
 	snapmod_write_words(w, index, true, words);
-	return leave(s, ALONE);
+	return leave(s, SOLO);
 }
 
 static noinline int set(struct snapmod *s, u32 index, u64 value)
@@ -123,7 +123,7 @@ static noinline int add_words(struct snapmod *s, u32 index, const u64 *deltas, s
 	return leave(s, route_of(s));
 }
 
-int libsnapmod_layout2_add_pairs(struct snapmod *s, u32 index, const struct snapmod_pair *pairs,
+int libsnapmod_epochs_add_pairs(struct snapmod *s, u32 index, const struct snapmod_pair *pairs,
 				 size_t count)
 {
 	bool suits = s->config.kind == SNAPMOD_KIND_COUNTER ||
@@ -172,7 +172,7 @@ static bool is_register(const struct snapmod *s, u32 index)
 	return s->config.kind == SNAPMOD_KIND_REGISTER && index < s->config.components;
 }
 
-int libsnapmod_layout2_fetch_add(struct snapmod *s, u32 index, u64 delta, u64 *old)
+int libsnapmod_epochs_fetch_add(struct snapmod *s, u32 index, u64 delta, u64 *old)
 {
 	struct snapmod_writing w;
 	int err = enter_generally(s, is_register(s, index), &w);
@@ -182,10 +182,10 @@ int libsnapmod_layout2_fetch_add(struct snapmod *s, u32 index, u64 delta, u64 *o
 	if (err)
 		return err;
 	*old = snapmod_write_sum(w, index, delta);
-	return leave(s, ALONE);
+	return leave(s, SOLO);
 }
 
-int libsnapmod_layout2_cmpxchg(struct snapmod *s, u32 index, u64 expected, u64 value, u64 *old)
+int libsnapmod_epochs_cmpxchg(struct snapmod *s, u32 index, u64 expected, u64 value, u64 *old)
 {
 	struct snapmod_writing w;
 	int err = enter_generally(s, is_register(s, index), &w);
@@ -199,17 +199,17 @@ int libsnapmod_layout2_cmpxchg(struct snapmod *s, u32 index, u64 expected, u64 v
 	found = snapmod_write_if(w, index, expected, value);
 	if (old)
 		*old = found;
-	return leave(s, ALONE);
+	return leave(s, SOLO);
 }
 
 static int set_register(struct snapmod *s, u32 index, u64 value)
 {
 	struct snapmod_writing w;
 
-	if (unlikely(index >= s->config.components || !enter(s, ALONE, 1, &w)))
+	if (unlikely(index >= s->config.components || !enter(s, SOLO, 1, &w)))
 		return set(s, index, value);
 	snapmod_write_words(w, index, true, &value);
-	return leave(s, ALONE);
+	return leave(s, SOLO);
 }
 
 static __always_inline int write_sized(struct snapmod *s, u32 index, const u64 *values,
@@ -230,14 +230,14 @@ static int sized_##name(struct snapmod *s, u32 index, const u64 *values, size_t 
 	return write_sized(s, index, values, count, via, words, is_set);		\
 }
 
-SIZED(set_2, ALONE, 2, true)
-SIZED(set_4, ALONE, 4, true)
+SIZED(set_2, SOLO, 2, true)
+SIZED(set_4, SOLO, 4, true)
 SIZED(add_1_by_thread, BY_THREAD, 1, false)
 SIZED(add_2_by_thread, BY_THREAD, 2, false)
 SIZED(add_1_by_writer, BY_WRITER, 1, false)
 SIZED(add_2_by_writer, BY_WRITER, 2, false)
-SIZED(add_1_alone, ALONE, 1, false)
-SIZED(add_2_alone, ALONE, 2, false)
+SIZED(add_1_alone, SOLO, 1, false)
+SIZED(add_2_alone, SOLO, 2, false)
 
 static __always_inline int observe_by(struct snapmod *s, u32 index, u64 value, enum route via)
 {
@@ -269,10 +269,10 @@ static int batch_of_registers(struct snapmod *s, const struct snapmod_change *ch
 	struct snapmod_writing w;
 
 	if (count != 2 || unlikely(snapmod_check_batch(&config, true, changes, 2) ||
-				   !enter(s, ALONE, 1, &w)))
+				   !enter(s, SOLO, 1, &w)))
 		return batch(s, changes, count);
 	snapmod_write_batch(w, changes, 2);
-	return leave(s, ALONE);
+	return leave(s, SOLO);
 }
 
 /* For a handle that has a row of its own, or else tracks its threads' rows. */
@@ -281,9 +281,9 @@ void libsnapmod_choose_updates(struct snapmod *s)
 	static typeof(add_words) * const small_adds[][2] = {
 		[BY_THREAD] = { sized_add_1_by_thread, sized_add_2_by_thread },
 		[BY_WRITER] = { sized_add_1_by_writer, sized_add_2_by_writer },
-		[ALONE] = { sized_add_1_alone, sized_add_2_alone },
+		[SOLO] = { sized_add_1_alone, sized_add_2_alone },
 	};
-	struct layout2 *calls = &s->layout2;
+	struct epochs *calls = &s->epochs;
 	enum route via = route_of(s);
 	u32 words = s->config.words;
 
@@ -294,13 +294,13 @@ void libsnapmod_choose_updates(struct snapmod *s)
 	calls->batch = batch;
 	if (s->buckets.keys)
 		calls->observe = via == BY_THREAD ? observe_by_thread : observe_by_writer;
-	if (via == ALONE && words == 1) {
+	if (via == SOLO && words == 1) {
 		calls->set = set_register;
 		calls->batch = batch_of_registers;
 	}
-	if (via == ALONE && words == 2)
+	if (via == SOLO && words == 2)
 		calls->set_words = sized_set_2;
-	if (via == ALONE && words == 4)
+	if (via == SOLO && words == 4)
 		calls->set_words = sized_set_4;
-	s->updates_layout2 = true;
+	s->updates_epochs = true;
 }

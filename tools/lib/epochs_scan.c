@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
- * Scans in layout 2, the epochs algorithm's mapping. snapmod/protocol/epoch_row.h has its
- * terms, and epoch_read.h the rounds. Each scan here returns false if the kernel is to
+ * Scans in layout 2, the epochs algorithm's mapping. snapmod/protocol/epochs_row.h has its
+ * terms, and epochs_read.h the rounds. Each scan here returns false if the kernel is to
  * take over.
  *
  * solo	Said of a scan of registers or records, which have only one row.
@@ -18,14 +18,14 @@
  *	     v
  *	the kernel
  */
-#include <snapmod/protocol/epoch_read.h>
+#include <snapmod/protocol/epochs_read.h>
 
 #include "private.h"
 
 /* Rescans between two loads of a position that moves, since each of those misses the cache. */
 #define BUSY_SCANS	64
 /* Rescans left to the kernel after a long one fails, which costs more than a system call. */
-#define SHY_SCANS	8
+#define SKIPPED_SCANS	8
 
 static bool scan_rows(const struct snapmod_epoch_store *store, struct snapmod_selection sel,
 		      u64 *view)
@@ -41,7 +41,7 @@ static __always_inline bool scan_solo(struct snapmod_epoch_row *row, u32 words,
 				      struct snapmod_selection sel, u64 *view, u64 *position)
 {
 	/* A short scan is cheap to try again, compared with entering the kernel. */
-	bool patient = PORT_PATIENCE > 0 && sel.count <= SNAPMOD_SOLO_STRETCH;
+	bool patient = PORT_COST_OF_HELP > 0 && sel.count <= SNAPMOD_SOLO_STRETCH;
 	u32 rounds = patient ? 16 : SNAPMOD_QUICK_ROUNDS;
 
 	do {
@@ -81,16 +81,16 @@ static bool scan_records(const struct snapmod_epoch_store *store, struct snapmod
 
 void libsnapmod_choose_scan(struct snapmod *s)
 {
-	if (snapmod_has_rows(&s->config))
-		s->layout2.scan = scan_rows;
+	if (snapmod_is_counter(&s->config))
+		s->epochs.scan = scan_rows;
 	else if (s->config.words == 1)
-		s->layout2.scan = scan_registers;
+		s->epochs.scan = scan_registers;
 	else
-		s->layout2.scan = s->config.words == 4 ? scan_records_of_4 : scan_records;
-	s->scans_layout2 = true;
+		s->epochs.scan = s->config.words == 4 ? scan_records_of_4 : scan_records;
+	s->scans_epochs = true;
 }
 
-static __always_inline bool any_is_newer(const struct layout2_prepared *p, u32 words,
+static __always_inline bool any_is_newer(const struct epochs_prepared *p, u32 words,
 					 struct snapmod_selection sel)
 {
 #pragma GCC unroll 8
@@ -105,13 +105,13 @@ static __always_inline bool any_is_newer(const struct layout2_prepared *p, u32 w
  * A share that is no newer than the kept view has stood since before this call. If
  * that is true of all, the view was right when the call began.
  */
-static __always_inline bool rescan(struct layout2_prepared *p, u32 words,
+static __always_inline bool rescan(struct epochs_prepared *p, u32 words,
 				   struct snapmod_selection sel)
 {
 	u64 position = p->position;
 
-	if (p->shy) {
-		p->shy--;
+	if (p->skips) {
+		p->skips--;
 		return false;
 	}
 	if (p->busy) {
@@ -126,12 +126,12 @@ static __always_inline bool rescan(struct layout2_prepared *p, u32 words,
 	}
 	p->kept = scan_solo(p->row, words, sel, p->view, &p->position);
 	if (!p->kept && sel.count > SNAPMOD_SOLO_STRETCH)
-		p->shy = SHY_SCANS;
+		p->skips = SKIPPED_SCANS;
 	return p->kept;
 }
 
 /* Returns whether @p's view is now a snapshot. */
-bool libsnapmod_layout2_rescan(struct layout2_prepared *p, u32 words, struct snapmod_selection sel)
+bool libsnapmod_epochs_rescan(struct epochs_prepared *p, u32 words, struct snapmod_selection sel)
 {
 	return words == 1 ? rescan(p, 1, sel) : rescan(p, words, sel);
 }

@@ -2,7 +2,7 @@
 /*
  * The epochs algorithm. A writer never runs a scan: it helps by keeping what it
  * is about to overwrite, and scanners help each other. This file has the terms
- * and the memory, epoch_write.h the updates, and epoch_read.h the scans.
+ * and the memory, epochs_write.h the updates, and epochs_read.h the scans.
  *
  * row		One writer's part of an object. A counter has many, and is their
  *		sum. Registers and records have one.
@@ -42,8 +42,8 @@
  * does not exist is all zero. User space may write any row but a lane's, so all
  * that is read from one is bounded before use.
  */
-#ifndef SNAPMOD_PROTOCOL_EPOCH_ROW_H
-#define SNAPMOD_PROTOCOL_EPOCH_ROW_H
+#ifndef SNAPMOD_PROTOCOL_EPOCHS_ROW_H
+#define SNAPMOD_PROTOCOL_EPOCHS_ROW_H
 
 #include "active_set.h"
 

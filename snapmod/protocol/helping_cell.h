@@ -22,11 +22,11 @@
  * User space may write any cell. Nothing read from one is used as an index, and
  * no loop here depends on one for its end.
  */
-#ifndef SNAPMOD_PROTOCOL_CELL_H
-#define SNAPMOD_PROTOCOL_CELL_H
+#ifndef SNAPMOD_PROTOCOL_HELPING_CELL_H
+#define SNAPMOD_PROTOCOL_HELPING_CELL_H
 
+#include "round.h"
 #include "selection.h"
-#include "watch.h"
 
 /* Lost CASes after which the kernel gives up on a cell that user space may write. */
 #define SNAPMOD_CAS_TRIES	16384

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /*
- * Records. cell.h has the other terms.
+ * Records. helping_cell.h has the other terms.
  *
  * buffer	Room for the words of one record. A record's cell is a register whose
  *	value is the number of a buffer.
@@ -15,10 +15,10 @@
  *
  * Only the kernel writes these cells and buffers.
  */
-#ifndef SNAPMOD_PROTOCOL_RECORD_H
-#define SNAPMOD_PROTOCOL_RECORD_H
+#ifndef SNAPMOD_PROTOCOL_HELPING_RECORD_H
+#define SNAPMOD_PROTOCOL_HELPING_RECORD_H
 
-#include "cell.h"
+#include "helping_cell.h"
 
 /* Returns the set of the cell. If that changes it, its old value is the writer's next spare. */
 static inline struct snapmod_update snapmod_record_fill(u64 *buffers, u32 words, u64 spare,

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-#include "call.h"
+#include "stats.h"
 
 /* Any context. */
 void snapmod_count_call(struct snapmod_table *table, const struct snapmod_call *call)

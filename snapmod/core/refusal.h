@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /* The sentence that comes with the refusal of a declaration or of a series. */
-#ifndef SNAPMOD_CORE_WHY_H
-#define SNAPMOD_CORE_WHY_H
+#ifndef SNAPMOD_CORE_REFUSAL_H
+#define SNAPMOD_CORE_REFUSAL_H
 
 #include <snapmod/host.h>
 

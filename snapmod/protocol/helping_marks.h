@@ -13,8 +13,8 @@
  * with plain stores. Any other adds to the counts. Only the kernel writes any of this,
  * and engines/helping_scan.c has the order in which it does.
  */
-#ifndef SNAPMOD_PROTOCOL_MARKS_H
-#define SNAPMOD_PROTOCOL_MARKS_H
+#ifndef SNAPMOD_PROTOCOL_HELPING_MARKS_H
+#define SNAPMOD_PROTOCOL_HELPING_MARKS_H
 
 #include "selection.h"
 

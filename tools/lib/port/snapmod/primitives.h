@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
-/* Stands in for snapmod/compat.h, so that snapmod/protocol compiles in user space. */
-#ifndef SNAPMOD_COMPAT_H
-#define SNAPMOD_COMPAT_H
+/* Stands in for snapmod/primitives.h, so that snapmod/protocol compiles in user space. */
+#ifndef SNAPMOD_PRIMITIVES_H
+#define SNAPMOD_PRIMITIVES_H
 
 #include <assert.h>
 #include <errno.h>

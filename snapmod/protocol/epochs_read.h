@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /*
- * Scans of the epochs algorithm; epoch_row.h has the terms. There are three ways:
+ * Scans of the epochs algorithm; epochs_row.h has the terms. There are three ways:
  *
  * One row: the row at its position is a snapshot. Shares whose versions are no
  * newer than that are as they were then.
  *
- * Many rows: a round, as in cell.h, with versions for tags. It must not fall between
+ * Many rows: a round, as in helping_cell.h, with versions for tags. It must not fall between
  * the advance of an epoch and the agreement on its cuts. A straddler that the cuts
  * take in counts as done before the advance, so nobody may see it missing after.
  *
@@ -18,17 +18,17 @@
  * A saved copy has a version too, and if that is the straddler's, the log undoes it. A
  * change by a second straddler cannot be undone, and makes the cut void.
  */
-#ifndef SNAPMOD_PROTOCOL_EPOCH_READ_H
-#define SNAPMOD_PROTOCOL_EPOCH_READ_H
+#ifndef SNAPMOD_PROTOCOL_EPOCHS_READ_H
+#define SNAPMOD_PROTOCOL_EPOCHS_READ_H
 
-#include "epoch_row.h"
+#include "epochs_row.h"
+#include "round.h"
 #include "selection.h"
-#include "watch.h"
 
 /* Components that a scan of one row reads before it looks whether that was in vain. */
 #define SNAPMOD_SOLO_STRETCH	64
 /* Shares that a round reads before it looks whether any writer is at work. */
-#define SNAPMOD_ROUND_PATIENCE	1024
+#define SNAPMOD_ROUND_STRETCH	1024
 
 static __always_inline u64 snapmod_position(const struct snapmod_epoch_row *head)
 {
@@ -187,32 +187,32 @@ static inline u64 snapmod_all_positions(const struct snapmod_epoch_store *store)
 }
 
 /* A long round beside a writer would be in vain, and the kernel can do it in one pass. */
-struct snapmod_patience {
+struct snapmod_lookout {
 	u32 shares;	/* read since the last look at the positions */
 	bool looked;
 	u64 positions;
 };
 
 /* After @done of a row's @count shares: whether to read more, and if so up to which. */
-static __always_inline bool snapmod_has_patience(const struct snapmod_epoch_store *store,
-						 struct snapmod_patience *patience,
+static __always_inline bool snapmod_read_on(const struct snapmod_epoch_store *store,
+						 struct snapmod_lookout *lookout,
 						 const struct snapmod_watch *watch, u32 done,
 						 u32 count, u32 *end)
 {
-	u64 before = patience->positions;
+	u64 before = lookout->positions;
 
 	if (done == count)
 		return false;
-	if (unlikely(patience->shares >= SNAPMOD_ROUND_PATIENCE)) {
-		patience->positions = snapmod_all_positions(store);
-		if ((patience->looked && patience->positions != before) ||
+	if (unlikely(lookout->shares >= SNAPMOD_ROUND_STRETCH)) {
+		lookout->positions = snapmod_all_positions(store);
+		if ((lookout->looked && lookout->positions != before) ||
 		    (watch && !snapmod_go_on(watch)))
 			return false;
-		patience->looked = true;
-		patience->shares = 0;
+		lookout->looked = true;
+		lookout->shares = 0;
 	}
-	*end = count - done > SNAPMOD_ROUND_PATIENCE ? done + SNAPMOD_ROUND_PATIENCE : count;
-	patience->shares += *end - done;
+	*end = count - done > SNAPMOD_ROUND_STRETCH ? done + SNAPMOD_ROUND_STRETCH : count;
+	lookout->shares += *end - done;
 	return true;
 }
 
@@ -257,7 +257,7 @@ static inline bool snapmod_epoch_round(const struct snapmod_epoch_store *store,
 {
 	struct snapmod_active_cursor first_pass = {}, second_pass = {};
 	u64 settled = snapmod_settled(store) >> SNAPMOD_SETTLED_SHIFT;
-	struct snapmod_patience patience = {};
+	struct snapmod_lookout lookout = {};
 	u32 i, end, row, words = store->words;
 	u64 sum = 0;
 
@@ -265,7 +265,7 @@ static inline bool snapmod_epoch_round(const struct snapmod_epoch_store *store,
 	while (snapmod_active_next(&store->used, &first_pass, &row)) {
 		struct snapmod_row_map map = snapmod_map_row(store, row);
 
-		for (i = 0; snapmod_has_patience(store, &patience, watch, i, sel.count, &end);)
+		for (i = 0; snapmod_read_on(store, &lookout, watch, i, sel.count, &end);)
 			for (; i < end; i++)
 				if (!snapmod_add_share(map, words, snapmod_selected(sel, i),
 						       &view[(size_t)i * words], &sum))
@@ -278,7 +278,7 @@ static inline bool snapmod_epoch_round(const struct snapmod_epoch_store *store,
 	while (snapmod_active_next(&store->used, &second_pass, &row)) {
 		struct snapmod_row_map map = snapmod_map_row(store, row);
 
-		for (i = 0; snapmod_has_patience(store, &patience, watch, i, sel.count, &end);) {
+		for (i = 0; snapmod_read_on(store, &lookout, watch, i, sel.count, &end);) {
 			for (; i < end; i++) {
 				size_t at = snapmod_share_offset(words, snapmod_selected(sel, i));
 

@@ -3,10 +3,10 @@
  * The loops of a prepared scan, in plain C and for x86-64 with AVX. Each read_*_cells()
  * puts the values in @out, and returns the sum of the tags, none older than its value.
  */
-#ifndef LIBSNAPMOD_CELLS_H
-#define LIBSNAPMOD_CELLS_H
+#ifndef LIBSNAPMOD_HELPING_PASSES_H
+#define LIBSNAPMOD_HELPING_PASSES_H
 
-#include <snapmod/compat.h>
+#include <snapmod/primitives.h>
 
 #define GROUP	8
 

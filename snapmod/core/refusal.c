@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-#include "why.h"
+#include "refusal.h"
 
 int snapmod_refuse(char *why, int err, const char *format, ...)
 {

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /*
- * Updates of the epochs algorithm; epoch_row.h has the terms. An update takes these
+ * Updates of the epochs algorithm; epochs_row.h has the terms. An update takes these
  * steps, with no locked instruction and no loop that a reader can lengthen:
  *
  *	begin	ack the epoch if it is new, and number a log
@@ -23,10 +23,10 @@
  * stores. But the epoch is loaded with no full barrier before it, so in the order of
  * updates one may stand ahead of those stores.
  */
-#ifndef SNAPMOD_PROTOCOL_EPOCH_WRITE_H
-#define SNAPMOD_PROTOCOL_EPOCH_WRITE_H
+#ifndef SNAPMOD_PROTOCOL_EPOCHS_WRITE_H
+#define SNAPMOD_PROTOCOL_EPOCHS_WRITE_H
 
-#include "epoch_row.h"
+#include "epochs_row.h"
 #include "numbers.h"
 
 /* Callers give the flags as constants, and @words too for the common sizes. */
@@ -34,7 +34,7 @@ struct snapmod_writing {
 	struct snapmod_epoch_row *row;
 	const struct snapmod_epoch_store *store;
 	u32 words;
-	bool alone;	/* the object has no other row */
+	bool solo;	/* the object has no other row */
 	/* Give up where an ack or a copy is due. Leaving those out frees registers for the rest. */
 	bool hasty;
 };
@@ -69,7 +69,7 @@ static __always_inline struct snapmod_draft snapmod_begin(struct snapmod_writing
 	if (READ_ONCE(log->number) == draft.acked_at)
 		log++;
 	WRITE_ONCE(log->number, draft.number);
-	if (w.alone)
+	if (w.solo)
 		WRITE_ONCE(row->begun, draft.number);
 	/* Pairs with the barrier in snapmod_undo(): a new run means a new number. */
 	smp_wmb();
@@ -131,7 +131,7 @@ static __always_inline void snapmod_before_changes(void)
 	smp_wmb();
 }
 
-static __always_inline void snapmod_change(u64 *share, size_t word, bool is_set, u64 value)
+static __always_inline void snapmod_change_word(u64 *share, size_t word, bool is_set, u64 value)
 {
 	WRITE_ONCE(share[1 + word], is_set ? value : READ_ONCE(share[1 + word]) + value);
 }
@@ -140,7 +140,7 @@ static __always_inline void snapmod_commit(struct snapmod_writing w, struct snap
 {
 	/* Pairs with the acquire in snapmod_position(). */
 	smp_store_release(&w.row->position, draft.number);
-	if (w.alone)
+	if (w.solo)
 		return;
 	/* Pairs with the barrier in snapmod_tag(): an even version means the commit. */
 	smp_wmb();
@@ -149,7 +149,7 @@ static __always_inline void snapmod_commit(struct snapmod_writing w, struct snap
 static __always_inline void snapmod_unmark_share(struct snapmod_writing w,
 						 struct snapmod_draft draft, u64 *share)
 {
-	if (!w.alone)
+	if (!w.solo)
 		WRITE_ONCE(*share, 2 * draft.number);
 }
 
@@ -168,7 +168,7 @@ static __always_inline void snapmod_write_words(struct snapmod_writing w, u32 in
 	snapmod_before_changes();
 #pragma GCC unroll 4
 	for (i = 0; i < w.words; i++)
-		snapmod_change(share, i, is_set, values[i]);
+		snapmod_change_word(share, i, is_set, values[i]);
 	snapmod_commit(w, draft);
 	snapmod_unmark_share(w, draft, share);
 }
@@ -210,7 +210,7 @@ static __always_inline void snapmod_write_pairs(struct snapmod_writing w, u32 in
 	snapmod_mark_share(draft, share);
 	snapmod_before_changes();
 	for (i = 0; i < count; i++)
-		snapmod_change(share, pairs[i].word, false, pairs[i].delta);
+		snapmod_change_word(share, pairs[i].word, false, pairs[i].delta);
 	snapmod_commit(w, draft);
 	snapmod_unmark_share(w, draft, share);
 }
@@ -237,9 +237,9 @@ static __always_inline bool snapmod_write_observation(struct snapmod_writing w, 
 	snapmod_before_marks();
 	snapmod_mark_share(draft, share);
 	snapmod_before_changes();
-	snapmod_change(share, SNAPMOD_HISTOGRAM_COUNT, false, 1);
-	snapmod_change(share, SNAPMOD_HISTOGRAM_SUM, false, value);
-	snapmod_change(share, bucket, false, 1);
+	snapmod_change_word(share, SNAPMOD_HISTOGRAM_COUNT, false, 1);
+	snapmod_change_word(share, SNAPMOD_HISTOGRAM_SUM, false, value);
+	snapmod_change_word(share, bucket, false, 1);
 	snapmod_commit(w, draft);
 	snapmod_unmark_share(w, draft, share);
 	return true;
@@ -275,10 +275,10 @@ static __always_inline void snapmod_write_batch(struct snapmod_writing w,
 	snapmod_before_changes();
 #pragma GCC unroll 2
 	for (change = changes; change < end; change++)
-		snapmod_change(snapmod_changed_share(w, change), change->word,
+		snapmod_change_word(snapmod_changed_share(w, change), change->word,
 			       change->op == SNAPMOD_CHANGE_SET, change->value);
 	snapmod_commit(w, draft);
-	for (change = changes; !w.alone && change < end; change++)
+	for (change = changes; !w.solo && change < end; change++)
 		snapmod_unmark_share(w, draft, snapmod_changed_share(w, change));
 }
 

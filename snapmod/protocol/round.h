@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /*
- * How the kernel ends a long round early.
+ * What the rounds of both algorithms share: their start, and how the kernel ends a long one early.
  *
  * watch	What a round checks in order to go on: that the request which it is for
  *	is still open (engines/request.h), and that its caller is not being killed.
@@ -10,10 +10,13 @@
  *
  * A round that stops at a check counts as spoiled. With no watch it is one stretch.
  */
-#ifndef SNAPMOD_PROTOCOL_WATCH_H
-#define SNAPMOD_PROTOCOL_WATCH_H
+#ifndef SNAPMOD_PROTOCOL_ROUND_H
+#define SNAPMOD_PROTOCOL_ROUND_H
 
-#include <snapmod/compat.h>
+#include <snapmod/primitives.h>
+
+/* Rounds that a scan tries before it asks for help. */
+#define SNAPMOD_QUICK_ROUNDS	2
 
 /*
  * Each check loads a line that the other side writes, and short stretches slow
@@ -67,6 +70,16 @@ static __always_inline bool snapmod_next_row(const struct snapmod_watch *watch, 
 		return true;
 	*unwatched = 0;
 	return snapmod_go_on(watch);
+}
+
+/* The start of a scan. */
+static __always_inline void snapmod_before_rounds(void)
+{
+	/*
+	 * Pairs with the CAS in snapmod_cell_update(), and with itself in another scan:
+	 * the view follows our earlier stores.
+	 */
+	smp_mb();
 }
 
 #endif

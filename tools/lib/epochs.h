@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /* What a handle has for an object of the epochs algorithm, whose mapping is layout 2. */
-#ifndef LIBSNAPMOD_LAYOUT2_H
-#define LIBSNAPMOD_LAYOUT2_H
+#ifndef LIBSNAPMOD_EPOCHS_H
+#define LIBSNAPMOD_EPOCHS_H
 
-#include <snapmod/protocol/epoch_row.h>
+#include <snapmod/protocol/epochs_row.h>
 #include <snapmod/protocol/selection.h>
 
 struct snapmod;
@@ -11,7 +11,7 @@ struct snapmod;
 /* A forked child finds the state zeroed. */
 enum writer_state { WRITER_FORKED, WRITER_READY, WRITER_BUSY };
 
-struct layout2 {
+struct epochs {
 	/* Chosen when the handle is opened, by its kind, its words and how it has its row. */
 	int (*set)(struct snapmod *s, u32 index, u64 value);
 	int (*set_words)(struct snapmod *s, u32 index, const u64 *words, size_t count);
@@ -30,28 +30,28 @@ struct layout2 {
 };
 
 /* A prepared scan of one row keeps its view, and so need only see that this still holds. */
-struct layout2_prepared {
+struct epochs_prepared {
 	struct snapmod_epoch_row *row;
 	u64 *view;
 	size_t length;			/* of the view; 0 for any other scan */
 	u64 position;			/* of the row, that the view is known to be right for */
 	bool kept;
-	u32 shy;			/* scans to leave to the kernel before it tries again */
+	u32 skips;			/* scans to leave to the kernel before it tries again */
 	u32 busy;			/* scans to go before it looks at the position again */
 };
 
 #pragma GCC visibility push(hidden)
 
-/* layout2_update.c */
+/* epochs_update.c */
 void libsnapmod_choose_updates(struct snapmod *s);
-int libsnapmod_layout2_add_pairs(struct snapmod *s, u32 index, const struct snapmod_pair *pairs,
+int libsnapmod_epochs_add_pairs(struct snapmod *s, u32 index, const struct snapmod_pair *pairs,
 				 size_t count);
-int libsnapmod_layout2_fetch_add(struct snapmod *s, u32 index, u64 delta, u64 *old);
-int libsnapmod_layout2_cmpxchg(struct snapmod *s, u32 index, u64 expected, u64 value, u64 *old);
+int libsnapmod_epochs_fetch_add(struct snapmod *s, u32 index, u64 delta, u64 *old);
+int libsnapmod_epochs_cmpxchg(struct snapmod *s, u32 index, u64 expected, u64 value, u64 *old);
 
-/* layout2_scan.c */
+/* epochs_scan.c */
 void libsnapmod_choose_scan(struct snapmod *s);
-bool libsnapmod_layout2_rescan(struct layout2_prepared *p, u32 words, struct snapmod_selection sel);
+bool libsnapmod_epochs_rescan(struct epochs_prepared *p, u32 words, struct snapmod_selection sel);
 
 #pragma GCC visibility pop
 

@@ -1,17 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /*
- * A store is the memory that the default algorithm shares with the library. cell.h,
- * record.h and row.h each draw one kind of it, and engines/helping_setup.c the whole.
+ * A store is the memory that the default algorithm shares with the library. The files
+ * included here each draw one kind of it, and engines/helping_setup.c the whole.
  */
-#ifndef SNAPMOD_PROTOCOL_STORE_H
-#define SNAPMOD_PROTOCOL_STORE_H
+#ifndef SNAPMOD_PROTOCOL_HELPING_STORE_H
+#define SNAPMOD_PROTOCOL_HELPING_STORE_H
 
-#include "marks.h"
-#include "record.h"
-#include "row.h"
-
-/* Rounds that a scan tries before it asks for help. */
-#define SNAPMOD_QUICK_ROUNDS	2
+#include "helping_marks.h"
+#include "helping_record.h"
+#include "helping_row.h"
 
 /* Registers have only cells, records have buffers too, and counters have rows instead. */
 struct snapmod_store {
@@ -21,11 +18,6 @@ struct snapmod_store {
 	u64 *buffers;
 	struct snapmod_rows rows;
 };
-
-static inline bool snapmod_has_rows(const struct snapmod_config *config)
-{
-	return config->kind == SNAPMOD_KIND_COUNTER || config->kind == SNAPMOD_KIND_HISTOGRAM;
-}
 
 /* A round over one kind of store. Returns whether it was clean, and so @view a snapshot. */
 typedef bool snapmod_round_fn(const struct snapmod_store *store, struct snapmod_selection sel,
@@ -55,16 +47,6 @@ static inline bool snapmod_round_of_counters(const struct snapmod_store *store,
 					     const struct snapmod_watch *watch)
 {
 	return snapmod_rows_round(&store->rows, store->words, sel, view, watch);
-}
-
-/* The start of a scan. */
-static __always_inline void snapmod_before_rounds(void)
-{
-	/*
-	 * Pairs with the CAS in snapmod_cell_update(), and with itself in another scan:
-	 * the view follows our earlier stores.
-	 */
-	smp_mb();
 }
 
 #endif

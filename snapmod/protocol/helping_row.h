@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /*
- * Counters of the default algorithm. cell.h has the other terms.
+ * Counters of the default algorithm. helping_cell.h has the other terms.
  *
  * row		One writer's part of a counter, so an add needs no locked instruction.
  *		The counter is the sum of its rows.
@@ -22,18 +22,34 @@
  *
  * User space may write some rows. What is read from one is bounded before use.
  */
-#ifndef SNAPMOD_PROTOCOL_ROW_H
-#define SNAPMOD_PROTOCOL_ROW_H
+#ifndef SNAPMOD_PROTOCOL_HELPING_ROW_H
+#define SNAPMOD_PROTOCOL_HELPING_ROW_H
 
 #include "active_set.h"
-#include "operand.h"
+#include "round.h"
 #include "selection.h"
-#include "watch.h"
 
 struct snapmod_rows {
 	struct snapmod_row **table;	/* NULL for a row that does not exist yet */
 	struct snapmod_active_set used;
 };
+
+/* What an add adds: a delta for each word of a component, or else pairs for some of them. */
+struct snapmod_operand {
+	const u64 *words;
+	const struct snapmod_pair *pairs;
+	size_t count;
+};
+
+static __always_inline u64 snapmod_operand_word(struct snapmod_operand operand, u32 i)
+{
+	return operand.pairs ? operand.pairs[i].word : i;
+}
+
+static __always_inline u64 snapmod_operand_value(struct snapmod_operand operand, u32 i)
+{
+	return operand.pairs ? (u64)operand.pairs[i].delta : operand.words[i];
+}
 
 static inline size_t snapmod_row_bytes(u32 components, u32 words)
 {

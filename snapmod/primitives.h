@@ -3,8 +3,8 @@
  * The kernel's atomic primitives, the same on every supported version. protocol/
  * needs nothing else, so the library can put its own port in this file's place.
  */
-#ifndef SNAPMOD_COMPAT_H
-#define SNAPMOD_COMPAT_H
+#ifndef SNAPMOD_PRIMITIVES_H
+#define SNAPMOD_PRIMITIVES_H
 
 #include <linux/atomic.h>
 #include <linux/bitops.h>

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /* What one call did, for an object's statistics and for the tracepoints. */
-#ifndef SNAPMOD_ENGINES_CALL_H
-#define SNAPMOD_ENGINES_CALL_H
+#ifndef SNAPMOD_ENGINES_STATS_H
+#define SNAPMOD_ENGINES_STATS_H
 
 #include "table.h"
 
