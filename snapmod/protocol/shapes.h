@@ -1,9 +1,30 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
-/* Which code an object's kind and size call for. */
+/*
+ * Which code an object's kind and size call for.
+ *
+ * A size is the words of a component, or the changes of a batch. Each size from 1 to 4 gets
+ * code of its own, with no loop, and all larger ones share a loop. The five come from one
+ * inline function, whose last parameter is the size.
+ */
 #ifndef SNAPMOD_PROTOCOL_SHAPES_H
 #define SNAPMOD_PROTOCOL_SHAPES_H
 
 #include <snapmod/primitives.h>
+
+#define SNAPMOD_OWN_SIZES	4
+
+#define snapmod_at_size(size, function, ...)	function(__VA_ARGS__, size)
+
+/* snapmod_by_size(size, function, arguments...) is function(arguments..., size). */
+#define snapmod_by_size(size, ...) ({			\
+	size_t __size = (size);				\
+							\
+	__size == 1 ? snapmod_at_size(1, __VA_ARGS__) :	\
+	__size == 2 ? snapmod_at_size(2, __VA_ARGS__) :	\
+	__size == 3 ? snapmod_at_size(3, __VA_ARGS__) :	\
+	__size == 4 ? snapmod_at_size(4, __VA_ARGS__) :	\
+		      snapmod_at_size(__size, __VA_ARGS__);	\
+})
 
 /* A histogram is one too. */
 static inline bool snapmod_is_counter(const struct snapmod_config *config)
