@@ -10,6 +10,7 @@ export BUILD
 
 MAKEFLAGS += --no-print-directory
 scripts := tools/scripts
+driver := $(scripts)/deps tools test && python3 -B selftests/driver
 
 .PHONY: modules tools install uninstall modules_install modules_uninstall deb
 .PHONY: demo check test test-install test-all abi docs lint verify bench torture clean help
@@ -40,13 +41,13 @@ demo: ## run an example in a guest
 	@$(scripts)/demo
 
 check: ## run the tests that need no kernel, in a few minutes; TESTS=name picks a part
-	@selftests/runner/check
+	@$(driver) check
 
 test: ## run the tests in guests; KERNELS=6.12 or TESTS=name picks a part
-	@selftests/runner/test
+	@$(driver) test
 
 test-install: ## test the packages, DKMS and removal, on throwaway systems; needs root
-	@selftests/install/test
+	@selftests/host/install
 
 test-all: ## those three, with every test on every kernel: also RT, arm64, KCSAN and the newest
 	@KERNELS=all $(scripts)/make-each check test test-install
@@ -69,7 +70,7 @@ bench: ## measure snapmod and its peers; ONLY='scan16-*' picks a part
 	@tools/bench/run
 
 torture: ## run the torture test in a guest for MINUTES=20
-	@selftests/runner/torture
+	@$(driver) torture
 
 clean: ## remove what was built, but not the cached kernels
 	@$(scripts)/clean

@@ -20,7 +20,7 @@ BUILD ?= ../build
 OUTPUT ?= $(abspath $(BUILD)/selftests)
 TOOLS ?= $(abspath $(BUILD)/tools)
 INSTALL_PATH ?= $(abspath $(BUILD)/kselftest)
-KDIR ?= $(wildcard /lib/modules/$(shell uname -r)/build)
+KDIR ?= $(patsubst %/Makefile,%,$(wildcard /lib/modules/$(shell uname -r)/build/Makefile))
 CHOSEN ?= %
 FORMAT ?= .gz
 

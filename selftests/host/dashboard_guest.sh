@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0 OR MIT
 # shellcheck shell=sh
 #
-# Runs in the guest, for dashboard_test.py: the example server under a known load, an export each
+# Runs in the guest, for dashboard.py: the example server under a known load, an export each
 # second, node_exporter and Prometheus, all on the guest's loopback. Its arguments are queries.
 
 set -e

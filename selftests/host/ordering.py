@@ -1,3 +1,4 @@
+#!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0 OR MIT
 """Check that each primitive of the user-space port orders what the kernel's namesake does.
 

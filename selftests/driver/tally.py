@@ -22,7 +22,7 @@ class Tally:
             if case.outcome is Outcome.FAIL:
                 self.fail(f"{guest}: {test}: {case.name}")
         parts = [f"{counts[outcome]} {outcome.value}" for outcome in Outcome if counts[outcome]]
-        return ", ".join(parts) or "skipped"
+        return ", ".join(parts)
 
     def fail(self, reason: str, count: int = 1) -> None:
         self.failed += count
@@ -33,11 +33,12 @@ class Tally:
         found: dict[str, str] = {}
         for test, cases in self._cases.items():
             ran = [case for case in cases if case.outcome is not Outcome.SKIP]
-            if not cases:
-                found[test] = "no case ran"
             # kselftest.h prints a skipped case with a number but no name.
             names, numbers = {case.name for case in ran}, {case.number for case in ran}
+            if ran:
+                # A skip of the whole test has the number 0.
+                numbers.add(0)
             for case in cases:
                 if not (case.name in names if case.name else case.number in numbers):
-                    found[f"{test}: {case.name or case.number}"] = case.detail
+                    found[f"{test}: {case.name or case.number or 'all'}"] = case.detail
         return [f"{name} ({reason})" for name, reason in found.items()]

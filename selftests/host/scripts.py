@@ -1,11 +1,13 @@
+#!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0 OR MIT
 """Check that broken, short or skipped test output cannot pass for a success."""
 
 import sys
+from pathlib import Path
 
-from cases import parse
-from excuses import excuse
-from tally import Tally
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "driver"))
+from cases import excuse, forbid_skip, judge, parse, unwrap  # noqa: E402
+from tally import Tally  # noqa: E402
 
 SUITE = "KTAP version 1\n1..1\n    # Subtest: s\n    1..2\n"
 
@@ -53,6 +55,24 @@ EXCUSED = {
     "a KUnit case that is cut short": ("a", "# a: ASSERTION FAILED at dir/a.c:7\n", False),
 }
 
+ONE, END = "1..1\n# 1..1\n# ok 1 a", " 1 selftests: snapmod: t"
+
+# What run_kselftest.sh printed, and the cases that pass and fail where "needs x" may skip.
+NESTED = {
+    "a pass": (f"{ONE}\nok{END}", (1, 0)),
+    "a failure": (f"1..1\n# 1..1\n# not ok 1 a\nnot ok{END} # exit=1", (0, 1)),
+    "a failure inside a pass": (f"1..1\n# 1..1\n# not ok 1 a\nok{END}", (0, 1)),
+    "a bad status alone": (f"{ONE}\nnot ok{END} # exit=3", (1, 1)),
+    "a timeout": (f"{ONE}\n#\nnot ok{END} # TIMEOUT 9 seconds", (1, 1)),
+    "no verdict": (ONE, (1, 1)),
+    "a missing file": (f"1..1\n# Warning: file t is missing!\nnot ok{END}", (0, 1)),
+    "a silent pass": (f"1..1\nok{END}", (0, 1)),
+    "an expected skip": (f"1..1\n# 1..0 # SKIP needs x: get it\nok{END} # SKIP", (0, 0)),
+    "another skip": (f"1..1\n# 1..0 # SKIP needs y\nok{END} # SKIP", (0, 1)),
+    "a skip with no reason": (f"1..1\n# 1..0\nok{END}", (0, 1)),
+    "a skipped case": (f"1..1\n# 1..2\n# ok 1 a\n# ok 2 b # SKIP needs y\nok{END}", (1, 1)),
+}
+
 
 def main() -> int:
     failed = 0
@@ -71,7 +91,14 @@ def main() -> int:
         if (tally.passed, tally.failed) != (0, int(not excused)):
             print(f"{name}: {tally.passed} passed and {tally.failed} failed")
             failed += 1
-    print(f"{len(EXPECTED) + len(EXCUSED) - failed} passed, {failed} failed")
+    for name, (output, counts) in NESTED.items():
+        tally = Tally()
+        cases = judge(*unwrap(output.splitlines(), 0))
+        tally.add("guest", "t", [forbid_skip(case, ["needs x"]) for case in cases])
+        if (tally.passed, tally.failed) != counts:
+            print(f"{name}: {tally.passed} passed and {tally.failed} failed")
+            failed += 1
+    print(f"{len(EXPECTED) + len(EXCUSED) + len(NESTED) - failed} passed, {failed} failed")
     return 1 if failed else 0
 
 

@@ -1,3 +1,4 @@
+#!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0 OR MIT
 """Have other programs read what snapmodctl writes in a guest: promtool, and Python's json."""
 
@@ -47,7 +48,7 @@ def run_guest() -> dict[str, str]:
 
 
 def main() -> int:
-    promtool = output_of(SELFTESTS / "runner/promtool").strip()
+    promtool = output_of(SELFTESTS / "host/prometheus").strip() + "/promtool"
     outputs = run_guest()
 
     def accepted(text: str, quiet: bool = False) -> bool:

@@ -1,3 +1,4 @@
+#!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0 OR MIT
 """Ask Prometheus, in a guest, what a dashboard would, and have other programs read the export."""
 
@@ -12,10 +13,10 @@ from urllib.parse import quote
 
 from checks import output_of, sections, totals
 
-RUNNER = Path(__file__).resolve().parent
+HERE = Path(__file__).resolve().parent
 
 SIZES = "sum by (le) (http_response_size_bytes_bucket{method='GET'})"
-# For each query, its answer by the values of the result's labels. dashboard.sh has the load.
+# For each query, its answer by the values of the result's labels. The guest has the load.
 ANSWERS: dict[str, dict[str, float]] = {
     "sum by (status) (http_requests_total)": {"200": 50, "404": 10},
     "sum by (method) (http_requests_total)": {"GET": 50, "other": 10},
@@ -40,11 +41,11 @@ HELP = 'A "quote", a \\ and a\nnew line.'
 
 
 def run_guest() -> dict[str, str]:
-    servers = Path(output_of(RUNNER / "prometheus").strip())
-    files = [RUNNER / "dashboard.sh", *servers.iterdir()]
-    output_of(RUNNER.parents[1] / "tools/scripts/build-programs")
-    output = output_of(RUNNER.parent / "guest/run", "-l", "-c", "2", "-t", "600",
-                       *(f"-f{file}" for file in files), "sh", "dashboard.sh",
+    servers = Path(output_of(HERE / "prometheus", "amd64").strip())
+    files = [HERE / "dashboard_guest.sh", *servers.glob("prometheus*")]
+    output_of(HERE.parents[1] / "tools/scripts/build-programs")
+    output = output_of(HERE.parent / "guest/run", "-l", "-c", "2", "-t", "600",
+                       *(f"-f{file}" for file in files), "sh", "dashboard_guest.sh",
                        *(quote(query, safe="") for query in ANSWERS))
     return sections(output)
 
@@ -62,7 +63,7 @@ def is_answered(reply: str, wanted: dict[str, float]) -> bool:
 
 
 def main() -> int:
-    promtool = output_of(RUNNER / "promtool").strip()
+    promtool = output_of(HERE / "prometheus").strip() + "/promtool"
     outputs = run_guest()
     text = families("parser", outputs["text"])
     opened = families("openmetrics.parser", outputs["openmetrics"])
