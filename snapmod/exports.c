@@ -1,16 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/*
- * All that <linux/snapmod.h> declares. An update or a scan checks its arguments,
- * and goes straight to the operation that its object got when it was made.
- */
+/* All that <linux/snapmod.h> declares. */
 #include <linux/snapmod.h>
 
 #include "core/algorithms.h"
-#include "core/checks.h"
 #include "core/handle.h"
 #include "core/metric.h"
 #include "core/names.h"
 #include "core/refusal.h"
+#include "core/updates.h"
 #include "engines/lane.h"
 #include "exports.h"
 
@@ -317,100 +314,58 @@ EXPORT_SYMBOL_GPL(snapmod_bounds);
 
 int snapmod_set(struct snapmod *s, u32 index, u64 value)
 {
-	struct snapmod_table *table = s->handle.table;
-	int err = snapmod_check_words(&table->config, table->ops->set, &index, &value, 1);
-
-	if (unlikely(err))
-		return err;
-	return table->ops->set(table, index, value, s->handle.how);
+	return snapmod_do_set(s->handle.table, index, value, s->handle.how);
 }
 EXPORT_SYMBOL_GPL(snapmod_set);
 
 int snapmod_set_words(struct snapmod *s, u32 index, const u64 *words, size_t count)
 {
-	struct snapmod_table *table = s->handle.table;
-	int err = snapmod_check_words(&table->config, table->ops->set, &index, words, count);
-
-	if (unlikely(err))
-		return err;
-	return table->ops->set_words(table, index, words, s->handle.how);
+	return snapmod_do_set_words(s->handle.table, index, words, count, s->handle.how);
 }
 EXPORT_SYMBOL_GPL(snapmod_set_words);
 
 int snapmod_add(struct snapmod *s, u32 index, s64 delta, u64 *old)
 {
 	struct snapmod_table *table = s->handle.table;
-	const struct snapmod_ops *ops = table->ops;
 	u64 unwanted;
-	int err;
 
-	if (ops->fetch_add) {
-		err = snapmod_check_index(&table->config, &index);
-		if (unlikely(err))
-			return err;
-		return ops->fetch_add(table, index, delta, old ? old : &unwanted, s->handle.how);
-	}
-	err = snapmod_check_words(&table->config, ops->add && !old, &index, &delta, 1);
-	if (unlikely(err))
-		return err;
-	return ops->add(table, index, (u64 *)&delta, s->handle.how);
+	if (!old && !table->ops->fetch_add)
+		return snapmod_do_add_words(table, index, (u64 *)&delta, 1, s->handle.how);
+	return snapmod_do_fetch_add(table, index, delta, old ? old : &unwanted, s->handle.how);
 }
 EXPORT_SYMBOL_GPL(snapmod_add);
 
 int snapmod_add_words(struct snapmod *s, u32 index, const s64 *deltas, size_t count)
 {
-	struct snapmod_table *table = s->handle.table;
-	int err = snapmod_check_words(&table->config, table->ops->add, &index, deltas, count);
-
-	if (unlikely(err))
-		return err;
-	return table->ops->add(table, index, (const u64 *)deltas, s->handle.how);
+	return snapmod_do_add_words(s->handle.table, index, (const u64 *)deltas, count,
+				    s->handle.how);
 }
 EXPORT_SYMBOL_GPL(snapmod_add_words);
 
 int snapmod_add_pairs(struct snapmod *s, u32 index, const struct snapmod_pair *pairs, size_t count)
 {
-	struct snapmod_table *table = s->handle.table;
-	int err = snapmod_check_pairs(&table->config, table->ops->add_pairs, &index, pairs, count);
-
-	if (unlikely(err))
-		return err;
-	return table->ops->add_pairs(table, index, pairs, count, s->handle.how);
+	return snapmod_do_add_pairs(s->handle.table, index, pairs, count, false, s->handle.how);
 }
 EXPORT_SYMBOL_GPL(snapmod_add_pairs);
 
 int snapmod_cmpxchg(struct snapmod *s, u32 index, u64 expected, u64 value, u64 *old)
 {
-	struct snapmod_table *table = s->handle.table;
-	int err = snapmod_check_update(&table->config, table->ops->compare_and_set, &index);
 	u64 unwanted;
 
-	if (unlikely(err))
-		return err;
-	return table->ops->compare_and_set(table, index, expected, value, old ? old : &unwanted,
-					   s->handle.how);
+	return snapmod_do_cmpxchg(s->handle.table, index, expected, value, old ? old : &unwanted,
+				  s->handle.how);
 }
 EXPORT_SYMBOL_GPL(snapmod_cmpxchg);
 
 int snapmod_observe(struct snapmod *s, u32 index, s64 value)
 {
-	struct snapmod_table *table = s->handle.table;
-	int err = snapmod_check_update(&table->config, table->ops->observe, &index);
-
-	if (unlikely(err))
-		return err;
-	return table->ops->observe(table, index, value, s->handle.how);
+	return snapmod_do_observe(s->handle.table, index, value, s->handle.how);
 }
 EXPORT_SYMBOL_GPL(snapmod_observe);
 
 int snapmod_batch(struct snapmod *s, const struct snapmod_change *changes, size_t count)
 {
-	struct snapmod_table *table = s->handle.table;
-	int err = snapmod_check_batch(&table->config, table->ops->batch, changes, count);
-
-	if (unlikely(err))
-		return err;
-	return table->ops->batch(table, changes, count, s->handle.how);
+	return snapmod_do_batch(s->handle.table, changes, count, false, s->handle.how);
 }
 EXPORT_SYMBOL_GPL(snapmod_batch);
 
@@ -424,63 +379,44 @@ int snapmod_apply(struct snapmod *s, void (*operation)(void *argument), void *ar
 }
 EXPORT_SYMBOL_GPL(snapmod_apply);
 
-int snapmod_scan_words(struct snapmod *s, const u32 *indices, size_t count, u64 *out,
-		       size_t length)
+static __always_inline int scan(struct snapmod_table *table, struct snapmod_selection sel, u64 *out,
+				size_t length)
 {
-	struct snapmod_selection sel = snapmod_select(indices, 0, count);
-	struct snapmod_table *table = s->handle.table;
-	int err;
-
-	if (snapmod_list_is_missing(indices, count))
-		return -EFAULT;
-	err = snapmod_check_scan(&table->config, sel, out, length);
-	if (unlikely(err))
-		return err;
-	return table->ops->scan(table, sel, out, SNAPMOD_ATOMIC);
-}
-EXPORT_SYMBOL_GPL(snapmod_scan_words);
-
-int snapmod_scan_range_words(struct snapmod *s, u32 first, size_t count, u64 *out, size_t length)
-{
-	struct snapmod_selection sel = snapmod_select(NULL, first, count);
-	struct snapmod_table *table = s->handle.table;
 	int err = snapmod_check_scan(&table->config, sel, out, length);
 
 	if (unlikely(err))
 		return err;
 	return table->ops->scan(table, sel, out, SNAPMOD_ATOMIC);
 }
+
+int snapmod_scan_words(struct snapmod *s, const u32 *indices, size_t count, u64 *out,
+		       size_t length)
+{
+	if (snapmod_list_is_missing(indices, count))
+		return -EFAULT;
+	return scan(s->handle.table, snapmod_select(indices, 0, count), out, length);
+}
+EXPORT_SYMBOL_GPL(snapmod_scan_words);
+
+int snapmod_scan_range_words(struct snapmod *s, u32 first, size_t count, u64 *out, size_t length)
+{
+	return scan(s->handle.table, snapmod_select(NULL, first, count), out, length);
+}
 EXPORT_SYMBOL_GPL(snapmod_scan_range_words);
 
 int snapmod_scan(struct snapmod *s, const u32 *indices, size_t count, u64 *out)
 {
-	struct snapmod_selection sel = snapmod_select(indices, 0, count);
-	struct snapmod_table *table = s->handle.table;
-	int err;
-
-	if (snapmod_needs_length(&table->config))
+	if (snapmod_needs_length(&s->handle.table->config))
 		return -EINVAL;
-	if (snapmod_list_is_missing(indices, count))
-		return -EFAULT;
-	err = snapmod_check_scan(&table->config, sel, out, count);
-	if (unlikely(err))
-		return err;
-	return table->ops->scan(table, sel, out, SNAPMOD_ATOMIC);
+	return snapmod_scan_words(s, indices, count, out, count);
 }
 EXPORT_SYMBOL_GPL(snapmod_scan);
 
 int snapmod_scan_range(struct snapmod *s, u32 first, size_t count, u64 *out)
 {
-	struct snapmod_selection sel = snapmod_select(NULL, first, count);
-	struct snapmod_table *table = s->handle.table;
-	int err;
-
-	if (snapmod_needs_length(&table->config))
+	if (snapmod_needs_length(&s->handle.table->config))
 		return -EINVAL;
-	err = snapmod_check_scan(&table->config, sel, out, count);
-	if (unlikely(err))
-		return err;
-	return table->ops->scan(table, sel, out, SNAPMOD_ATOMIC);
+	return snapmod_scan_range_words(s, first, count, out, count);
 }
 EXPORT_SYMBOL_GPL(snapmod_scan_range);
 

@@ -13,7 +13,7 @@ struct block {
 void *classic_allocate(struct classic *c, size_t count, size_t size)
 {
 	size_t bytes = roundup(ALIGNMENT + count * size, 64);
-	struct block *block = __snapmod_allocate(&c->table, bytes);
+	struct block *block = snapmod_allocate(&c->table.account, bytes);
 
 	if (!block)
 		return NULL;
@@ -74,7 +74,7 @@ static int borrow(struct classic *c, struct snapmod_call *call, struct process *
 
 static void give_back(struct process *p)
 {
-	__snapmod_count_call(&p->object->table, p->call);
+	snapmod_count_call(&p->object->table, p->call);
 	snapmod_active_leave(&p->object->borrowed, p->id);
 }
 

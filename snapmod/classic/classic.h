@@ -18,7 +18,8 @@
 #ifndef SNAPMOD_CLASSIC_H
 #define SNAPMOD_CLASSIC_H
 
-#include <snapmod/core/providers.h>
+#include <snapmod/core/algorithms.h>
+#include <snapmod/engines/stats.h>
 
 #include "wide.h"
 

@@ -11,14 +11,14 @@ static struct snapmod_provider provider = {
 
 static int __init classic_load(void)
 {
-	__snapmod_add_provider(&provider);
+	snapmod_algorithms_add(&provider);
 	return 0;
 }
 module_init(classic_load);
 
 static void __exit classic_unload(void)
 {
-	__snapmod_remove_provider(&provider);
+	snapmod_algorithms_remove(&provider);
 }
 module_exit(classic_unload);
 

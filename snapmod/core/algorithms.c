@@ -11,6 +11,7 @@ void snapmod_algorithms_add(struct snapmod_provider *provider)
 	list_add_tail(&provider->node, &providers);
 	mutex_unlock(&providers_lock);
 }
+EXPORT_SYMBOL_GPL(snapmod_algorithms_add);
 
 void snapmod_algorithms_remove(struct snapmod_provider *provider)
 {
@@ -18,6 +19,7 @@ void snapmod_algorithms_remove(struct snapmod_provider *provider)
 	list_del(&provider->node);
 	mutex_unlock(&providers_lock);
 }
+EXPORT_SYMBOL_GPL(snapmod_algorithms_remove);
 
 /* The one called @name or, with none, the one after @skip others. */
 static const struct snapmod_algorithm *find(const char *name, u32 skip, struct module **owner)

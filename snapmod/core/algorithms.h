@@ -4,7 +4,7 @@
 
 #include <snapmod/engines/table.h>
 
-/* A module that offers algorithms. */
+/* A module that offers algorithms. What is exported for it is no public interface. */
 struct snapmod_provider {
 	struct module *owner;
 	const struct snapmod_algorithm * const *algorithms;	/* ending with NULL */

@@ -5,9 +5,9 @@
  * barrier_nospec() does nothing on arm64, so each number from user space that
  * will be an index is also bounded against speculation, in the kernel's copy.
  */
-#include "checks.h"
 #include "ioctl.h"
 #include "ioctl_args.h"
+#include "updates.h"
 
 /* Arrays of up to so many words need no allocation. */
 #define STACK_WORDS	32
@@ -52,49 +52,26 @@ static int ioctl_info(struct snapmod_handle *handle, struct snapmod_io io)
 	return snapmod_copy_out(io, &info, sizeof(info), LEAST_INFO);
 }
 
-typedef int update_fn(struct snapmod_table *table, struct snapmod_update_args *args, u64 *old);
-
-static int set(struct snapmod_table *table, struct snapmod_update_args *args, u64 *old)
+static int update(struct snapmod_table *table, unsigned int call,
+		  const struct snapmod_update_args *args, u64 *old)
 {
-	u64 value = args->value;
-	int err = snapmod_check_words(&table->config, table->ops->set, &args->index, &value, 1);
-
-	if (err)
-		return err;
-	return table->ops->set(table, args->index, value, SNAPMOD_SLEEPING);
+	switch (call) {
+	case SNAPMOD_CALL(SNAPMOD_IOC_SET):
+		return snapmod_do_set(table, args->index, args->value, SNAPMOD_SLEEPING);
+	case SNAPMOD_CALL(SNAPMOD_IOC_ADD):
+		return snapmod_do_fetch_add(table, args->index, args->value, old, SNAPMOD_SLEEPING);
+	case SNAPMOD_CALL(SNAPMOD_IOC_CMPXCHG):
+		return snapmod_do_cmpxchg(table, args->index, args->expected, args->value, old,
+					  SNAPMOD_SLEEPING);
+	default:
+		return snapmod_do_observe(table, args->index, args->value, SNAPMOD_SLEEPING);
+	}
 }
 
-static int observe(struct snapmod_table *table, struct snapmod_update_args *args, u64 *old)
+static int ioctl_update(struct snapmod_handle *handle, struct snapmod_io io, unsigned int call)
 {
-	int err = snapmod_check_update(&table->config, table->ops->observe, &args->index);
-
-	if (err)
-		return err;
-	return table->ops->observe(table, args->index, args->value, SNAPMOD_SLEEPING);
-}
-
-static int fetch_add(struct snapmod_table *table, struct snapmod_update_args *args, u64 *old)
-{
-	int err = snapmod_check_update(&table->config, table->ops->fetch_add, &args->index);
-
-	if (err)
-		return err;
-	return table->ops->fetch_add(table, args->index, args->value, old, SNAPMOD_SLEEPING);
-}
-
-static int compare_and_set(struct snapmod_table *table, struct snapmod_update_args *args, u64 *old)
-{
-	int err = snapmod_check_update(&table->config, table->ops->compare_and_set, &args->index);
-
-	if (err)
-		return err;
-	return table->ops->compare_and_set(table, args->index, args->expected, args->value, old,
-					   SNAPMOD_SLEEPING);
-}
-
-static int ioctl_update(struct snapmod_handle *handle, struct snapmod_io io, update_fn *update)
-{
-	bool returns_old = update == fetch_add || update == compare_and_set;
+	bool compares = call == SNAPMOD_CALL(SNAPMOD_IOC_CMPXCHG);
+	bool returns_old = compares || call == SNAPMOD_CALL(SNAPMOD_IOC_ADD);
 	struct snapmod_update_args __user *user_args = io.user;
 	struct snapmod_update_args args;
 	u64 old = 0;
@@ -103,7 +80,7 @@ static int ioctl_update(struct snapmod_handle *handle, struct snapmod_io io, upd
 	err = snapmod_copy_in(io, &args, sizeof(args), LEAST_UPDATE_ARGS);
 	if (err)
 		return err;
-	if (args.flags || (args.expected && update != compare_and_set))
+	if (args.flags || (args.expected && !compares))
 		return -EINVAL;
 	/* Find out now, while nothing has changed, if the result cannot be stored. */
 	if (returns_old && put_user(args.old, &user_args->old))
@@ -111,49 +88,27 @@ static int ioctl_update(struct snapmod_handle *handle, struct snapmod_io io, upd
 	if (!handle->writable)
 		return -EBADF;
 
-	err = update(handle->table, &args, &old);
+	err = update(handle->table, call, &args, &old);
 	if (err || !returns_old)
 		return err;
 	return put_user(old, &user_args->old);
 }
 
-typedef int array_update_fn(struct snapmod_table *table, u32 index, void *array, u32 count);
-
-static int set_words(struct snapmod_table *table, u32 index, void *words, u32 count)
+static int update_array(struct snapmod_table *table, unsigned int call, u32 index, void *array,
+			u32 count)
 {
-	int err = snapmod_check_words(&table->config, table->ops->set, &index, words, count);
-
-	if (err)
-		return err;
-	return table->ops->set_words(table, index, words, SNAPMOD_SLEEPING);
-}
-
-static int add_words(struct snapmod_table *table, u32 index, void *deltas, u32 count)
-{
-	int err = snapmod_check_words(&table->config, table->ops->add, &index, deltas, count);
-
-	if (err)
-		return err;
-	return table->ops->add(table, index, deltas, SNAPMOD_SLEEPING);
-}
-
-static int add_pairs(struct snapmod_table *table, u32 index, void *array, u32 count)
-{
-	const struct snapmod_config *config = &table->config;
-	struct snapmod_pair *pairs = array;
-	int err = snapmod_check_pairs(config, table->ops->add_pairs, &index, pairs, count);
-	u32 i;
-
-	if (err)
-		return err;
-	count = array_index_nospec(count, config->words + 1);
-	for (i = 0; i < count; i++)
-		pairs[i].word = array_index_nospec(pairs[i].word, config->words);
-	return table->ops->add_pairs(table, index, pairs, count, SNAPMOD_SLEEPING);
+	switch (call) {
+	case SNAPMOD_CALL(SNAPMOD_IOC_SET_WORDS):
+		return snapmod_do_set_words(table, index, array, count, SNAPMOD_SLEEPING);
+	case SNAPMOD_CALL(SNAPMOD_IOC_ADD_WORDS):
+		return snapmod_do_add_words(table, index, array, count, SNAPMOD_SLEEPING);
+	default:
+		return snapmod_do_add_pairs(table, index, array, count, true, SNAPMOD_SLEEPING);
+	}
 }
 
 static int ioctl_update_array(struct snapmod_handle *handle, struct snapmod_io io,
-			      array_update_fn *update, size_t element_size)
+			      unsigned int call, size_t element_size)
 {
 	struct snapmod_words_args args;
 	struct array array;
@@ -167,20 +122,12 @@ static int ioctl_update_array(struct snapmod_handle *handle, struct snapmod_io i
 	err = array_copy_in(&array, args.address, args.count * element_size);
 	if (err)
 		return err;
-	err = handle->writable ? update(handle->table, args.index, array.at, args.count) : -EBADF;
+	if (handle->writable)
+		err = update_array(handle->table, call, args.index, array.at, args.count);
+	else
+		err = -EBADF;
 	array_put(&array);
 	return err;
-}
-
-static int batch(struct snapmod_table *table, struct snapmod_change *changes, u32 count)
-{
-	const struct snapmod_config *config = &table->config;
-	int err = snapmod_check_batch(config, table->ops->batch, changes, count);
-
-	if (err)
-		return err;
-	snapmod_bound_batch(config, changes, count);
-	return table->ops->batch(table, changes, count, SNAPMOD_SLEEPING);
 }
 
 static int ioctl_batch(struct snapmod_handle *handle, struct snapmod_io io)
@@ -203,7 +150,7 @@ static int ioctl_batch(struct snapmod_handle *handle, struct snapmod_io io)
 	err = array_copy_in(&array, args.changes, args.count * sizeof(struct snapmod_change));
 	if (err)
 		return err;
-	err = batch(handle->table, array.at, args.count);
+	err = snapmod_do_batch(handle->table, array.at, args.count, true, SNAPMOD_SLEEPING);
 	array_put(&array);
 	return err;
 }
@@ -394,24 +341,21 @@ static int ioctl_text(struct snapmod_handle *handle, struct snapmod_io io,
 int snapmod_object_ioctl(struct snapmod_handle *handle, unsigned int cmd, unsigned long arg)
 {
 	struct snapmod_io io = snapmod_io(cmd, arg);
+	unsigned int call = SNAPMOD_CALL(cmd);
 
-	switch (SNAPMOD_CALL(cmd)) {
+	switch (call) {
 	case SNAPMOD_CALL(SNAPMOD_IOC_INFO):
 		return ioctl_info(handle, io);
 	case SNAPMOD_CALL(SNAPMOD_IOC_SET):
-		return ioctl_update(handle, io, set);
 	case SNAPMOD_CALL(SNAPMOD_IOC_ADD):
-		return ioctl_update(handle, io, fetch_add);
 	case SNAPMOD_CALL(SNAPMOD_IOC_CMPXCHG):
-		return ioctl_update(handle, io, compare_and_set);
 	case SNAPMOD_CALL(SNAPMOD_IOC_OBSERVE):
-		return ioctl_update(handle, io, observe);
+		return ioctl_update(handle, io, call);
 	case SNAPMOD_CALL(SNAPMOD_IOC_SET_WORDS):
-		return ioctl_update_array(handle, io, set_words, sizeof(u64));
 	case SNAPMOD_CALL(SNAPMOD_IOC_ADD_WORDS):
-		return ioctl_update_array(handle, io, add_words, sizeof(u64));
+		return ioctl_update_array(handle, io, call, sizeof(u64));
 	case SNAPMOD_CALL(SNAPMOD_IOC_ADD_PAIRS):
-		return ioctl_update_array(handle, io, add_pairs, sizeof(struct snapmod_pair));
+		return ioctl_update_array(handle, io, call, sizeof(struct snapmod_pair));
 	case SNAPMOD_CALL(SNAPMOD_IOC_BATCH):
 		return ioctl_batch(handle, io);
 	case SNAPMOD_CALL(SNAPMOD_IOC_SCAN):

@@ -80,6 +80,7 @@ void *snapmod_allocate(struct snapmod_account *account, size_t bytes)
 		snapmod_uncharge(account, bytes);
 	return memory;
 }
+EXPORT_SYMBOL_GPL(snapmod_allocate);
 
 void snapmod_free(struct snapmod_account *account, void *memory, size_t bytes)
 {

@@ -22,6 +22,7 @@ void snapmod_count_call(struct snapmod_table *table, const struct snapmod_call *
 	} while (most < call->max_rounds &&
 		 this_cpu_cmpxchg(stats->max_rounds, most, call->max_rounds) != most);
 }
+EXPORT_SYMBOL_GPL(snapmod_count_call);
 
 void snapmod_sum_stats(const struct snapmod_table *table, struct snapmod_stats *sum)
 {
