@@ -282,7 +282,7 @@ const char *slots_untidy(const struct snapmod_slots *slots)
 /* A slot itself is lent for as long as its table lasts. */
 static long lent_beyond_slots(const struct snapmod_slots *slots)
 {
-	long lent = slots->lent;
+	long lent = slots->account.held;
 
 	for (u32 id = 0; id < slots->helpers.first + 2 * MAX_PROCESSES; id++)
 		lent -= slots->all[id] ? sizeof(struct snapmod_slot) : 0;

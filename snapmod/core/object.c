@@ -157,7 +157,7 @@ void snapmod_object_info(struct snapmod_object *object, struct snapmod_info *inf
 		.uid = from_kuid_munged(current_user_ns(), object->uid),
 		.gid = from_kgid_munged(current_user_ns(), object->gid),
 		.flags = object->by_kernel ? SNAPMOD_INFO_KERNEL : 0,
-		.memory = atomic_long_read(&table->account.bytes),
+		.memory = atomic_long_read(&table->account.held),
 		.layout = table->layout,
 		.row_size = table->row_size,
 	};

@@ -33,7 +33,6 @@ struct snapmod_epochs {
 	u32 tenant ____cacheline_aligned;
 	bool owner_is_busy;	/* a writer handle of kernel code is in an update */
 	struct snapmod_owners owners;
-	atomic_long_t absent;	/* bytes that user rows have reserved, and have no pages for */
 };
 
 static inline struct snapmod_epochs *snapmod_epochs_of(struct snapmod_table *table)

@@ -39,7 +39,7 @@ static void *make_page(struct snapmod_epochs *e, u32 row, void **pages, size_t n
 		if (cmpxchg(&pages[number], NULL, page))
 			snapmod_sparse_drop(page);
 		else
-			atomic_long_sub(PAGE_SIZE, &e->absent);
+			snapmod_use_reserved(&e->table.account, PAGE_SIZE);
 	}
 	/*
 	 * Pairs with each reader's barrier after a load from the row: a reader that takes
@@ -74,14 +74,13 @@ static int make_row(struct snapmod_epochs *e, u32 row)
 	size_t i, at_once = SNAPMOD_HAS_FAULTS ? 1 : row_pages(e);
 
 	if (!*pages) {
-		if (snapmod_charge(&table->account, table->row_size))
+		if (snapmod_reserve(&table->account, table->row_size))
 			return -ENOMEM;
 		*pages = snapmod_allocate(&table->account, row_pages(e) * sizeof(**pages));
 		if (!*pages) {
-			snapmod_uncharge(&table->account, table->row_size);
+			snapmod_unreserve(&table->account, table->row_size);
 			return -ENOMEM;
 		}
-		atomic_long_add(table->row_size, &e->absent);
 	}
 	if (!table->rows[row])
 		WRITE_ONCE(table->rows[row], snapmod_sparse_new(table->row_size));

@@ -91,10 +91,7 @@ static int admit_kernel(struct snapmod_table *table)
 static void describe(struct snapmod_table *table, struct snapmod_info *info)
 {
 	struct snapmod_epochs *e = snapmod_epochs_of(table);
-	u64 absent = atomic_long_read(&e->absent);
 
-	/* A claim may have come between the two counts. */
-	info->memory -= min_t(u64, absent, info->memory);
 	snapmod_slots_describe(&e->slots, info);
 	snapmod_rows_describe(table, &e->store.used, info);
 }

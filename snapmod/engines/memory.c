@@ -49,36 +49,69 @@ static int take(size_t bytes, unsigned long grace)
 	return refuse(bytes);
 }
 
+static int charge(struct snapmod_account *account, size_t bytes, unsigned long grace)
+{
+	if (take(bytes, grace))
+		return -ENOMEM;
+	if (account)
+		atomic_long_add(bytes, &account->held);
+	return 0;
+}
+
 int snapmod_charge(struct snapmod_account *account, size_t bytes)
 {
-	if (take(bytes, 0))
-		return -ENOMEM;
-	atomic_long_add(bytes, &account->bytes);
-	return 0;
+	return charge(account, bytes, 0);
 }
 
 void snapmod_uncharge(struct snapmod_account *account, size_t bytes)
 {
-	atomic_long_sub(bytes, &account->bytes);
+	if (account)
+		atomic_long_sub(bytes, &account->held);
 	atomic_long_sub(bytes, &used);
+}
+
+int snapmod_reserve(struct snapmod_account *account, size_t bytes)
+{
+	if (take(bytes, 0))
+		return -ENOMEM;
+	atomic_long_add(bytes, &account->reserved);
+	return 0;
+}
+
+void snapmod_unreserve(struct snapmod_account *account, size_t bytes)
+{
+	atomic_long_sub(bytes, &account->reserved);
+	atomic_long_sub(bytes, &used);
+}
+
+void snapmod_use_reserved(struct snapmod_account *account, size_t bytes)
+{
+	atomic_long_sub(bytes, &account->reserved);
+	atomic_long_add(bytes, &account->held);
 }
 
 void snapmod_account_close(struct snapmod_account *account)
 {
-	snapmod_uncharge(account, atomic_long_read(&account->bytes));
+	snapmod_uncharge(account, atomic_long_read(&account->held));
+	snapmod_unreserve(account, atomic_long_read(&account->reserved));
 }
 
-void *snapmod_allocate(struct snapmod_account *account, size_t bytes)
+static void *allocate(struct snapmod_account *account, size_t bytes, bool is_loan)
 {
 	void *memory;
 
 	bytes = kmalloc_size_roundup(bytes);
-	if (snapmod_charge(account, bytes))
+	if (charge(account, bytes, is_loan ? snapmod_memory_cap() / 8 : 0))
 		return NULL;
-	memory = snapmod_kvalloc(bytes, true);
+	memory = snapmod_kvalloc(bytes, !is_loan);
 	if (!memory)
 		snapmod_uncharge(account, bytes);
 	return memory;
+}
+
+void *snapmod_allocate(struct snapmod_account *account, size_t bytes)
+{
+	return allocate(account, bytes, false);
 }
 EXPORT_SYMBOL_GPL(snapmod_allocate);
 
@@ -106,20 +139,12 @@ void snapmod_free_pages(struct snapmod_account *account, void *memory, size_t by
 	snapmod_uncharge(account, bytes);
 }
 
-void *snapmod_loan(size_t bytes)
+void *snapmod_lend(struct snapmod_account *account, size_t bytes)
 {
-	void *memory;
-
-	if (take(kmalloc_size_roundup(bytes), snapmod_memory_cap() / 8))
-		return NULL;
-	memory = snapmod_kvalloc(bytes, false);
-	if (!memory)
-		atomic_long_sub(kmalloc_size_roundup(bytes), &used);
-	return memory;
+	return allocate(account, bytes, true);
 }
 
-void snapmod_repay(void *memory, size_t bytes)
+void snapmod_disown(struct snapmod_account *account, size_t bytes)
 {
-	kvfree(memory);
-	atomic_long_sub(kmalloc_size_roundup(bytes), &used);
+	atomic_long_sub(kmalloc_size_roundup(bytes), &account->held);
 }

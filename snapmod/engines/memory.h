@@ -2,9 +2,11 @@
 /*
  * The cap on the memory of all objects together.
  *
- * What lasts as long as its object is charged to that object's account, and the
- * whole account is given back at the end. What a call needs for a while is lent.
- * Loans may pass the cap by an eighth, so that objects can be read when it is full.
+ * account	What one owner has taken of the cap. Closing it gives all that back.
+ * held		Bytes that exist. These are what an object's info reports.
+ * reserved	Bytes that are promised to one who cannot be refused later, such as a page fault.
+ * loan		Memory that calls need. Loans may pass the cap by an eighth, so that objects can
+ *		be read when it is full. One that ends with its call is in no account.
  */
 #ifndef SNAPMOD_ENGINES_MEMORY_H
 #define SNAPMOD_ENGINES_MEMORY_H
@@ -12,7 +14,7 @@
 #include <snapmod/host.h>
 
 struct snapmod_account {
-	atomic_long_t bytes;
+	atomic_long_t held, reserved;
 };
 
 unsigned long snapmod_memory_cap(void);
@@ -23,6 +25,9 @@ int snapmod_memory_check(size_t bytes);
 
 int snapmod_charge(struct snapmod_account *account, size_t bytes);
 void snapmod_uncharge(struct snapmod_account *account, size_t bytes);
+int snapmod_reserve(struct snapmod_account *account, size_t bytes);
+void snapmod_unreserve(struct snapmod_account *account, size_t bytes);
+void snapmod_use_reserved(struct snapmod_account *account, size_t bytes);
 void snapmod_account_close(struct snapmod_account *account);
 
 /* Zeroed and charged. When its account closes, kvfree() is enough. */
@@ -32,8 +37,19 @@ void snapmod_free(struct snapmod_account *account, void *memory, size_t bytes);
 void *snapmod_allocate_pages(struct snapmod_account *account, size_t bytes);
 void snapmod_free_pages(struct snapmod_account *account, void *memory, size_t bytes);
 
-/* Not zeroed. */
-void *snapmod_loan(size_t bytes);
-void snapmod_repay(void *memory, size_t bytes);
+/* A loan, which is not zeroed. snapmod_free() ends it. */
+void *snapmod_lend(struct snapmod_account *account, size_t bytes);
+/* For a loan that may outlast its account. From now on it is in none. */
+void snapmod_disown(struct snapmod_account *account, size_t bytes);
+
+static inline void *snapmod_loan(size_t bytes)
+{
+	return snapmod_lend(NULL, bytes);
+}
+
+static inline void snapmod_repay(void *memory, size_t bytes)
+{
+	snapmod_free(NULL, memory, bytes);
+}
 
 #endif

@@ -36,8 +36,7 @@ static void drop_buffer(struct snapmod_slots *slots, struct snapmod_slot *home)
 {
 	if (!home->buffer)
 		return;
-	snapmod_repay(home->buffer, view_bytes(slots, home->room));
-	atomic_long_sub(view_bytes(slots, home->room), &slots->lent);
+	snapmod_free(&slots->account, home->buffer, view_bytes(slots, home->room));
 	home->buffer = NULL;
 	home->room = 0;
 }
@@ -47,11 +46,10 @@ static int grow_buffer(struct snapmod_slots *slots, struct snapmod_slot *home, u
 	if (home->room >= room)
 		return 0;
 	drop_buffer(slots, home);
-	home->buffer = snapmod_loan(view_bytes(slots, room));
+	home->buffer = snapmod_lend(&slots->account, view_bytes(slots, room));
 	if (!home->buffer)
 		return -ENOMEM;
 	home->room = room;
-	atomic_long_add(view_bytes(slots, room), &slots->lent);
 	return 0;
 }
 
@@ -73,7 +71,7 @@ static void drop_announcement(struct snapmod_slots *slots, struct snapmod_slot *
 	if (!announcement)
 		return;
 	RCU_INIT_POINTER(slot->announcement, NULL);
-	atomic_long_sub(announcement_bytes(announcement->room), &slots->lent);
+	snapmod_disown(&slots->account, announcement_bytes(announcement->room));
 	call_rcu(&announcement->rcu, put_after_grace);
 }
 
@@ -84,14 +82,13 @@ static int grow_announcement(struct snapmod_slots *slots, struct snapmod_slot *s
 	if (announcement && announcement->room >= room)
 		return 0;
 	drop_announcement(slots, slot);
-	announcement = snapmod_loan(announcement_bytes(room));
+	announcement = snapmod_lend(&slots->account, announcement_bytes(room));
 	if (!announcement)
 		return -ENOMEM;
 	/* A late helper may read any entry, so each is a valid index from the start. */
 	memset(announcement, 0, announcement_bytes(room));
 	atomic_long_set(&announcement->holders, 1);
 	announcement->room = room;
-	atomic_long_add(announcement_bytes(room), &slots->lent);
 	rcu_assign_pointer(slot->announcement, announcement);
 	return 0;
 }
@@ -99,12 +96,10 @@ static int grow_announcement(struct snapmod_slots *slots, struct snapmod_slot *s
 static struct snapmod_slot *new_slot(struct snapmod_slots *slots, u32 id)
 {
 	/* A loan, though it lasts: an object's first help may be needed when the cap is full. */
-	struct snapmod_slot *slot = snapmod_loan(slot_bytes(slots, id));
+	struct snapmod_slot *slot = snapmod_lend(&slots->account, slot_bytes(slots, id));
 
-	if (!slot)
-		return NULL;
-	*slot = (struct snapmod_slot){ .id = id, .held = id };
-	atomic_long_add(slot_bytes(slots, id), &slots->lent);
+	if (slot)
+		*slot = (struct snapmod_slot){ .id = id, .held = id };
 	return slot;
 }
 
@@ -120,12 +115,9 @@ static void free_slot(struct snapmod_slots *slots, struct snapmod_slot *slot)
 	struct snapmod_announcement *announcement = snapmod_own_announcement(slot);
 
 	drop_buffer(slots, slot);
-	if (announcement) {
-		atomic_long_sub(announcement_bytes(announcement->room), &slots->lent);
-		snapmod_announcement_put(announcement);
-	}
-	atomic_long_sub(slot_bytes(slots, slot->id), &slots->lent);
-	snapmod_repay(slot, slot_bytes(slots, slot->id));
+	if (announcement)
+		snapmod_free(&slots->account, announcement, announcement_bytes(announcement->room));
+	snapmod_free(&slots->account, slot, slot_bytes(slots, slot->id));
 }
 
 /* The caller has the only claim to @id. */
@@ -225,11 +217,11 @@ void snapmod_slots_destroy(struct snapmod_slots *slots)
 
 void snapmod_slots_describe(const struct snapmod_slots *slots, struct snapmod_info *info)
 {
-	u64 lent = atomic_long_read(&slots->lent);
+	u64 held = atomic_long_read(&slots->account.held);
 	u32 id;
 
-	info->memory += lent;
-	info->slot_memory = lent + slot_count(slots) * sizeof(*slots->all);
+	info->memory += held;
+	info->slot_memory = held + slot_count(slots) * sizeof(*slots->all);
 	for (id = 0; id < slot_count(slots); id++)
 		info->slots += !!READ_ONCE(slots->all[id]);
 }

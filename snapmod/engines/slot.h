@@ -67,7 +67,8 @@ struct snapmod_slots {
 	struct snapmod_pool scanners;
 	struct snapmod_pool helpers;
 	struct snapmod_active_set scanning;	/* those that may have a request open */
-	atomic_long_t lent ____cacheline_aligned;	/* bytes, in slots and all that they hold */
+	/* For the slots and all that they hold. Calls change it, so it has a line to itself. */
+	struct snapmod_account account ____cacheline_aligned;
 };
 
 int snapmod_slots_init(struct snapmod_slots *slots, struct snapmod_table *table,
