@@ -23,10 +23,8 @@
  */
 #include <snapmod/protocol/epochs_read.h>
 
+#include "caller.h"
 #include "epochs.h"
-#include "lane.h"
-#include "request.h"
-#include "stats.h"
 
 /* An ioctl can be preempted and killed, and so may try for longer. */
 #define SLEEPING_TURNS	(16 * SNAPMOD_MOST_TURNS)
@@ -36,9 +34,8 @@
 
 /* One scan. */
 struct scan {
+	struct snapmod_caller caller;
 	struct snapmod_epochs *e;
-	int lane;
-	struct snapmod_call call;
 	/* Of its current turn. */
 	u64 epoch;
 	const u64 *cuts;
@@ -46,7 +43,7 @@ struct scan {
 
 static bool may_sleep(const struct scan *scan)
 {
-	return scan->lane == SNAPMOD_NO_LANE;
+	return snapmod_caller_sleeps(&scan->caller);
 }
 
 /* One row, as a turn reads it. */
@@ -191,92 +188,51 @@ static bool read_view(struct scan *scan, const struct snapmod_request *request, 
 	smp_rmb();
 	if (snapmod_epoch(store) != scan->epoch)
 		return false;
-	scan->call.void_cuts += err == -EAGAIN;
+	scan->caller.call.void_cuts += err == -EAGAIN;
 	return !err;
 }
 
-static void serve(struct scan *scan, const struct snapmod_request *request,
+/* Whether this turn's epoch will do for @request. */
+static bool is_owed(struct snapmod_caller *caller, const struct snapmod_request *request)
+{
+	const struct scan *scan = container_of(caller, struct scan, caller);
+
+	return READ_ONCE(request->scanner->first_epoch) <= scan->epoch;
+}
+
+static void serve(struct snapmod_caller *caller, const struct snapmod_request *request,
 		  struct snapmod_slot *helper)
 {
-	if (read_view(scan, request, snapmod_held_buffer(&scan->e->slots, helper)) &&
+	struct scan *scan = container_of(caller, struct scan, caller);
+
+	if (read_view(scan, request, snapmod_held_buffer(caller->slots, helper)) &&
 	    snapmod_request_serve(request, helper))
-		scan->call.helps++;
+		caller->call.helps++;
 	else
-		scan->call.late_helps++;
-}
-
-/* Under RCU. Whether @scanner has a request open that this turn's epoch will do for. */
-static bool is_owed(const struct scan *scan, struct snapmod_slot *scanner,
-		    struct snapmod_request *request)
-{
-	return snapmod_request_find(scanner, request) &&
-	       READ_ONCE(scanner->first_epoch) <= scan->epoch;
-}
-
-static void help_in_lane(struct scan *scan, struct snapmod_slot *scanner)
-{
-	struct snapmod_slots *slots = &scan->e->slots;
-	struct snapmod_request request;
-
-	rcu_read_lock();
-	if (snapmod_slot_is_fixed(slots, scanner->id) && is_owed(scan, scanner, &request))
-		serve(scan, &request, snapmod_slot_fixed(slots, snapmod_lanes() + scan->lane));
-	rcu_read_unlock();
+		caller->call.late_helps++;
 }
 
 /* Returns -EAGAIN if the epoch must stay as it is. */
-static int help_from_pool(struct scan *scan, struct snapmod_slot *scanner)
+static int cannot_serve(struct snapmod_caller *caller, struct snapmod_slot *scanner)
 {
-	struct snapmod_slots *slots = &scan->e->slots;
-	struct snapmod_request request;
-	struct snapmod_slot *helper;
-	int err = 0;
-	bool owed;
-
-	rcu_read_lock();
-	owed = is_owed(scan, scanner, &request);
-	if (owed)
-		snapmod_announcement_get(request.announcement);
-	rcu_read_unlock();
-	if (!owed)
-		return 0;
-
-	if (snapmod_slot_borrow(slots, &slots->helpers, request.announcement->room, &helper)) {
-		scan->call.gave_up++;
-		/* An ioctl can afford another turn, but kernel code holds its CPU. */
-		err = snapmod_slot_is_fixed(slots, scanner->id) ? -EAGAIN : 0;
-	} else {
-		serve(scan, &request, helper);
-		snapmod_slot_return(slots, &slots->helpers, helper);
-	}
-	snapmod_announcement_put(request.announcement);
-	return err;
+	caller->call.gave_up++;
+	/* An ioctl can afford another turn, but kernel code holds its CPU. */
+	return snapmod_slot_is_fixed(caller->slots, scanner->id) ? -EAGAIN : 0;
 }
 
 /* Serve the others, and move the epoch on. */
-static int advance(struct scan *scan, const struct snapmod_slot *own)
+static int advance(struct scan *scan)
 {
-	struct snapmod_epochs *e = scan->e;
-	struct snapmod_active_cursor cursor = {};
-	u32 id;
+	static const struct snapmod_help_ops ops = { is_owed, serve, cannot_serve };
+	int err = snapmod_help_all(&scan->caller, &ops);
 
-	while (snapmod_active_next(&e->slots.scanning, &cursor, &id)) {
-		if (id == own->id)
-			continue;
-		if (!may_sleep(scan)) {
-			help_in_lane(scan, snapmod_slot(&e->slots, id));
-			continue;
-		}
-		if (help_from_pool(scan, snapmod_slot(&e->slots, id)))
-			return -EAGAIN;
-		if (!snapmod_yield())
-			return -EINTR;
-	}
+	if (err)
+		return err;
 	/*
 	 * Pairs with the barriers in snapmod_begin(), read_view(), begin_turn(), scan_in_slot()
 	 * and snapmod_request_open().
 	 */
-	cmpxchg(&e->store.state->epoch, scan->epoch, scan->epoch + 1);
+	cmpxchg(&scan->e->store.state->epoch, scan->epoch, scan->epoch + 1);
 	return 0;
 }
 
@@ -288,7 +244,7 @@ static int begin_turn(struct scan *scan)
 	 * of the cuts are no older than this epoch.
 	 */
 	smp_rmb();
-	return snapmod_cuts_settle(scan->e, scan->lane, scan->epoch, &scan->cuts);
+	return snapmod_cuts_settle(scan->e, scan->caller.lane, scan->epoch, &scan->cuts);
 }
 
 /* Only void cuts can be a writer's doing. An ioctl that others keep overtaking is to try again. */
@@ -301,7 +257,7 @@ static int check_turns(const struct scan *scan, u32 turns)
 		return -EINTR;
 	if (turns <= SLEEPING_TURNS)
 		return 0;
-	return scan->call.void_cuts > SLEEPING_TURNS / 2 ? -ETIMEDOUT : -EAGAIN;
+	return scan->caller.call.void_cuts > SLEEPING_TURNS / 2 ? -ETIMEDOUT : -EAGAIN;
 }
 
 /* Returns 0 with a snapshot in @view, -ESTALE once the request is served, or why it gave up. */
@@ -321,20 +277,20 @@ static int take_turns(struct scan *scan, const struct snapmod_request *request, 
 		err = check_turns(scan, turns);
 		if (err)
 			return err;
-		snapmod_count_round(&scan->call, turns);
+		snapmod_count_round(&scan->caller.call, turns);
 		if (scan->epoch >= first_epoch && read_view(scan, request, view))
 			return 0;
 		if (!snapmod_request_is_open(request))
 			return -ESTALE;
-		err = advance(scan, request->scanner);
+		err = advance(scan);
 		if (err)
 			return err;
 	}
 }
 
-static int scan_in_slot(struct scan *scan, struct snapmod_slot *slot, struct snapmod_selection sel,
-			u64 *view)
+static int scan_in_slot(struct scan *scan, struct snapmod_selection sel, u64 *view)
 {
+	struct snapmod_slot *slot = scan->caller.slot;
 	struct snapmod_epochs *e = scan->e;
 	struct snapmod_request request;
 	u64 first_epoch;
@@ -346,46 +302,27 @@ static int scan_in_slot(struct scan *scan, struct snapmod_slot *slot, struct sna
 	WRITE_ONCE(slot->first_epoch, first_epoch);
 	request = snapmod_announce(&e->slots, slot, sel);
 	snapmod_request_open(&request);
-	scan->call.requests++;
+	scan->caller.call.requests++;
 
 	err = take_turns(scan, &request, first_epoch, view);
 	if (!snapmod_request_withdraw(&e->slots, &request) || !err)
 		return err;
-	memcpy(view, snapmod_held_buffer(&e->slots, slot),
-	       (size_t)sel.count * e->store.words * sizeof(*view));
-	scan->call.helped++;
+	snapmod_take_view(&scan->caller, sel.count, view);
 	return 0;
-}
-
-static int scan_from_pool(struct scan *scan, struct snapmod_selection sel, u64 *view)
-{
-	struct snapmod_slots *slots = &scan->e->slots;
-	struct snapmod_slot *slot;
-	int err = snapmod_slot_borrow(slots, &slots->scanners, sel.count, &slot);
-
-	if (err) {
-		/* The caller goes back to its rounds, and none is clean in an unsettled epoch. */
-		begin_turn(scan);
-		return err;
-	}
-	err = scan_in_slot(scan, slot, sel, view);
-	snapmod_slot_return(slots, &slots->scanners, slot);
-	return err;
 }
 
 static noinline int scan_at_cuts(struct snapmod_epochs *e, int lane, struct snapmod_selection sel,
 				 u64 *view)
 {
-	struct scan scan = { .e = e, .lane = lane };
-	int err;
+	struct scan scan = { { &e->slots, lane }, e };
+	int err = snapmod_scan_begin(&scan.caller, sel.count);
 
-	if (may_sleep(&scan))
-		err = scan_from_pool(&scan, sel, view);
+	if (!err)
+		err = scan_in_slot(&scan, sel, view);
 	else
-		err = scan_in_slot(&scan, snapmod_slot_fixed(&e->slots, lane), sel, view);
-	scan.call.scans = !err;
-	snapmod_count_call(&e->table, &scan.call);
-	return err;
+		/* The caller goes back to its rounds, and none is clean in an unsettled epoch. */
+		begin_turn(&scan);
+	return snapmod_scan_end(&scan.caller, err);
 }
 
 static bool solo_round(struct snapmod_epochs *e, struct snapmod_selection sel, u64 *view)

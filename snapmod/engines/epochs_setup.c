@@ -59,8 +59,7 @@ static int init(struct snapmod_table *table)
 	err = snapmod_cuts_init(e);
 	if (err)
 		return err;
-	/* A scan's own buffer is in its request while it helps, so each lane has two slots. */
-	return snapmod_slots_init(&e->slots, table, snapmod_lanes(), snapmod_lanes());
+	return snapmod_slots_init(&e->slots, table, SNAPMOD_SCANNERS_HELP);
 }
 
 static void destroy(struct snapmod_table *table)

@@ -21,10 +21,8 @@
  * n + 1. An add to a counter changes its sequence number twice, which makes that 2n + 1.
  * It also has no full barrier, so adds that are in flight may spoil more.
  */
+#include "caller.h"
 #include "helping.h"
-#include "lane.h"
-#include "request.h"
-#include "stats.h"
 
 /*
  * Caps on rounds, for writers that never help, beyond two for each lane and
@@ -45,9 +43,11 @@ static u32 round_cap(const struct snapmod_helping *h, bool may_sleep)
  * Run rounds for @request, as its scanner or as a helper. Returns 0 with a snapshot
  * in @view, -ESTALE once the request has closed, or why it gave up.
  */
-static int run_rounds(struct snapmod_helping *h, struct snapmod_call *call,
-		      const struct snapmod_request *request, u64 *view, bool may_sleep)
+static int run_rounds(struct snapmod_caller *caller, const struct snapmod_request *request,
+		      u64 *view)
 {
+	struct snapmod_helping *h = snapmod_helping_of(caller->slots->table);
+	bool may_sleep = snapmod_caller_sleeps(caller);
 	struct snapmod_watch watch = snapmod_request_watch(request, h->store.words, may_sleep);
 	struct snapmod_selection sel = snapmod_announced(request);
 	u32 rounds, cap = round_cap(h, may_sleep);
@@ -55,7 +55,7 @@ static int run_rounds(struct snapmod_helping *h, struct snapmod_call *call,
 	for (rounds = 1; snapmod_request_is_open(request); rounds++) {
 		if (rounds > cap)
 			return -ETIMEDOUT;
-		snapmod_count_round(call, rounds);
+		snapmod_count_round(&caller->call, rounds);
 		if (h->round(&h->store, sel, view, &watch))
 			return 0;
 		if (may_sleep && !snapmod_yield())
@@ -75,10 +75,11 @@ static void add_to_gate(struct snapmod_helping *h, int delta)
 	atomic_add(delta, (atomic_t *)h->store.marks.gate);
 }
 
-static void serve(struct snapmod_helping *h, struct snapmod_call *call,
-		  const struct snapmod_request *request, struct snapmod_slot *helper,
-		  bool may_sleep)
+static void serve(struct snapmod_caller *caller, const struct snapmod_request *request,
+		  struct snapmod_slot *helper)
 {
+	struct snapmod_helping *h = snapmod_helping_of(caller->slots->table);
+	struct snapmod_call *call = &caller->call;
 	int err;
 
 	/*
@@ -87,7 +88,7 @@ static void serve(struct snapmod_helping *h, struct snapmod_call *call,
 	 * two adds to counters cannot each be missing from the other's view.
 	 */
 	smp_mb();
-	err = run_rounds(h, call, request, snapmod_held_buffer(&h->slots, helper), may_sleep);
+	err = run_rounds(caller, request, snapmod_held_buffer(&h->slots, helper));
 	if (!err && snapmod_request_serve(request, helper)) {
 		add_to_gate(h, -1);
 		call->helps++;
@@ -98,10 +99,16 @@ static void serve(struct snapmod_helping *h, struct snapmod_call *call,
 	}
 }
 
-static bool includes(const struct snapmod_request *request, u32 index)
+/* An update that helps. */
+struct writer {
+	struct snapmod_caller caller;
+	u32 index;
+};
+
+static bool is_owed(struct snapmod_caller *caller, const struct snapmod_request *request)
 {
 	struct snapmod_selection sel = snapmod_announced(request);
-	u32 i;
+	u32 i, index = container_of(caller, struct writer, caller)->index;
 
 #pragma GCC unroll 8
 	for (i = 0; i < sel.count; i++)
@@ -110,67 +117,21 @@ static bool includes(const struct snapmod_request *request, u32 index)
 	return false;
 }
 
-static void help_in_lane(struct snapmod_helping *h, struct snapmod_call *call, int lane,
-			 struct snapmod_slot *scanner, u32 index)
+/* The update stands all the same. */
+static int cannot_serve(struct snapmod_caller *caller, struct snapmod_slot *scanner)
 {
-	struct snapmod_request request;
-
-	rcu_read_lock();
-	if (snapmod_request_find(scanner, &request) && includes(&request, index)) {
-		/* A request older than the first kernel handle has too small a buffer to trade. */
-		if (request.announcement->room < h->table.config.max_scan)
-			WRITE_ONCE(scanner->unaided, true);
-		else
-			serve(h, call, &request, snapmod_slot_fixed(&h->slots, lane), false);
-	}
-	rcu_read_unlock();
-}
-
-static void help_from_pool(struct snapmod_helping *h, struct snapmod_call *call,
-			   struct snapmod_slot *scanner, u32 index)
-{
-	struct snapmod_slots *slots = &h->slots;
-	struct snapmod_request request;
-	struct snapmod_slot *helper;
-	bool owed;
-
-	rcu_read_lock();
-	owed = snapmod_request_find(scanner, &request) && includes(&request, index);
-	if (owed)
-		snapmod_announcement_get(request.announcement);
-	rcu_read_unlock();
-	if (!owed)
-		return;
-
-	/* The update stands even if there is no slot to help with. */
-	if (snapmod_slot_borrow(slots, &slots->helpers, request.announcement->room, &helper)) {
-		WRITE_ONCE(scanner->unaided, true);
-	} else {
-		serve(h, call, &request, helper, true);
-		snapmod_slot_return(slots, &slots->helpers, helper);
-	}
-	snapmod_announcement_put(request.announcement);
+	WRITE_ONCE(scanner->unaided, true);
+	return 0;
 }
 
 /* Serve every open request that includes @index, which the caller has just changed. */
 void snapmod_helping_help(struct snapmod_helping *h, int lane, u32 index)
 {
-	struct snapmod_active_cursor cursor = {};
-	struct snapmod_call call = {};
-	u32 id;
+	static const struct snapmod_help_ops ops = { is_owed, serve, cannot_serve };
+	struct writer writer = { { &h->slots, lane }, index };
 
-	while (snapmod_active_next(&h->slots.scanning, &cursor, &id)) {
-		struct snapmod_slot *scanner = snapmod_slot(&h->slots, id);
-
-		if (lane != SNAPMOD_NO_LANE) {
-			help_in_lane(h, &call, lane, scanner, index);
-			continue;
-		}
-		help_from_pool(h, &call, scanner, index);
-		if (!snapmod_yield())
-			break;
-	}
-	snapmod_count_call(&h->table, &call);
+	snapmod_help_all(&writer.caller, &ops);
+	snapmod_count_call(&h->table, &writer.caller.call);
 }
 
 /* A scan with its request open. */
@@ -206,57 +167,36 @@ static bool stop_asking(struct snapmod_helping *h, const struct asking *asking)
 	return served;
 }
 
-static int scan_in_slot(struct snapmod_helping *h, struct snapmod_call *call,
-			struct snapmod_slot *slot, struct snapmod_selection sel, u64 *view,
-			bool may_sleep)
+static int scan_in_slot(struct snapmod_helping *h, struct snapmod_caller *caller,
+			struct snapmod_selection sel, u64 *view)
 {
 	struct asking asking;
 	int err;
 
-	ask(h, slot, sel, &asking);
-	call->requests++;
-	err = run_rounds(h, call, &asking.request, view, may_sleep);
-	if (!stop_asking(h, &asking) || !err)
-		return err;
-	memcpy(view, snapmod_held_buffer(&h->slots, slot),
-	       sel.count * h->store.words * sizeof(*view));
-	call->helped++;
-	return 0;
-}
-
-static int scan_from_pool(struct snapmod_helping *h, struct snapmod_call *call,
-			  struct snapmod_selection sel, u64 *view)
-{
-	/* A fixed slot can trade only for a buffer as large as its own. */
-	u32 room = READ_ONCE(h->has_kernel_callers) ? h->table.config.max_scan : sel.count;
-	struct snapmod_slots *slots = &h->slots;
-	struct snapmod_slot *slot;
-	int err;
-
-	err = snapmod_slot_borrow(slots, &slots->scanners, room, &slot);
-	if (err)
-		return err;
-	err = scan_in_slot(h, call, slot, sel, view, true);
-	/* Nobody broke the protocol, so the caller is to go on trying. */
-	if (err == -ETIMEDOUT && READ_ONCE(slot->unaided))
-		err = -EAGAIN;
-	snapmod_slot_return(slots, &slots->scanners, slot);
+	ask(h, caller->slot, sel, &asking);
+	caller->call.requests++;
+	err = run_rounds(caller, &asking.request, view);
+	if (stop_asking(h, &asking) && err) {
+		snapmod_take_view(caller, sel.count, view);
+		return 0;
+	}
+	/* Nobody broke the protocol, so an ioctl's caller is to go on trying. */
+	if (err == -ETIMEDOUT && snapmod_caller_sleeps(caller) && READ_ONCE(caller->slot->unaided))
+		return -EAGAIN;
 	return err;
 }
 
 static noinline int scan_with_help(struct snapmod_helping *h, int lane,
 				   struct snapmod_selection sel, u64 *view, u32 rounds_so_far)
 {
-	struct snapmod_call call = { .rounds = rounds_so_far };
-	int err;
+	struct snapmod_caller caller = { &h->slots, lane, .call.rounds = rounds_so_far };
+	/* A fixed slot can trade only for a buffer as large as its own. */
+	u32 room = READ_ONCE(h->has_kernel_callers) ? h->table.config.max_scan : sel.count;
+	int err = snapmod_scan_begin(&caller, room);
 
-	if (lane == SNAPMOD_NO_LANE)
-		err = scan_from_pool(h, &call, sel, view);
-	else
-		err = scan_in_slot(h, &call, snapmod_slot_fixed(&h->slots, lane), sel, view, false);
-	call.scans = !err;
-	snapmod_count_call(&h->table, &call);
-	return err;
+	if (!err)
+		err = scan_in_slot(h, &caller, sel, view);
+	return snapmod_scan_end(&caller, err);
 }
 
 static __always_inline int scan_in(struct snapmod_helping *h, int lane,

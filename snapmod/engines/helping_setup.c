@@ -85,7 +85,7 @@ static int init(struct snapmod_table *table)
 	h->store.marks = snapmod_marks_at(memory_of(h, SNAPMOD_REGION_MARKS), config->components);
 	h->store.user_cells = memory_of(h, SNAPMOD_REGION_CELLS);
 	h->store.buffers = memory_of(h, SNAPMOD_REGION_BUFFERS);
-	return snapmod_slots_init(&h->slots, table, snapmod_lanes(), 0);
+	return snapmod_slots_init(&h->slots, table, SNAPMOD_WRITERS_HELP);
 }
 
 static void destroy(struct snapmod_table *table)

@@ -12,17 +12,12 @@ static bool can_scan(const struct snapmod_slots *slots, u32 id)
 	return id < slots->scanning.capacity;
 }
 
-static size_t view_bytes(const struct snapmod_slots *slots, u32 room)
-{
-	return (size_t)room * slots->table->config.words * sizeof(u64);
-}
-
 static size_t slot_bytes(const struct snapmod_slots *slots, u32 id)
 {
 	size_t bytes = sizeof(struct snapmod_slot);
 
 	if (snapmod_slot_is_fixed(slots, id) && can_scan(slots, id))
-		bytes += view_bytes(slots, slots->table->config.max_scan);
+		bytes += snapmod_view_bytes(slots, slots->table->config.max_scan);
 	return bytes;
 }
 
@@ -36,7 +31,7 @@ static void drop_buffer(struct snapmod_slots *slots, struct snapmod_slot *home)
 {
 	if (!home->buffer)
 		return;
-	snapmod_free(&slots->account, home->buffer, view_bytes(slots, home->room));
+	snapmod_free(&slots->account, home->buffer, snapmod_view_bytes(slots, home->room));
 	home->buffer = NULL;
 	home->room = 0;
 }
@@ -46,7 +41,7 @@ static int grow_buffer(struct snapmod_slots *slots, struct snapmod_slot *home, u
 	if (home->room >= room)
 		return 0;
 	drop_buffer(slots, home);
-	home->buffer = snapmod_lend(&slots->account, view_bytes(slots, room));
+	home->buffer = snapmod_lend(&slots->account, snapmod_view_bytes(slots, room));
 	if (!home->buffer)
 		return -ENOMEM;
 	home->room = room;
@@ -98,8 +93,11 @@ static struct snapmod_slot *new_slot(struct snapmod_slots *slots, u32 id)
 	/* A loan, though it lasts: an object's first help may be needed when the cap is full. */
 	struct snapmod_slot *slot = snapmod_lend(&slots->account, slot_bytes(slots, id));
 
-	if (slot)
-		*slot = (struct snapmod_slot){ .id = id, .held = id };
+	if (!slot)
+		return NULL;
+	*slot = (struct snapmod_slot){ .id = id, .held = id };
+	slot->served_in_lanes = slots->who == SNAPMOD_WRITERS_HELP ||
+				snapmod_slot_is_fixed(slots, id);
 	return slot;
 }
 
@@ -142,9 +140,8 @@ static int give_room(struct snapmod_slots *slots, struct snapmod_slot *slot,
 		if (grow_announcement(slots, slot, room))
 			return -ENOMEM;
 		room = snapmod_own_announcement(slot)->room;
-		/* Under epochs only the pool serves this slot, and needs no buffer back. */
-		if (slots->scanning.capacity < slots->helpers.first &&
-		    !snapmod_slot_is_fixed(slots, slot->id))
+		/* A helper from the pool needs no buffer back. */
+		if (!slot->served_in_lanes)
 			return 0;
 	}
 	return grow_buffer(slots, home, room);
@@ -152,12 +149,13 @@ static int give_room(struct snapmod_slots *slots, struct snapmod_slot *slot,
 
 /* @slots starts zeroed, and needs snapmod_slots_destroy() even if this fails. */
 int snapmod_slots_init(struct snapmod_slots *slots, struct snapmod_table *table,
-		       u32 fixed_scanners, u32 fixed_helpers)
+		       enum snapmod_helpers who)
 {
-	u32 scanners = table->config.max_scanners;
+	u32 scanners = table->config.max_scanners, can_ask = scanners + snapmod_lanes();
 
 	slots->table = table;
-	slots->helpers.first = scanners + fixed_scanners + fixed_helpers;
+	slots->who = who;
+	slots->helpers.first = can_ask + (who == SNAPMOD_SCANNERS_HELP ? snapmod_lanes() : 0);
 	if (slot_count(slots) > SNAPMOD_MAX_SLOTS)
 		return -E2BIG;
 	slots->all = snapmod_allocate(&table->account, slot_count(slots) * sizeof(*slots->all));
@@ -165,7 +163,7 @@ int snapmod_slots_init(struct snapmod_slots *slots, struct snapmod_table *table,
 	    snapmod_table_allocate_set(table, &slots->scanners.borrowed, scanners) ||
 	    snapmod_table_allocate_set(table, &slots->helpers.borrowed, SNAPMOD_MAX_HELPERS))
 		return -ENOMEM;
-	return snapmod_table_allocate_set(table, &slots->scanning, scanners + fixed_scanners);
+	return snapmod_table_allocate_set(table, &slots->scanning, can_ask);
 }
 
 /* They last, so unlike other loans they must fit within the cap. */
@@ -176,7 +174,7 @@ static int make_fixed(struct snapmod_slots *slots, struct snapmod_slot **made, u
 	for (i = 0; i < count; i++) {
 		made[i] = new_slot(slots, first + i);
 		if (!made[i] || give_room(slots, made[i], made[i], room) ||
-		    snapmod_memory_check((count - 1 - i) * view_bytes(slots, room)))
+		    snapmod_memory_check((count - 1 - i) * snapmod_view_bytes(slots, room)))
 			return -ENOMEM;
 	}
 	return 0;
@@ -230,18 +228,20 @@ int snapmod_slot_borrow(struct snapmod_slots *slots, struct snapmod_pool *pool, 
 			struct snapmod_slot **slot)
 {
 	int n = snapmod_active_join_any(&pool->borrowed);
+	struct snapmod_slot *made;
 
 	if (n < 0)
 		return n;
-	*slot = make_slot(slots, pool->first + n);
-	if (!*slot) {
+	made = make_slot(slots, pool->first + n);
+	if (!made) {
 		snapmod_active_leave(&pool->borrowed, n);
 		return -ENOMEM;
 	}
-	if (give_room(slots, *slot, snapmod_slot(slots, (*slot)->held), room)) {
-		snapmod_slot_return(slots, pool, *slot);
+	if (give_room(slots, made, snapmod_slot(slots, made->held), room)) {
+		snapmod_slot_return(slots, pool, made);
 		return -ENOMEM;
 	}
+	*slot = made;
 	return 0;
 }
 

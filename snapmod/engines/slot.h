@@ -9,7 +9,7 @@
  * announcement	The list of what a slot's scan reads. Helpers find it under RCU.
  * room		How many components fit in a buffer or an announcement.
  *
- * The slots, by number. Only the epochs algorithm has fixed helpers:
+ * The slots, by number. There are fixed helpers only where scanners are the ones who help:
  *
  *	| scanners' pool | fixed scanners | fixed helpers | helpers' pool |
  *	|------ these may scan -----------|
@@ -22,6 +22,7 @@
 #ifndef SNAPMOD_ENGINES_SLOT_H
 #define SNAPMOD_ENGINES_SLOT_H
 
+#include "lane.h"
 #include "table.h"
 
 /* How many calls from user space can help at once. */
@@ -44,6 +45,7 @@ struct snapmod_slot {
 	u64 request;		/* see request.h */
 	struct snapmod_announcement __rcu *announcement;
 	bool unaided;		/* somebody who owed the request help had no means to give it */
+	bool served_in_lanes;	/* fixed slots may help it, and need a buffer in return */
 	u64 first_epoch;	/* with the epochs algorithm, the first that will do for it */
 	u32 id;
 	u32 held;		/* the buffer that is this slot's to write, outside a request */
@@ -61,9 +63,16 @@ struct snapmod_pool {
 	u32 first;
 };
 
+/*
+ * A writer helps any scan, in the slot that it would scan in. A scanner's own buffer is in its
+ * request while it helps, so its lane has a second slot. That one serves only other lanes.
+ */
+enum snapmod_helpers { SNAPMOD_WRITERS_HELP, SNAPMOD_SCANNERS_HELP };
+
 struct snapmod_slots {
 	struct snapmod_slot **all;
 	struct snapmod_table *table;
+	enum snapmod_helpers who;
 	struct snapmod_pool scanners;
 	struct snapmod_pool helpers;
 	struct snapmod_active_set scanning;	/* those that may have a request open */
@@ -72,12 +81,12 @@ struct snapmod_slots {
 };
 
 int snapmod_slots_init(struct snapmod_slots *slots, struct snapmod_table *table,
-		       u32 fixed_scanners, u32 fixed_helpers);
+		       enum snapmod_helpers who);
 int snapmod_slots_admit_kernel(struct snapmod_slots *slots);
 void snapmod_slots_destroy(struct snapmod_slots *slots);
 void snapmod_slots_describe(const struct snapmod_slots *slots, struct snapmod_info *info);
 
-/* These may sleep to allocate, but never for another borrower. They give -EAGAIN or -ENOMEM. */
+/* This may sleep, but never for another borrower. It gives -EAGAIN or -ENOMEM, and no *@slot. */
 int snapmod_slot_borrow(struct snapmod_slots *slots, struct snapmod_pool *pool, u32 room,
 			struct snapmod_slot **slot);
 void snapmod_slot_return(struct snapmod_slots *slots, struct snapmod_pool *pool,
@@ -112,6 +121,16 @@ static inline bool snapmod_slot_is_fixed(const struct snapmod_slots *slots, u32 
 static inline struct snapmod_slot *snapmod_slot_fixed(const struct snapmod_slots *slots, u32 n)
 {
 	return snapmod_slot(slots, slots->scanners.borrowed.capacity + n);
+}
+
+static inline struct snapmod_slot *snapmod_fixed_helper(const struct snapmod_slots *slots, u32 lane)
+{
+	return snapmod_slot(slots, slots->helpers.first - snapmod_lanes() + lane);
+}
+
+static inline size_t snapmod_view_bytes(const struct snapmod_slots *slots, u32 room)
+{
+	return (size_t)room * slots->table->config.words * sizeof(u64);
 }
 
 static inline u64 *snapmod_held_buffer(const struct snapmod_slots *slots,
