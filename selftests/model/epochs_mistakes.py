@@ -26,8 +26,8 @@ EPOCHS_MISTAKES = [
     variant("epochs: one collect of the cuts", CUTS, "if (!collect(e, epoch, cuts))", "if (0)",
             "epochs-counter weak two_rows", TORN),
     variant("epochs: the version before the words", READ, OLDER_SHARE,
-            "\n#define snapmod_load_share(map, at, n, out) ({ u64 v = snapmod_row_load(map, at);"
-            "snapmod_load_words(map, at, n, out); v; })\n" + OLDER_SHARE,
+            "\n#define snapmod_load_share(map, at, out) ({ u64 v = snapmod_row_load(map, at);"
+            "snapmod_load_words(map, at, out); v; })\n" + OLDER_SHARE,
             "epochs-record strong cuts", TORN),
     variant("epochs: a commit for each share", READ, "unlikely(version & 1) && 2 *", "0 && 2 *",
             "epochs-counter strong rounds", TORN),

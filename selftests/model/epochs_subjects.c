@@ -187,7 +187,7 @@ static enum place place_in_row(size_t offset)
 		return COPY;
 	if (offset >= shares)
 		return SHARE;
-	if (offset >= snapmod_log_offset(0))
+	if (offset >= offsetof(struct snapmod_epoch_row, logs))
 		return LOG;
 	return offset == offsetof(struct snapmod_epoch_row, position) ? POSITION : OTHER;
 }

@@ -46,78 +46,69 @@ static bool may_sleep(const struct scan *scan)
 	return snapmod_caller_sleeps(&scan->caller);
 }
 
-/* One row, as a turn reads it. */
-struct cut_row {
-	struct snapmod_row_map map;
-	u64 cut;
-	u64 *share;	/* room for one share's words */
-};
-
-/* Add a share of any age and place to @sums. Returns false if the cut is void. */
-static noinline bool add_share(const struct scan *scan, const struct cut_row *row, u32 index,
+/* Add a share of any age and place to @sums, by way of @share. False if the cut is void. */
+static noinline bool add_share(const struct scan *scan, u32 row, u64 cut, u32 index, u64 *share,
 			       u64 *sums)
 {
 	const struct snapmod_epoch_store *store = &scan->e->store;
-	u32 word, words = store->words;
-	u64 version = snapmod_load_share(row->map, snapmod_share_offset(words, index), words,
-					 row->share);
+	struct snapmod_row_map map = snapmod_map_row(store, row);
+	u64 version = snapmod_load_share(map, snapmod_share_offset(map, index), share);
+	u32 word;
 
-	if (version > 2 * row->cut && !snapmod_older_share(store, row->map, index, scan->epoch,
-							   row->cut, version, row->share))
+	if (version > 2 * cut &&
+	    !snapmod_older_share(store, map, index, scan->epoch, cut, version, share))
 		return false;
-	for (word = 0; word < words; word++)
-		sums[word] += row->share[word];
+	for (word = 0; word < map.words; word++)
+		sums[word] += share[word];
 	return true;
 }
 
-/* The page that a scan is in, and the next: the processor's own prefetching stops at each. */
-struct window {
-	size_t start;
-	void *page, *next;
-};
-
-static __always_inline struct window window_at(const struct scan *scan, const struct cut_row *row,
-					       size_t offset)
+/* A base for prefetching a page ahead of @offset, or NULL. The processor stops at each page. */
+static __always_inline void *page_ahead(const struct scan *scan, struct snapmod_row_map map,
+					size_t offset)
 {
-	struct window window = { .start = offset - offset % PAGE_SIZE };
+	void *next = NULL;
 
-	window.page = snapmod_row_address(row->map, window.start);
-	if (window.start + PAGE_SIZE < scan->e->table.row_size)
-		window.next = snapmod_row_address(row->map, window.start + PAGE_SIZE);
-	if (!window.next)
-		window.next = window.page;
-	return window;
+	if (offset + PAGE_SIZE < scan->e->table.row_size)
+		next = snapmod_page_base(map, offset + PAGE_SIZE);
+	return next ? next + PAGE_SIZE : NULL;
 }
 
 /* Add one row to @view. Returns 0, -EAGAIN if its cut is void, or -ESTALE if called off. */
-static __always_inline int add_row(const struct scan *scan, const struct cut_row *row, u32 words,
-				   u64 *share, struct snapmod_selection sel, u64 *view,
-				   const struct snapmod_watch *watch)
+static __always_inline int add_row(const struct scan *scan, u32 row, u64 cut,
+				   struct snapmod_selection sel, u64 *view,
+				   const struct snapmod_watch *watch, u64 *large, u32 words)
 {
-	u64 newest = 2 * row->cut;
-	struct window window = {};
+	struct snapmod_row_map map = snapmod_map_row(&scan->e->store, row);
+	struct snapmod_row_map page = snapmod_whole_row(NULL, words);
+	/* Nothing else has the address of a small share, so it stays in registers. */
+	u64 small[SNAPMOD_OWN_SIZES], *share = words <= SNAPMOD_OWN_SIZES ? small : large;
+	size_t mapped = SIZE_MAX;
 	u32 i = 0, end, word;
+	void *ahead = NULL;
 
+	map.words = words;
+	map.page_shift = PAGE_SHIFT;
 	while (snapmod_next_stretch(watch, i, sel.count, &end)) {
 		for (; i < end; i++, view += words) {
 			u32 index = snapmod_selected(sel, i);
-			size_t offset = snapmod_share_offset(words, index);
-			struct snapmod_row_map page = { .page_shift = PAGE_SHIFT };
+			size_t offset = snapmod_share_offset(map, index);
 
-			if (unlikely(!i || offset - window.start >= PAGE_SIZE))
-				window = window_at(scan, row, offset);
+			if (unlikely(!snapmod_same_page(map, offset, mapped))) {
+				mapped = offset;
+				page.base = snapmod_page_base(map, offset);
+				ahead = page_ahead(scan, map, offset) ?: page.base;
+			}
 			/* An update that the cut takes in would have made the page before that. */
-			if (!window.page)
+			if (!page.base)
 				continue;
-			offset -= window.start;
-			page.base = window.page;
-			__builtin_prefetch(window.next + offset);
-			if (likely(snapmod_in_one_page(page, offset, words) &&
-				   snapmod_load_share(page, offset, words, share) <= newest)) {
+			__builtin_prefetch(ahead + offset);
+			if (likely(snapmod_in_one_page(map, offset) &&
+				   snapmod_load_share(page, offset, share) <= 2 * cut)) {
 #pragma GCC unroll 4
 				for (word = 0; word < words; word++)
 					view[word] += share[word];
-			} else if (!add_share(scan, row, index, view)) {
+			} else if (!add_share(scan, row, cut, index, large, view)) {
 				return -EAGAIN;
 			}
 		}
@@ -125,24 +116,14 @@ static __always_inline int add_row(const struct scan *scan, const struct cut_row
 	return i == sel.count ? 0 : -ESTALE;
 }
 
-/* The common sizes get code of their own, which keeps a share in registers. */
-static noinline int add_row_of_any_size(struct scan *scan, u32 number, u64 cut,
+static noinline int add_row_of_any_size(const struct scan *scan, u32 row, u64 cut,
 					struct snapmod_selection sel, u64 *view,
 					const struct snapmod_watch *watch)
 {
-	u64 small[4], any[SNAPMOD_MAX_WORDS];
-	struct cut_row row = { snapmod_map_row(&scan->e->store, number), cut, any };
+	u64 large[SNAPMOD_MAX_WORDS];
 
-	switch (scan->e->store.words) {
-	case 1:
-		return add_row(scan, &row, 1, small, sel, view, watch);
-	case 2:
-		return add_row(scan, &row, 2, small, sel, view, watch);
-	case 4:
-		return add_row(scan, &row, 4, small, sel, view, watch);
-	default:
-		return add_row(scan, &row, scan->e->store.words, any, sel, view, watch);
-	}
+	return snapmod_by_size(scan->e->store.words, add_row, scan, row, cut, sel, view, watch,
+			       large);
 }
 
 /* Returns as add_row() does. */

@@ -59,20 +59,18 @@ static __always_inline u64 snapmod_settled(const struct snapmod_epoch_store *sto
 }
 
 /* Whether all of the share at @offset can be reached from the address of its version. */
-static __always_inline bool snapmod_in_one_page(struct snapmod_row_map map, size_t offset,
-						u32 words)
+static __always_inline bool snapmod_in_one_page(struct snapmod_row_map map, size_t offset)
 {
-	return !((offset ^ (offset + words * sizeof(u64))) >> map.page_shift);
+	return snapmod_same_page(map, offset, offset + map.words * sizeof(u64));
 }
 
 /* Copy the words of the share at @offset to @out. */
-static __always_inline void snapmod_load_words(struct snapmod_row_map map, size_t offset, u32 words,
-					       u64 *out)
+static __always_inline void snapmod_load_words(struct snapmod_row_map map, size_t offset, u64 *out)
 {
 	u32 i;
 
 #pragma GCC unroll 4
-	for (i = 0; i < words; i++)
+	for (i = 0; i < map.words; i++)
 		out[i] = snapmod_row_load(map, offset + (1 + i) * sizeof(u64));
 }
 
@@ -80,14 +78,13 @@ static __always_inline void snapmod_load_words(struct snapmod_row_map map, size_
  * Lay the log of update @number over the words of a share that it marked. False if that
  * log is gone, or lacks the share: so a forged row cannot have every share cost a walk.
  */
-static inline bool snapmod_undo(struct snapmod_row_map map, u32 words, u32 index, u64 number,
-				u64 *out)
+static inline bool snapmod_undo(struct snapmod_row_map map, u32 index, u64 number, u64 *out)
 {
-	u32 log = snapmod_row_load(map, snapmod_log_offset(0)) != number;
-	struct snapmod_log_walk walk = snapmod_log_walk(log);
+	u32 log = snapmod_row_load(map, snapmod_log_offset(map, 0)) != number;
+	struct snapmod_log_walk walk = snapmod_log_walk(map, log);
 	bool found = false;
 
-	while (snapmod_log_next(map, words, &walk)) {
+	while (snapmod_log_next(map, &walk)) {
 		if (walk.index != index)
 			continue;
 		out[walk.word] = snapmod_row_load(map, walk.offset);
@@ -95,7 +92,7 @@ static inline bool snapmod_undo(struct snapmod_row_map map, u32 words, u32 index
 	}
 	/* Pairs with the barrier in snapmod_begin(): if a run was replaced, so is the number. */
 	smp_rmb();
-	return found && snapmod_row_load(map, snapmod_log_offset(log)) == number;
+	return found && snapmod_row_load(map, snapmod_log_offset(map, log)) == number;
 }
 
 /* One row */
@@ -113,7 +110,7 @@ static inline bool snapmod_solo_mend(struct snapmod_epoch_row *row, u32 words, u
 		return false;
 	/* Pairs with the barrier in snapmod_before_marks(). */
 	smp_rmb();
-	return snapmod_undo((struct snapmod_row_map){ row }, words, index, position + 1, out);
+	return snapmod_undo(snapmod_whole_row(row, words), index, position + 1, out);
 }
 
 /* Returns whether @view has the row as it was at @position, which the caller has just loaded. */
@@ -217,25 +214,25 @@ static __always_inline bool snapmod_read_on(const struct snapmod_epoch_store *st
 }
 
 /* Add to @sums a share that lies in two pages, or whose @tag is odd. False if its log is gone. */
-static inline bool snapmod_add_awkward_share(struct snapmod_row_map map, u32 words, u32 index,
-					     u64 tag, u64 *sums)
+static inline bool snapmod_add_awkward_share(struct snapmod_row_map map, u32 index, u64 tag,
+					     u64 *sums)
 {
 	u64 share[SNAPMOD_MAX_WORDS];
 	u32 word;
 
-	snapmod_load_words(map, snapmod_share_offset(words, index), words, share);
-	if (tag & 1 && !snapmod_undo(map, words, index, tag / 2 + 1, share))
+	snapmod_load_words(map, snapmod_share_offset(map, index), share);
+	if (tag & 1 && !snapmod_undo(map, index, tag / 2 + 1, share))
 		return false;
-	for (word = 0; word < words; word++)
+	for (word = 0; word < map.words; word++)
 		sums[word] += share[word];
 	return true;
 }
 
 /* Add a share to @sums, and its tag to *@tags. False if that cannot be done. */
-static __always_inline bool snapmod_add_share(struct snapmod_row_map map, u32 words, u32 index,
-					      u64 *sums, u64 *tags)
+static __always_inline bool snapmod_add_share(struct snapmod_row_map map, u32 index, u64 *sums,
+					      u64 *tags)
 {
-	size_t offset = snapmod_share_offset(words, index);
+	size_t offset = snapmod_share_offset(map, index);
 	const u64 *share = snapmod_row_address(map, offset);
 	u64 tag = snapmod_tag(map, share);
 	u32 word;
@@ -243,9 +240,9 @@ static __always_inline bool snapmod_add_share(struct snapmod_row_map map, u32 wo
 	*tags += tag;
 	if (!tag)
 		return true;
-	if (unlikely(tag & 1 || !snapmod_in_one_page(map, offset, words)))
-		return snapmod_add_awkward_share(map, words, index, tag, sums);
-	for (word = 0; word < words; word++)
+	if (unlikely(tag & 1 || !snapmod_in_one_page(map, offset)))
+		return snapmod_add_awkward_share(map, index, tag, sums);
+	for (word = 0; word < map.words; word++)
 		sums[word] += READ_ONCE(share[1 + word]);
 	return true;
 }
@@ -267,7 +264,7 @@ static inline bool snapmod_epoch_round(const struct snapmod_epoch_store *store,
 
 		for (i = 0; snapmod_read_on(store, &lookout, watch, i, sel.count, &end);)
 			for (; i < end; i++)
-				if (!snapmod_add_share(map, words, snapmod_selected(sel, i),
+				if (!snapmod_add_share(map, snapmod_selected(sel, i),
 						       &view[(size_t)i * words], &sum))
 					return false;
 		if (i < sel.count)
@@ -280,7 +277,7 @@ static inline bool snapmod_epoch_round(const struct snapmod_epoch_store *store,
 
 		for (i = 0; snapmod_read_on(store, &lookout, watch, i, sel.count, &end);) {
 			for (; i < end; i++) {
-				size_t at = snapmod_share_offset(words, snapmod_selected(sel, i));
+				size_t at = snapmod_share_offset(map, snapmod_selected(sel, i));
 
 				sum -= snapmod_tag(map, snapmod_row_address(map, at));
 			}
@@ -295,10 +292,9 @@ static inline bool snapmod_epoch_round(const struct snapmod_epoch_store *store,
 /* At the cuts */
 
 /* Read a share's words into @out, and return a version that none of them is newer than. */
-static __always_inline u64 snapmod_load_share(struct snapmod_row_map map, size_t offset, u32 words,
-					      u64 *out)
+static __always_inline u64 snapmod_load_share(struct snapmod_row_map map, size_t offset, u64 *out)
 {
-	snapmod_load_words(map, offset, words, out);
+	snapmod_load_words(map, offset, out);
 	/* Pairs with the barrier in snapmod_before_changes(). */
 	smp_rmb();
 	return snapmod_row_load(map, offset);
@@ -312,19 +308,18 @@ static inline bool snapmod_older_share(const struct snapmod_epoch_store *store,
 				       struct snapmod_row_map map, u32 index, u64 epoch, u64 cut,
 				       u64 version, u64 *out)
 {
-	size_t saved = snapmod_share_offset(store->words, index) +
-		       store->saved_distance * sizeof(u64);
+	size_t saved = snapmod_share_offset(map, index) + store->saved_distance * sizeof(u64);
 	u64 acked_at;
 
 	/* Pairs with the barrier in snapmod_before_marks(). */
 	smp_rmb();
 	if (snapmod_acked_at(snapmod_row_head(map), epoch, &acked_at) && version > 2 * acked_at) {
-		snapmod_load_words(map, saved, store->words, out);
+		snapmod_load_words(map, saved, out);
 		version = snapmod_row_load(map, saved);
 	}
 	if (version <= 2 * cut)
 		return true;
-	return version <= 2 * (cut + 1) && snapmod_undo(map, store->words, index, cut + 1, out);
+	return version <= 2 * (cut + 1) && snapmod_undo(map, index, cut + 1, out);
 }
 
 #endif

@@ -66,9 +66,15 @@ struct snapmod_epoch_store {
 	void ***pages;
 };
 
-/* How a reader finds the words of one row. With neither of the last two, all are at @base. */
+/*
+ * The one description of a row. Writers and readers ask it for the offset of a log or a share,
+ * and for the address of an offset. It goes by value, so what is constant in it costs nothing.
+ */
 struct snapmod_row_map {
 	void *base;
+	u32 words;		/* in a component */
+	u32 log_words;		/* in a log's runs */
+	/* With neither of the last two, the row is whole: all of it is at @base. */
 	u32 page_shift;
 	const u64 *present;
 	void **pages;
@@ -84,28 +90,18 @@ static inline size_t snapmod_epoch_row_bytes(const struct snapmod_config *config
 	return sizeof(struct snapmod_epoch_row) + 2 * snapmod_saved_distance(config) * sizeof(u64);
 }
 
-/* The address of a share's version. Its words follow that. */
-static __always_inline u64 *snapmod_epoch_share(struct snapmod_epoch_row *row, u32 words, u32 index)
+static __always_inline struct snapmod_row_map snapmod_whole_row(void *base, u32 words)
 {
-	return (u64 *)&row->shares[(size_t)index * (1 + words)];
-}
-
-static __always_inline size_t snapmod_share_offset(u32 words, u32 index)
-{
-	return sizeof(struct snapmod_epoch_row) + (size_t)index * (1 + words) * sizeof(u64);
-}
-
-static __always_inline size_t snapmod_log_offset(u32 log)
-{
-	return offsetof(struct snapmod_epoch_row, logs) + log * sizeof(struct snapmod_undo_log);
+	return (struct snapmod_row_map){ base, words, SNAPMOD_LOG_WORDS };
 }
 
 /* For a row that has been seen in the used set. */
 static __always_inline struct snapmod_row_map
 snapmod_map_row(const struct snapmod_epoch_store *store, u32 row)
 {
-	struct snapmod_row_map map = { .base = store->rows[row], .page_shift = store->page_shift };
+	struct snapmod_row_map map = snapmod_whole_row(store->rows[row], store->words);
 
+	map.page_shift = store->page_shift;
 	if (row < store->whole_rows)
 		return map;
 	row -= store->whole_rows;
@@ -114,6 +110,20 @@ snapmod_map_row(const struct snapmod_epoch_store *store, u32 row)
 	else
 		map.present = &store->present[(size_t)row * store->present_words];
 	return map;
+}
+
+static __always_inline size_t snapmod_log_offset(struct snapmod_row_map map, u32 log)
+{
+	size_t others = sizeof(struct snapmod_undo_log) - SNAPMOD_LOG_WORDS * sizeof(u64);
+
+	return offsetof(struct snapmod_epoch_row, logs) +
+	       log * (others + map.log_words * sizeof(u64));
+}
+
+/* Of a share's version. Its words follow that. */
+static __always_inline size_t snapmod_share_offset(struct snapmod_row_map map, u32 index)
+{
+	return snapmod_log_offset(map, 2) + (size_t)index * (1 + map.words) * sizeof(u64);
 }
 
 /* NULL while its page does not exist. That answer is as good as a load of zero, and no better. */
@@ -129,6 +139,25 @@ static __always_inline u64 *snapmod_row_address(struct snapmod_row_map map, size
 	if (map.present && !(READ_ONCE(map.present[page / 64]) >> page % 64 & 1))
 		return NULL;
 	return map.base + offset;
+}
+
+/* For a whole row. */
+static __always_inline u64 *snapmod_epoch_share(struct snapmod_epoch_row *row, u32 words, u32 index)
+{
+	return (void *)row + snapmod_share_offset(snapmod_whole_row(row, words), index);
+}
+
+static __always_inline bool snapmod_same_page(struct snapmod_row_map map, size_t a, size_t b)
+{
+	return !((a ^ b) >> map.page_shift);
+}
+
+/* The base that the row would have if it were whole, for the page of @offset alone; or NULL. */
+static __always_inline void *snapmod_page_base(struct snapmod_row_map map, size_t offset)
+{
+	void *address = snapmod_row_address(map, offset);
+
+	return address ? address - offset : NULL;
 }
 
 static __always_inline u64 snapmod_row_load(struct snapmod_row_map map, size_t offset)
@@ -160,16 +189,15 @@ struct snapmod_log_walk {
 	size_t offset;
 };
 
-static inline struct snapmod_log_walk snapmod_log_walk(u32 log)
+static inline struct snapmod_log_walk snapmod_log_walk(struct snapmod_row_map map, u32 log)
 {
-	size_t runs = snapmod_log_offset(log) + offsetof(struct snapmod_undo_log, runs);
+	size_t runs = snapmod_log_offset(map, log) + offsetof(struct snapmod_undo_log, runs);
 
-	return (struct snapmod_log_walk){ .next = runs, runs + SNAPMOD_LOG_WORDS * sizeof(u64) };
+	return (struct snapmod_log_walk){ .next = runs, runs + map.log_words * sizeof(u64) };
 }
 
 /* Returns false after the last value. */
-static inline bool snapmod_log_next(struct snapmod_row_map map, u32 words,
-				    struct snapmod_log_walk *walk)
+static inline bool snapmod_log_next(struct snapmod_row_map map, struct snapmod_log_walk *walk)
 {
 	u32 word = walk->word + 1;
 
@@ -182,10 +210,10 @@ static inline bool snapmod_log_next(struct snapmod_row_map map, u32 words,
 		walk->left = (u8)(run >> SNAPMOD_RUN_LENGTH_SHIFT);
 		walk->last = run >> SNAPMOD_RUN_LAST_SHIFT;
 	}
-	if (!walk->left || walk->next == walk->end || word >= words)
+	if (!walk->left || walk->next == walk->end || word >= map.words)
 		return false;
 	walk->left--;
-	walk->word = array_index_nospec(word, words);
+	walk->word = array_index_nospec(word, map.words);
 	walk->offset = walk->next;
 	walk->next += sizeof(u64);
 	return true;

@@ -46,12 +46,28 @@ struct snapmod_draft {
 	u64 *log;	/* where its next run goes */
 };
 
+/* A writer finds its logs and shares only through this. */
+static __always_inline struct snapmod_row_map snapmod_own_row(struct snapmod_writing w)
+{
+	return snapmod_whole_row(w.row, w.words);
+}
+
+static __always_inline struct snapmod_undo_log *snapmod_own_log(struct snapmod_writing w, u32 log)
+{
+	return (void *)w.row + snapmod_log_offset(snapmod_own_row(w), log);
+}
+
+static __always_inline u64 *snapmod_own_share(struct snapmod_writing w, u32 index)
+{
+	return (void *)w.row + snapmod_share_offset(snapmod_own_row(w), index);
+}
+
 static __always_inline struct snapmod_draft snapmod_begin(struct snapmod_writing w)
 {
 	struct snapmod_epoch_row *row = w.row;
 	u64 epoch, position = READ_ONCE(row->position);
 	struct snapmod_draft draft = { .number = position + 1 };
-	struct snapmod_undo_log *log = row->logs;
+	struct snapmod_undo_log *log = snapmod_own_log(w, 0);
 
 	/* Pairs with the CAS in advance(): the epoch is no older than what we have seen. */
 	smp_rmb();
@@ -67,7 +83,7 @@ static __always_inline struct snapmod_draft snapmod_begin(struct snapmod_writing
 
 	/* The last update before the ack may be a straddler, so its log must last. */
 	if (READ_ONCE(log->number) == draft.acked_at)
-		log++;
+		log = snapmod_own_log(w, 1);
 	WRITE_ONCE(log->number, draft.number);
 	if (w.solo)
 		WRITE_ONCE(row->begun, draft.number);
@@ -157,7 +173,7 @@ static __always_inline void snapmod_unmark_share(struct snapmod_writing w,
 static __always_inline void snapmod_write_words(struct snapmod_writing w, u32 index, bool is_set,
 						const u64 *values)
 {
-	u64 *share = snapmod_epoch_share(w.row, w.words, index);
+	u64 *share = snapmod_own_share(w, index);
 	struct snapmod_draft draft = snapmod_begin(w);
 	u32 i;
 
@@ -177,7 +193,7 @@ static __always_inline void snapmod_write_words(struct snapmod_writing w, u32 in
 static __always_inline u64 snapmod_write_if(struct snapmod_writing w, u32 index, u64 expected,
 					    u64 value)
 {
-	u64 old = READ_ONCE(snapmod_epoch_share(w.row, 1, index)[1]);
+	u64 old = READ_ONCE(snapmod_own_share(w, index)[1]);
 
 	if (old == expected)
 		snapmod_write_words(w, index, true, &value);
@@ -187,7 +203,7 @@ static __always_inline u64 snapmod_write_if(struct snapmod_writing w, u32 index,
 /* A register's add. Returns the old value. */
 static __always_inline u64 snapmod_write_sum(struct snapmod_writing w, u32 index, u64 delta)
 {
-	u64 old = READ_ONCE(snapmod_epoch_share(w.row, 1, index)[1]);
+	u64 old = READ_ONCE(snapmod_own_share(w, index)[1]);
 
 	snapmod_write_words(w, index, false, &delta);
 	return old;
@@ -196,7 +212,7 @@ static __always_inline u64 snapmod_write_sum(struct snapmod_writing w, u32 index
 static __always_inline void snapmod_write_pairs(struct snapmod_writing w, u32 index,
 						const struct snapmod_pair *pairs, u32 count)
 {
-	u64 *share = snapmod_epoch_share(w.row, w.words, index);
+	u64 *share = snapmod_own_share(w, index);
 	struct snapmod_draft draft;
 	u32 i;
 
@@ -221,7 +237,7 @@ static __always_inline bool snapmod_write_observation(struct snapmod_writing w, 
 						      u64 value)
 {
 	size_t bucket = SNAPMOD_HISTOGRAM_BUCKETS + snapmod_bucket(buckets, value);
-	u64 *share = snapmod_epoch_share(w.row, w.words, index);
+	u64 *share = snapmod_own_share(w, index);
 	struct snapmod_draft draft;
 
 	/* Give up before a log has our number, or the retry could give that to both logs. */
@@ -248,7 +264,7 @@ static __always_inline bool snapmod_write_observation(struct snapmod_writing w, 
 static __always_inline u64 *snapmod_changed_share(struct snapmod_writing w,
 						  const struct snapmod_change *change)
 {
-	return snapmod_epoch_share(w.row, w.words, change->index);
+	return snapmod_own_share(w, change->index);
 }
 
 /* Every old value is logged before any changes, so a word may come twice. */
@@ -292,14 +308,14 @@ static inline void snapmod_take_over(struct snapmod_row_map map,
 {
 	struct snapmod_epoch_row *head = snapmod_row_head(map);
 	u64 number = READ_ONCE(head->position) + 1;
-	u32 log = snapmod_row_load(map, snapmod_log_offset(0)) != number;
-	struct snapmod_log_walk walk = snapmod_log_walk(log);
+	u32 log = snapmod_row_load(map, snapmod_log_offset(map, 0)) != number;
+	struct snapmod_log_walk walk = snapmod_log_walk(map, log);
 
-	if (snapmod_row_load(map, snapmod_log_offset(log)) != number)
+	if (snapmod_row_load(map, snapmod_log_offset(map, log)) != number)
 		return;
-	while (snapmod_log_next(map, config->words, &walk) && walk.index < config->components) {
+	while (snapmod_log_next(map, &walk) && walk.index < config->components) {
 		u32 index = array_index_nospec(walk.index, config->components);
-		size_t share = snapmod_share_offset(config->words, index);
+		size_t share = snapmod_share_offset(map, index);
 		u64 *word = snapmod_row_address(map, share + (1 + walk.word) * sizeof(u64));
 
 		/* Until a share is marked, the log may still have another update's runs. */
