@@ -62,9 +62,9 @@ EPOCHS_MISTAKES = [
     variant("epochs: a caller that needs a barrier, and has none",
             "selftests/model/epochs_programs.c", '"K u0 m w m u0"', '"K u0 m w u0"',
             "epochs-counter weak barrier_then_update", TORN),
-    variant("epochs: an update that waits for the cuts", UPDATE, "\tif (likely(take_row(e, how)))",
+    variant("epochs: an update that waits for the cuts", UPDATE, "\tif (solo && unlikely(!take_row",
             "for (int i = 0; i < 99 && READ_ONCE(e->store.state->settled) >> SNAPMOD_SETTLED_SHIFT"
-            " != e->store.state->epoch; i++); if (take_row(e, how))",
+            " != e->store.state->epoch; i++); if (solo && (!take_row",
             "epochs-record strong cuts_in_kernel", "more steps"),
     variant("epochs: an owner with a full barrier", UPDATE, "\tWRITE_ONCE(e->owner_is_busy, true);",
             "WRITE_ONCE(e->owner_is_busy, true); smp_mb();",

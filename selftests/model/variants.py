@@ -68,7 +68,7 @@ NOTICED_BY = {
     "cmpxchg in snapmod_epochs_open_writer": "epochs-record weak two_writers",
     "smp_store_release in snapmod_epochs_close_writer": "epochs-record weak two_writers",
     "cmpxchg in take_row": "epochs-register weak borrowers",
-    "smp_store_release in solo_exit": "epochs-register weak borrowers",
+    "smp_store_release in leave": "epochs-register weak borrowers",
     "smp_load_acquire in register_read": "wide-register weak one_reader",
     "smp_store_release in register_write": "wide-register weak one_reader",
     "smp_mb in register_write": "wide-register weak one_reader",

@@ -123,7 +123,7 @@ int snapmod_epochs_open_writer(struct snapmod_table *table)
 	int user_row;
 
 	if (e->solo) {
-		/* Pairs with the releases in solo_exit() and snapmod_epochs_close_writer(). */
+		/* Pairs with the releases in leave() and snapmod_epochs_close_writer(). */
 		if (cmpxchg(&e->tenant, SNAPMOD_VACANT, SNAPMOD_OWNED) != SNAPMOD_VACANT)
 			return -EBUSY;
 		return 0;

@@ -17,101 +17,47 @@
 #include "epochs.h"
 #include "rows.h"
 
-static __always_inline struct snapmod_writing in_lane(struct snapmod_epochs *e, int lane, u32 words)
-{
-	return (struct snapmod_writing){ e->store.rows[lane], &e->store, words };
-}
-
-static int counter_add(struct snapmod_table *table, u32 index, const u64 *deltas, unsigned int how)
-{
-	struct snapmod_epochs *e = snapmod_epochs_of(table);
-	int lane = snapmod_row_enter(table, &e->store.used, how);
-
-	if (unlikely(lane < 0))
-		return lane;
-	/* Packets and bytes are common enough for code of their own. */
-	if (e->store.words == 2)
-		snapmod_write_words(in_lane(e, lane, 2), index, false, deltas);
-	else
-		snapmod_write_words(in_lane(e, lane, e->store.words), index, false, deltas);
-	snapmod_lane_exit();
-	return 0;
-}
-
-static int counter_add_pairs(struct snapmod_table *table, u32 index,
-			     const struct snapmod_pair *pairs, u32 count, unsigned int how)
-{
-	struct snapmod_epochs *e = snapmod_epochs_of(table);
-	int lane = snapmod_row_enter(table, &e->store.used, how);
-
-	if (unlikely(lane < 0))
-		return lane;
-	snapmod_write_pairs(in_lane(e, lane, e->store.words), index, pairs, count);
-	snapmod_lane_exit();
-	return 0;
-}
-
-static int counter_batch(struct snapmod_table *table, const struct snapmod_change *changes,
-			 u32 count, unsigned int how)
-{
-	struct snapmod_epochs *e = snapmod_epochs_of(table);
-	int lane = snapmod_row_enter(table, &e->store.used, how);
-
-	if (unlikely(lane < 0))
-		return lane;
-	snapmod_write_batch(in_lane(e, lane, e->store.words), changes, count);
-	snapmod_lane_exit();
-	return 0;
-}
-
-static int histogram_observe(struct snapmod_table *table, u32 index, u64 value, unsigned int how)
-{
-	struct snapmod_epochs *e = snapmod_epochs_of(table);
-	int lane = snapmod_row_enter(table, &e->store.used, how);
-
-	if (unlikely(lane < 0))
-		return lane;
-	snapmod_write_observation(in_lane(e, lane, e->store.words), index, &table->buckets, value);
-	snapmod_lane_exit();
-	return 0;
-}
-
-static __always_inline struct snapmod_writing alone(struct snapmod_epochs *e, u32 words)
-{
-	return (struct snapmod_writing){ e->store.rows[0], &e->store, words, true };
-}
-
 static __always_inline bool take_row(struct snapmod_epochs *e, unsigned int how)
 {
 	if (!(how & SNAPMOD_BY_OWNER))
-		/* Pairs with the releases in solo_exit() and snapmod_epochs_close_writer(). */
+		/* Pairs with the releases in leave() and snapmod_epochs_close_writer(). */
 		return cmpxchg(&e->tenant, SNAPMOD_VACANT, SNAPMOD_BORROWED) == SNAPMOD_VACANT;
 	if (unlikely(READ_ONCE(e->owner_is_busy)))
 		return false;
 	WRITE_ONCE(e->owner_is_busy, true);
-	/* Pairs with solo_exit(): an interrupt finds the flag set while we are in the row. */
+	/* Pairs with leave(): an interrupt finds the flag set while we are in the row. */
 	barrier();
 	return true;
 }
 
-/* Returns 0, and solo_exit() follows; or -EBUSY. */
-static __always_inline int solo_enter(struct snapmod_epochs *e, unsigned int how)
+/* Describe the caller's row in @w. Returns 0, and leave() follows; or -EBUSY or -ENOMEM. */
+static __always_inline int enter(struct snapmod_table *table, bool solo, unsigned int how,
+				 struct snapmod_writing *w)
 {
-	if (unlikely(snapmod_lane_enter() < 0))
+	struct snapmod_epochs *e = snapmod_epochs_of(table);
+	int lane = solo ? snapmod_lane_enter() : snapmod_row_enter(table, &e->store.used, how);
+
+	if (unlikely(lane < 0))
+		return lane;
+	if (solo && unlikely(!take_row(e, how))) {
+		snapmod_lane_exit();
 		return -EBUSY;
-	if (likely(take_row(e, how)))
-		return 0;
-	snapmod_lane_exit();
-	return -EBUSY;
+	}
+	*w = (struct snapmod_writing){ e->store.rows[solo ? 0 : lane], &e->store, e->store.words,
+				       solo };
+	return 0;
 }
 
-static __always_inline int solo_exit(struct snapmod_epochs *e, unsigned int how)
+/* Returns 0. */
+static __always_inline int leave(struct snapmod_table *table, bool solo, unsigned int how)
 {
-	if (how & SNAPMOD_BY_OWNER) {
+	struct snapmod_epochs *e = snapmod_epochs_of(table);
+
+	if (solo && how & SNAPMOD_BY_OWNER) {
 		/* Pairs with take_row(). */
 		barrier();
 		WRITE_ONCE(e->owner_is_busy, false);
-	} else {
+	} else if (solo) {
 		/* Pairs with the CASes in take_row() and snapmod_epochs_open_writer(). */
 		smp_store_release(&e->tenant, SNAPMOD_VACANT);
 	}
@@ -119,114 +65,132 @@ static __always_inline int solo_exit(struct snapmod_epochs *e, unsigned int how)
 	return 0;
 }
 
-static int solo_set_words(struct snapmod_table *table, u32 index, const u64 *words,
-			  unsigned int how)
+static __always_inline void write_words(struct snapmod_writing w, u32 index, bool is_set,
+					const u64 *values, u32 words)
 {
-	struct snapmod_epochs *e = snapmod_epochs_of(table);
-
-	if (solo_enter(e, how))
-		return -EBUSY;
-	snapmod_write_words(alone(e, e->store.words), index, true, words);
-	return solo_exit(e, how);
+	w.words = words;
+	snapmod_write_words(w, index, is_set, values);
 }
 
-static int solo_set(struct snapmod_table *table, u32 index, u64 value, unsigned int how)
+static __always_inline int update_words(struct snapmod_table *table, bool solo, u32 words,
+					u32 index, bool is_set, const u64 *values, unsigned int how)
 {
-	struct snapmod_epochs *e = snapmod_epochs_of(table);
+	struct snapmod_writing w;
+	int err = enter(table, solo, how, &w);
 
-	if (solo_enter(e, how))
-		return -EBUSY;
-	snapmod_write_words(alone(e, 1), index, true, &value);
-	return solo_exit(e, how);
+	if (unlikely(err))
+		return err;
+	snapmod_by_size(words, write_words, w, index, is_set, values);
+	return leave(table, solo, how);
 }
 
-static int solo_add(struct snapmod_table *table, u32 index, const u64 *deltas, unsigned int how)
+static int set(struct snapmod_table *table, u32 index, u64 value, unsigned int how)
 {
-	struct snapmod_epochs *e = snapmod_epochs_of(table);
-
-	if (solo_enter(e, how))
-		return -EBUSY;
-	snapmod_write_words(alone(e, e->store.words), index, false, deltas);
-	return solo_exit(e, how);
+	return update_words(table, true, 1, index, true, &value, how);
 }
 
-static int solo_add_pairs(struct snapmod_table *table, u32 index, const struct snapmod_pair *pairs,
-			  u32 count, unsigned int how)
+static int set_words(struct snapmod_table *table, u32 index, const u64 *words, unsigned int how)
 {
-	struct snapmod_epochs *e = snapmod_epochs_of(table);
-
-	if (solo_enter(e, how))
-		return -EBUSY;
-	snapmod_write_pairs(alone(e, e->store.words), index, pairs, count);
-	return solo_exit(e, how);
+	return update_words(table, true, table->config.words, index, true, words, how);
 }
 
-static int solo_fetch_add(struct snapmod_table *table, u32 index, u64 delta, u64 *old,
-			  unsigned int how)
+static int add(struct snapmod_table *table, u32 index, const u64 *deltas, unsigned int how)
 {
-	struct snapmod_epochs *e = snapmod_epochs_of(table);
-
-	if (solo_enter(e, how))
-		return -EBUSY;
-	*old = snapmod_write_sum(alone(e, 1), index, delta);
-	return solo_exit(e, how);
+	/* The same call twice, so that no step asks how many rows there are. */
+	if (snapmod_epochs_of(table)->solo)
+		return update_words(table, true, table->config.words, index, false, deltas, how);
+	return update_words(table, false, table->config.words, index, false, deltas, how);
 }
 
-static int solo_cmpxchg(struct snapmod_table *table, u32 index, u64 expected, u64 value, u64 *old,
-			unsigned int how)
+static int add_pairs(struct snapmod_table *table, u32 index, const struct snapmod_pair *pairs,
+		     u32 count, unsigned int how)
 {
-	struct snapmod_epochs *e = snapmod_epochs_of(table);
+	struct snapmod_writing w;
+	int err = enter(table, snapmod_epochs_of(table)->solo, how, &w);
 
-	if (solo_enter(e, how))
-		return -EBUSY;
-	*old = snapmod_write_if(alone(e, 1), index, expected, value);
-	return solo_exit(e, how);
+	if (unlikely(err))
+		return err;
+	snapmod_write_pairs(w, index, pairs, count);
+	return leave(table, w.solo, how);
 }
 
-static int solo_batch(struct snapmod_table *table, const struct snapmod_change *changes, u32 count,
-		      unsigned int how)
+static int batch(struct snapmod_table *table, const struct snapmod_change *changes, u32 count,
+		 unsigned int how)
 {
-	struct snapmod_epochs *e = snapmod_epochs_of(table);
+	struct snapmod_writing w;
+	int err = enter(table, snapmod_epochs_of(table)->solo, how, &w);
 
-	if (solo_enter(e, how))
-		return -EBUSY;
-	snapmod_write_batch(alone(e, e->store.words), changes, count);
-	return solo_exit(e, how);
+	if (unlikely(err))
+		return err;
+	snapmod_by_size(count, snapmod_write_batch, w, changes);
+	return leave(table, w.solo, how);
+}
+
+static int observe(struct snapmod_table *table, u32 index, u64 value, unsigned int how)
+{
+	struct snapmod_writing w;
+	int err = enter(table, false, how, &w);
+
+	if (unlikely(err))
+		return err;
+	snapmod_write_observation(w, index, &table->buckets, value);
+	return leave(table, false, how);
+}
+
+static int fetch_add(struct snapmod_table *table, u32 index, u64 delta, u64 *old, unsigned int how)
+{
+	struct snapmod_writing w;
+	int err = enter(table, true, how, &w);
+
+	if (unlikely(err))
+		return err;
+	w.words = 1;
+	*old = snapmod_write_sum(w, index, delta);
+	return leave(table, true, how);
+}
+
+static int compare_and_set(struct snapmod_table *table, u32 index, u64 expected, u64 value,
+			   u64 *old, unsigned int how)
+{
+	struct snapmod_writing w;
+	int err = enter(table, true, how, &w);
+
+	if (unlikely(err))
+		return err;
+	w.words = 1;
+	*old = snapmod_write_if(w, index, expected, value);
+	return leave(table, true, how);
 }
 
 #define EVERY_KIND									\
 	.scan = snapmod_epochs_scan, .scan_in_lane = snapmod_epochs_scan_in_lane,	\
-	.open_writer = snapmod_epochs_open_writer,					\
+	.batch = batch, .open_writer = snapmod_epochs_open_writer,			\
 	.close_writer = snapmod_epochs_close_writer, .page = snapmod_epochs_page
 
 const struct snapmod_ops snapmod_epochs_ops[] = {
 	[SNAPMOD_KIND_REGISTER] = {
-		.set = solo_set,
-		.set_words = solo_set_words,
-		.add = solo_add,
-		.fetch_add = solo_fetch_add,
-		.compare_and_set = solo_cmpxchg,
-		.batch = solo_batch,
+		.set = set,
+		.set_words = set_words,
+		.add = add,
+		.fetch_add = fetch_add,
+		.compare_and_set = compare_and_set,
 		EVERY_KIND,
 	},
 	[SNAPMOD_KIND_RECORD] = {
-		.set = solo_set,
-		.set_words = solo_set_words,
-		.add = solo_add,
-		.add_pairs = solo_add_pairs,
-		.batch = solo_batch,
+		.set = set,
+		.set_words = set_words,
+		.add = add,
+		.add_pairs = add_pairs,
 		EVERY_KIND,
 	},
 	[SNAPMOD_KIND_COUNTER] = {
-		.add = counter_add,
-		.add_pairs = counter_add_pairs,
-		.batch = counter_batch,
+		.add = add,
+		.add_pairs = add_pairs,
 		.claim_row = snapmod_epochs_claim_row,
 		EVERY_KIND,
 	},
 	[SNAPMOD_KIND_HISTOGRAM] = {
-		.observe = histogram_observe,
-		.batch = counter_batch,
+		.observe = observe,
 		.claim_row = snapmod_epochs_claim_row,
 		EVERY_KIND,
 	},
