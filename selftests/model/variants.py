@@ -57,7 +57,7 @@ NOTICED_BY = {
     "smp_rmb in snapmod_solo_pass": "epochs-record weak passes",
     "smp_rmb in snapmod_solo_round": "epochs-register weak load_then_scan",
     "smp_rmb in snapmod_tag": "epochs-counter weak rounds",
-    "smp_rmb in snapmod_epoch_round": "epochs-counter weak change_in_a_round",
+    "smp_rmb in snapmod_epoch_round_of": "epochs-counter weak change_in_a_round",
     "smp_rmb in snapmod_load_share": "epochs-counter weak cuts_in_kernel",
     "smp_rmb in snapmod_older_share": "epochs-counter weak copy_in_a_read",
     "smp_rmb in read_view": "epochs-counter weak reused_copy",

@@ -91,7 +91,8 @@ static __always_inline int add_row(const struct scan *scan, u32 row, u64 cut,
 	map.page_shift = PAGE_SHIFT;
 	while (snapmod_next_stretch(watch, i, sel.count, &end)) {
 		for (; i < end; i++, view += words) {
-			u32 index = snapmod_selected(sel, i);
+			/* An announcement is always a list. */
+			u32 index = READ_ONCE(sel.indices[i]);
 			size_t offset = snapmod_share_offset(map, index);
 
 			if (unlikely(!snapmod_same_page(map, offset, mapped))) {
@@ -306,13 +307,21 @@ static noinline int scan_at_cuts(struct snapmod_epochs *e, int lane, struct snap
 	return snapmod_scan_end(&scan.caller, err);
 }
 
-static bool solo_round(struct snapmod_epochs *e, struct snapmod_selection sel, u64 *view)
+static __always_inline bool solo_round_of(struct snapmod_epoch_row *row,
+					  struct snapmod_selection sel, u64 *view, u32 words)
 {
 	u64 position;
 
-	if (e->store.words == 1)
-		return snapmod_solo_round(e->store.rows[0], 1, sel, view, &position);
-	return snapmod_solo_round(e->store.rows[0], e->store.words, sel, view, &position);
+	/* The same call twice, so that neither copy of its loops asks which kind @sel is. */
+	if (sel.indices)
+		return snapmod_solo_round(row, words, sel, view, &position);
+	return snapmod_solo_round(row, words, snapmod_select(NULL, sel.first, sel.count), view,
+				  &position);
+}
+
+static bool solo_round(struct snapmod_epochs *e, struct snapmod_selection sel, u64 *view)
+{
+	return snapmod_by_size(e->store.words, solo_round_of, e->store.rows[0], sel, view);
 }
 
 /* Returns how many rounds it took, or 0 if none was clean. */

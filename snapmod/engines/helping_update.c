@@ -90,6 +90,12 @@ static int register_cmpxchg(struct snapmod_table *table, u32 index, u64 expected
 	return end_update(h, lane, index, changed, how);
 }
 
+static __always_inline struct snapmod_update fill_spare(struct snapmod_helping *h, int lane,
+							const u64 *values, u32 words)
+{
+	return snapmod_record_fill(h->store.buffers, words, h->spares[lane].buffer, values);
+}
+
 static int record_set_words(struct snapmod_table *table, u32 index, const u64 *words,
 			    unsigned int how)
 {
@@ -99,8 +105,7 @@ static int record_set_words(struct snapmod_table *table, u32 index, const u64 *w
 
 	if (unlikely(lane < 0))
 		return lane;
-	update = snapmod_record_fill(h->store.buffers, h->store.words, h->spares[lane].buffer,
-				     words);
+	update = snapmod_by_size(h->store.words, fill_spare, h, lane, words);
 	changed = snapmod_cell_update(&h->store.user_cells[index], &update, NULL);
 	if (changed > 0)
 		h->spares[lane].buffer = update.old;
@@ -112,15 +117,22 @@ static int record_set(struct snapmod_table *table, u32 index, u64 value, unsigne
 	return record_set_words(table, index, &value, how);
 }
 
+static __always_inline void add_words(struct snapmod_row *row, u32 index, const u64 *deltas,
+				      u32 words)
+{
+	struct snapmod_operand operand = { .words = deltas, .count = words };
+
+	snapmod_row_add(row, words, index, operand);
+}
+
 static int counter_add(struct snapmod_table *table, u32 index, const u64 *deltas, unsigned int how)
 {
 	struct snapmod_helping *h = snapmod_helping_of(table);
-	struct snapmod_operand operand = { .words = deltas, .count = h->store.words };
 	int lane = snapmod_row_enter(table, &h->store.rows.used, how);
 
 	if (unlikely(lane < 0))
 		return lane;
-	snapmod_row_add(h->store.rows.table[lane], h->store.words, index, operand);
+	snapmod_by_size(h->store.words, add_words, h->store.rows.table[lane], index, deltas);
 	return end_update(h, lane, index, 1, how);
 }
 

@@ -192,9 +192,9 @@ struct snapmod_lookout {
 
 /* After @done of a row's @count shares: whether to read more, and if so up to which. */
 static __always_inline bool snapmod_read_on(const struct snapmod_epoch_store *store,
-						 struct snapmod_lookout *lookout,
-						 const struct snapmod_watch *watch, u32 done,
-						 u32 count, u32 *end)
+					    struct snapmod_lookout *lookout,
+					    const struct snapmod_watch *watch, u32 done,
+					    u32 count, u32 *end)
 {
 	u64 before = lookout->positions;
 
@@ -242,26 +242,27 @@ static __always_inline bool snapmod_add_share(struct snapmod_row_map map, u32 in
 		return true;
 	if (unlikely(tag & 1 || !snapmod_in_one_page(map, offset)))
 		return snapmod_add_awkward_share(map, index, tag, sums);
+#pragma GCC unroll 4
 	for (word = 0; word < map.words; word++)
 		sums[word] += READ_ONCE(share[1 + word]);
 	return true;
 }
 
-/* The caller has run a full barrier. Returns whether the round was clean. */
-static inline bool snapmod_epoch_round(const struct snapmod_epoch_store *store,
-				       struct snapmod_selection sel, u64 *view,
-				       const struct snapmod_watch *watch)
+static __always_inline bool snapmod_epoch_round_of(const struct snapmod_epoch_store *store,
+						   struct snapmod_selection sel, u64 *view,
+						   const struct snapmod_watch *watch, u32 words)
 {
 	struct snapmod_active_cursor first_pass = {}, second_pass = {};
 	u64 settled = snapmod_settled(store) >> SNAPMOD_SETTLED_SHIFT;
 	struct snapmod_lookout lookout = {};
-	u32 i, end, row, words = store->words;
+	u32 i, end, row;
 	u64 sum = 0;
 
 	memset(view, 0, (size_t)sel.count * words * sizeof(*view));
 	while (snapmod_active_next(&store->used, &first_pass, &row)) {
 		struct snapmod_row_map map = snapmod_map_row(store, row);
 
+		map.words = words;
 		for (i = 0; snapmod_read_on(store, &lookout, watch, i, sel.count, &end);)
 			for (; i < end; i++)
 				if (!snapmod_add_share(map, snapmod_selected(sel, i),
@@ -275,6 +276,7 @@ static inline bool snapmod_epoch_round(const struct snapmod_epoch_store *store,
 	while (snapmod_active_next(&store->used, &second_pass, &row)) {
 		struct snapmod_row_map map = snapmod_map_row(store, row);
 
+		map.words = words;
 		for (i = 0; snapmod_read_on(store, &lookout, watch, i, sel.count, &end);) {
 			for (; i < end; i++) {
 				size_t at = snapmod_share_offset(map, snapmod_selected(sel, i));
@@ -287,6 +289,14 @@ static inline bool snapmod_epoch_round(const struct snapmod_epoch_store *store,
 	}
 	/* The barrier in snapmod_tag() keeps this load behind the others. */
 	return !sum && snapmod_epoch(store) == settled;
+}
+
+/* The caller has run a full barrier. Returns whether the round was clean. */
+static inline bool snapmod_epoch_round(const struct snapmod_epoch_store *store,
+				       struct snapmod_selection sel, u64 *view,
+				       const struct snapmod_watch *watch)
+{
+	return snapmod_by_size(store->words, snapmod_epoch_round_of, store, sel, view, watch);
 }
 
 /* At the cuts */

@@ -141,7 +141,7 @@ static __always_inline void snapmod_mark_share(struct snapmod_draft draft, u64 *
 static __always_inline void snapmod_before_changes(void)
 {
 	/*
-	 * Pairs with the barriers in snapmod_solo_pass(), snapmod_epoch_round() and
+	 * Pairs with the barriers in snapmod_solo_pass(), snapmod_epoch_round_of() and
 	 * snapmod_load_share(): a new word means a new version.
 	 */
 	smp_wmb();
