@@ -41,6 +41,7 @@ struct implementation {
 	struct snapmod_config config;
 };
 
+#define EPOCHS		.algorithm = SNAPMOD_EPOCHS
 #define COUNTER_OF_2	.kind = SNAPMOD_KIND_COUNTER, .words = 2
 #define RECORD_OF_4	.kind = SNAPMOD_KIND_RECORD, .words = 4
 
@@ -100,6 +101,7 @@ void *allocate(size_t size);
 
 /* Each prints a table, and writes a file in @folder. */
 void measure_throughput(const char *folder, const char *pattern);
+void measure_sizes(const char *folder);
 void measure_latency(const char *folder);
 void measure_stalls(const char *folder);
 void measure_growth(const char *folder);

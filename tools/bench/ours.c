@@ -6,8 +6,6 @@
 
 #include "bench.h"
 
-#define EPOCHS .algorithm = SNAPMOD_EPOCHS
-
 /* Updates go through @writer, which is the object's own handle or a writer handle. */
 static struct snapmod *object, *writer;
 static __thread struct snapmod_prepared *prepared;
