@@ -11,7 +11,7 @@ OLDER_SHARE = "static inline bool snapmod_older_share("
 EPOCHS_MISTAKES = [
     variant("epochs: a round in an unsettled epoch", READ, "snapmod_epoch(store) == settled", "1",
             "epochs-counter strong round_before_the_cuts", TORN),
-    variant("epochs: no saved copy", WRITE, "READ_ONCE(*share) - 1 < 2 * acked_at", "0",
+    variant("epochs: no saved copy", WRITE, "READ_ONCE(*share) - 1 < 2 * draft.acked_at", "0",
             "epochs-record strong cuts", TORN),
     variant("epochs: one log", WRITE, "READ_ONCE(log->number) == draft.acked_at", "0",
             "epochs-record strong cuts", "void"),

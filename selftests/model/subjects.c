@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 #include <snapmod/engines/helping.h>
 
-#include "private.h"
+#include "route.h"
 #include "subjects.h"
 
 /* An add to only the first of two words is given as pairs, split over two of them. */
@@ -173,8 +173,7 @@ static int scan(struct snapmod *s, enum route path, struct operation *op, bool c
 	if (op->call == SUM)
 		err = snapmod_reduce(s, indices, count, SNAPMOD_FN_SUM, view, 1);
 	else if (path == LIBRARY && contended)
-		err = libsnapmod_scan_by_ioctl(s, snapmod_select(indices, 0, count), view,
-					       HISTORY_WORDS);
+		err = libsnapmod_scan_by_ioctl(s, snapmod_select(indices, 0, count), view);
 	else if (path == LIBRARY)
 		err = snapmod_scan_words(s, indices, count, view, HISTORY_WORDS);
 	else if (path == IOCTL)

@@ -83,7 +83,7 @@ static __always_inline int snapmod_check_batch(const struct snapmod_config *conf
 		return err;
 	if (unlikely(!changes && count))
 		return -EFAULT;
-#pragma GCC unroll 2
+#pragma GCC unroll 4
 	for (i = 0; i < count; i++) {
 		if (unlikely(changes[i].index >= config->components ||
 			     changes[i].word >= config->words))
@@ -139,14 +139,15 @@ static __always_inline int snapmod_check_view(const struct snapmod_config *confi
 static __always_inline int snapmod_check_indices(const struct snapmod_config *config,
 						 struct snapmod_selection sel)
 {
-	u32 i, components = config->components;
+	u32 components = config->components;
+	const u32 *next = sel.indices;
 
-	if (!sel.indices)
+	if (!next)
 		return (u64)sel.first + sel.count > components ? -ERANGE : 0;
-#pragma GCC unroll 8
-	for (i = 0; i < sel.count; i++)
-		if (unlikely(sel.indices[i] >= components))
+	snapmod_repeat(sel.count, ({
+		if (unlikely(*next++ >= components))
 			return -ERANGE;
+	}));
 	return 0;
 }
 

@@ -307,21 +307,11 @@ static noinline int scan_at_cuts(struct snapmod_epochs *e, int lane, struct snap
 	return snapmod_scan_end(&scan.caller, err);
 }
 
-static __always_inline bool solo_round_of(struct snapmod_epoch_row *row,
-					  struct snapmod_selection sel, u64 *view, u32 words)
+static bool solo_round(struct snapmod_epochs *e, struct snapmod_selection sel, u64 *view)
 {
 	u64 position;
 
-	/* The same call twice, so that neither copy of its loops asks which kind @sel is. */
-	if (sel.indices)
-		return snapmod_solo_round(row, words, sel, view, &position);
-	return snapmod_solo_round(row, words, snapmod_select(NULL, sel.first, sel.count), view,
-				  &position);
-}
-
-static bool solo_round(struct snapmod_epochs *e, struct snapmod_selection sel, u64 *view)
-{
-	return snapmod_by_size(e->store.words, solo_round_of, e->store.rows[0], sel, view);
+	return snapmod_solo_round(e->store.rows[0], e->store.words, sel, view, &position);
 }
 
 /* Returns how many rounds it took, or 0 if none was clean. */

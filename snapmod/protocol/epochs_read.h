@@ -113,49 +113,83 @@ static inline bool snapmod_solo_mend(struct snapmod_epoch_row *row, u32 words, u
 	return snapmod_undo(snapmod_whole_row(row, words), index, position + 1, out);
 }
 
-/* Returns whether @view has the row as it was at @position, which the caller has just loaded. */
-static __always_inline bool snapmod_solo_pass(struct snapmod_epoch_row *row, u32 words,
+/* The position of a round. As a seqlock's reader, it runs no full barrier. */
+static __always_inline u64 snapmod_solo_start(struct snapmod_epoch_row *row)
+{
+	/* Pairs with the release in snapmod_commit(): the view follows our earlier loads. */
+	smp_rmb();
+	return snapmod_position(row);
+}
+
+/* Returns the end of the copy. */
+static __always_inline u64 *snapmod_copy_share(struct snapmod_epoch_row *row, u32 words, u32 index,
+					       u64 *out)
+{
+	const u64 *word = snapmod_epoch_share(row, words, index) + 1;
+
+	snapmod_repeat(words, *out++ = READ_ONCE(*word++));
+	return out;
+}
+
+/* Copy the words to @view. Returns true if no update has begun since @position. */
+static __always_inline bool snapmod_solo_copy(struct snapmod_epoch_row *row, u32 words,
 					      struct snapmod_selection sel, u64 *view, u64 position)
 {
-	u32 i, word, start, end;
+	const u32 *next = sel.indices;
+	u32 i = 0;
 
-	for (start = 0; start < sel.count; start = end) {
-		end = sel.count - start > SNAPMOD_SOLO_STRETCH ? start + SNAPMOD_SOLO_STRETCH :
-								 sel.count;
-#pragma GCC unroll 4
-		for (i = start; i < end; i++) {
-			const u64 *share = snapmod_epoch_share(row, words,
-							       snapmod_selected(sel, i));
+	if (words > 1)
+		for (; i < sel.count; i++)
+			view = snapmod_copy_share(row, words, snapmod_selected(sel, i), view);
+	else if (next)
+		snapmod_repeat(sel.count, snapmod_copy_share(row, 1, READ_ONCE(*next++), view++));
+	else
+		snapmod_repeat(sel.count, snapmod_copy_share(row, 1, sel.first + i++, view++));
+	/* Pairs with the barrier in snapmod_before_changes(). */
+	smp_rmb();
+	return READ_ONCE(row->begun) == position;
+}
 
-#pragma GCC unroll 4
-			for (word = 0; word < words; word++)
-				view[(size_t)i * words + word] = READ_ONCE(share[1 + word]);
-		}
-		/* Pairs with the barrier in snapmod_before_changes(). */
-		smp_rmb();
-		if (likely(READ_ONCE(row->begun) == position))
-			continue;
-		for (i = start; i < end; i++) {
-			u32 index = snapmod_selected(sel, i);
+/* After a copy that an update may have disturbed: whether it is right, or could be put right. */
+static __always_inline bool snapmod_solo_check(struct snapmod_epoch_row *row, u32 words,
+					       struct snapmod_selection sel, u64 *view,
+					       u64 position)
+{
+	u32 i;
 
-			if (snapmod_is_newer(snapmod_epoch_share(row, words, index), position) &&
-			    !snapmod_solo_mend(row, words, index, position,
-					       &view[(size_t)i * words]))
-				return false;
-		}
+	for (i = 0; i < sel.count; i++) {
+		u32 index = snapmod_selected(sel, i);
+
+		if (snapmod_is_newer(snapmod_epoch_share(row, words, index), position) &&
+		    !snapmod_solo_mend(row, words, index, position, &view[(size_t)i * words]))
+			return false;
 	}
 	return true;
 }
 
-/* As a seqlock's reader, this runs no full barrier. It leaves the view's position in *@position. */
-static __always_inline bool snapmod_solo_round(struct snapmod_epoch_row *row, u32 words,
-					       struct snapmod_selection sel, u64 *view,
-					       u64 *position)
+/* Returns whether @view has the row as it was at @position, which the caller has just loaded. */
+static __always_inline bool snapmod_solo_pass(struct snapmod_epoch_row *row,
+					      struct snapmod_selection sel, u64 *view, u64 position,
+					      u32 words)
 {
-	/* Pairs with the release in snapmod_commit(): the view follows our earlier loads. */
-	smp_rmb();
-	*position = snapmod_position(row);
-	return snapmod_solo_pass(row, words, sel, view, *position);
+	struct snapmod_selection part;
+	u32 done;
+
+	for (done = 0; done < sel.count; done += part.count, view += part.count * words) {
+		part = snapmod_part(sel, done, SNAPMOD_SOLO_STRETCH);
+		if (unlikely(!snapmod_solo_copy(row, words, part, view, position)) &&
+		    !snapmod_solo_check(row, words, part, view, position))
+			return false;
+	}
+	return true;
+}
+
+/* It leaves the view's position in *@position. */
+static inline bool snapmod_solo_round(struct snapmod_epoch_row *row, u32 words,
+				      struct snapmod_selection sel, u64 *view, u64 *position)
+{
+	*position = snapmod_solo_start(row);
+	return snapmod_by_size(words, snapmod_solo_pass, row, sel, view, *position);
 }
 
 /* Many rows */

@@ -28,18 +28,17 @@
 
 #include "epochs_row.h"
 #include "numbers.h"
+#include "shapes.h"
 
-/* Callers give the flags as constants, and @words too for the common sizes. */
+/* Callers give @solo as a constant, and @words too where shapes.h says. */
 struct snapmod_writing {
 	struct snapmod_epoch_row *row;
 	const struct snapmod_epoch_store *store;
 	u32 words;
 	bool solo;	/* the object has no other row */
-	/* Give up where an ack or a copy is due. Leaving those out frees registers for the rest. */
-	bool hasty;
 };
 
-/* An update that has begun. A hasty one that gave up has no log, and has changed nothing. */
+/* An update that has begun. */
 struct snapmod_draft {
 	u64 number;
 	u64 acked_at;
@@ -73,8 +72,6 @@ static __always_inline struct snapmod_draft snapmod_begin(struct snapmod_writing
 	smp_rmb();
 	epoch = READ_ONCE(w.store->state->epoch);
 	if (unlikely(epoch != READ_ONCE(row->acked))) {
-		if (w.hasty)
-			return draft;
 		WRITE_ONCE(row->acked_at, position);
 		/* Pairs with the acquire in snapmod_acked_at(). */
 		smp_store_release(&row->acked, epoch);
@@ -93,19 +90,14 @@ static __always_inline struct snapmod_draft snapmod_begin(struct snapmod_writing
 	return draft;
 }
 
-/* The copy of a share that was never changed, whose version is 0, is right already. */
-static __always_inline bool snapmod_copy_is_due(u64 acked_at, const u64 *share)
-{
-	return unlikely(READ_ONCE(*share) - 1 < 2 * acked_at);
-}
-
 static __always_inline void snapmod_keep(struct snapmod_writing w, struct snapmod_draft draft,
 					 u64 *share)
 {
 	u64 *saved;
-	u32 i;
+	size_t i;
 
-	if (!snapmod_copy_is_due(draft.acked_at, share))
+	/* The copy of a share that was never changed, whose version is 0, is right already. */
+	if (likely(!(READ_ONCE(*share) - 1 < 2 * draft.acked_at)))
 		return;
 	saved = share + w.store->saved_distance;
 	for (i = 0; i <= w.words; i++)
@@ -115,12 +107,11 @@ static __always_inline void snapmod_keep(struct snapmod_writing w, struct snapmo
 static __always_inline void snapmod_log(struct snapmod_draft *draft, const u64 *share, u32 index,
 					size_t word, u32 length, bool last)
 {
-	u32 i;
+	const u64 *old = &share[1 + word];
+	u64 *next = draft->log;
 
-	WRITE_ONCE(draft->log[0], snapmod_run(index, word, length, last));
-#pragma GCC unroll 4
-	for (i = 0; i < length; i++)
-		WRITE_ONCE(draft->log[1 + i], READ_ONCE(share[1 + word + i]));
+	WRITE_ONCE(*next++, snapmod_run(index, word, length, last));
+	snapmod_repeat(length, WRITE_ONCE(*next++, READ_ONCE(*old++)));
 	draft->log += 1 + length;
 }
 
@@ -141,7 +132,7 @@ static __always_inline void snapmod_mark_share(struct snapmod_draft draft, u64 *
 static __always_inline void snapmod_before_changes(void)
 {
 	/*
-	 * Pairs with the barriers in snapmod_solo_pass(), snapmod_epoch_round_of() and
+	 * Pairs with the barriers in snapmod_solo_copy(), snapmod_epoch_round_of() and
 	 * snapmod_load_share(): a new word means a new version.
 	 */
 	smp_wmb();
@@ -175,16 +166,14 @@ static __always_inline void snapmod_write_words(struct snapmod_writing w, u32 in
 {
 	u64 *share = snapmod_own_share(w, index);
 	struct snapmod_draft draft = snapmod_begin(w);
-	u32 i;
+	size_t word = 0;
 
 	snapmod_keep(w, draft, share);
 	snapmod_log(&draft, share, index, 0, w.words, true);
 	snapmod_before_marks();
 	snapmod_mark_share(draft, share);
 	snapmod_before_changes();
-#pragma GCC unroll 4
-	for (i = 0; i < w.words; i++)
-		snapmod_change_word(share, i, is_set, values[i]);
+	snapmod_repeat(w.words, snapmod_change_word(share, word++, is_set, *values++));
 	snapmod_commit(w, draft);
 	snapmod_unmark_share(w, draft, share);
 }
@@ -231,23 +220,15 @@ static __always_inline void snapmod_write_pairs(struct snapmod_writing w, u32 in
 	snapmod_unmark_share(w, draft, share);
 }
 
-/* Returns false if it was hasty and gave up. */
-static __always_inline bool snapmod_write_observation(struct snapmod_writing w, u32 index,
+static __always_inline void snapmod_write_observation(struct snapmod_writing w, u32 index,
 						      const struct snapmod_buckets *buckets,
 						      u64 value)
 {
 	size_t bucket = SNAPMOD_HISTOGRAM_BUCKETS + snapmod_bucket(buckets, value);
 	u64 *share = snapmod_own_share(w, index);
-	struct snapmod_draft draft;
+	struct snapmod_draft draft = snapmod_begin(w);
 
-	/* Give up before a log has our number, or the retry could give that to both logs. */
-	if (w.hasty && snapmod_copy_is_due(READ_ONCE(w.row->acked_at), share))
-		return false;
-	draft = snapmod_begin(w);
-	if (!w.hasty)
-		snapmod_keep(w, draft, share);
-	else if (unlikely(!draft.log))
-		return false;
+	snapmod_keep(w, draft, share);
 	snapmod_log(&draft, share, index, 0, SNAPMOD_HISTOGRAM_BUCKETS, false);
 	snapmod_log(&draft, share, index, bucket, 1, true);
 	snapmod_before_marks();
@@ -258,44 +239,44 @@ static __always_inline bool snapmod_write_observation(struct snapmod_writing w, 
 	snapmod_change_word(share, bucket, false, 1);
 	snapmod_commit(w, draft);
 	snapmod_unmark_share(w, draft, share);
-	return true;
 }
 
-static __always_inline u64 *snapmod_changed_share(struct snapmod_writing w,
-						  const struct snapmod_change *change)
+static __always_inline void snapmod_log_change(struct snapmod_writing w,
+					       struct snapmod_draft *draft,
+					       const struct snapmod_change *change, bool last)
 {
-	return snapmod_own_share(w, change->index);
+	u64 *share = snapmod_own_share(w, change->index);
+
+	snapmod_keep(w, *draft, share);
+	snapmod_log(draft, share, change->index, change->word, 1, last);
 }
 
 /* Every old value is logged before any changes, so a word may come twice. */
 static __always_inline void snapmod_write_batch(struct snapmod_writing w,
-						const struct snapmod_change *changes, u32 count)
+						const struct snapmod_change *changes, size_t count)
 {
-	const struct snapmod_change *change, *end = changes + count;
 	struct snapmod_draft draft;
+	size_t i;
 
 	if (unlikely(!count))
 		return;
 	draft = snapmod_begin(w);
-#pragma GCC unroll 2
-	for (change = changes; change < end; change++) {
-		u64 *share = snapmod_changed_share(w, change);
-
-		snapmod_keep(w, draft, share);
-		snapmod_log(&draft, share, change->index, change->word, 1, change + 1 == end);
-	}
+#pragma GCC unroll 4
+	for (i = 0; i < count - 1; i++)
+		snapmod_log_change(w, &draft, &changes[i], false);
+	snapmod_log_change(w, &draft, &changes[i], true);
 	snapmod_before_marks();
-#pragma GCC unroll 2
-	for (change = changes; change < end; change++)
-		snapmod_mark_share(draft, snapmod_changed_share(w, change));
+#pragma GCC unroll 4
+	for (i = 0; i < count; i++)
+		snapmod_mark_share(draft, snapmod_own_share(w, changes[i].index));
 	snapmod_before_changes();
-#pragma GCC unroll 2
-	for (change = changes; change < end; change++)
-		snapmod_change_word(snapmod_changed_share(w, change), change->word,
-			       change->op == SNAPMOD_CHANGE_SET, change->value);
+#pragma GCC unroll 4
+	for (i = 0; i < count; i++)
+		snapmod_change_word(snapmod_own_share(w, changes[i].index), changes[i].word,
+				    changes[i].op == SNAPMOD_CHANGE_SET, changes[i].value);
 	snapmod_commit(w, draft);
-	for (change = changes; !w.solo && change < end; change++)
-		snapmod_unmark_share(w, draft, snapmod_changed_share(w, change));
+	for (i = 0; !w.solo && i < count; i++)
+		snapmod_unmark_share(w, draft, snapmod_own_share(w, changes[i].index));
 }
 
 /*

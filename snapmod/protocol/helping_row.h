@@ -41,12 +41,12 @@ struct snapmod_operand {
 	size_t count;
 };
 
-static __always_inline u64 snapmod_operand_word(struct snapmod_operand operand, u32 i)
+static __always_inline u64 snapmod_operand_word(struct snapmod_operand operand, size_t i)
 {
 	return operand.pairs ? operand.pairs[i].word : i;
 }
 
-static __always_inline u64 snapmod_operand_value(struct snapmod_operand operand, u32 i)
+static __always_inline u64 snapmod_operand_value(struct snapmod_operand operand, size_t i)
 {
 	return operand.pairs ? (u64)operand.pairs[i].delta : operand.words[i];
 }
@@ -62,35 +62,40 @@ static __always_inline u64 *snapmod_share(struct snapmod_row *row, u32 words, u3
 	return (void *)row + snapmod_row_bytes(index, words);
 }
 
+static __always_inline void snapmod_log_old(struct snapmod_row *row, const u64 *share,
+					    struct snapmod_operand operand, size_t i)
+{
+	u64 word = snapmod_operand_word(operand, i);
+
+	WRITE_ONCE(row->log[i].word, word);
+	WRITE_ONCE(row->log[i].value, READ_ONCE(share[word]));
+}
+
+static __always_inline void snapmod_add_delta(u64 *share, struct snapmod_operand operand, size_t i)
+{
+	u64 word = snapmod_operand_word(operand, i);
+
+	WRITE_ONCE(share[word], READ_ONCE(share[word]) + snapmod_operand_value(operand, i));
+}
+
 /* By the row's one writer, with a checked @operand. It is ordered as a release store is. */
 static __always_inline void snapmod_row_add(struct snapmod_row *row, u32 words, u32 index,
 					    struct snapmod_operand operand)
 {
 	u64 *seq = snapmod_share(row, words, index), *share = seq + 1;
 	u64 even = READ_ONCE(*seq);
-	u32 i;
+	size_t logged = 0, added = 0;
 
 	/* Pairs with the barrier in snapmod_rows_round(): a new log means the last add ended. */
 	smp_wmb();
 	WRITE_ONCE(row->index, index);
 	WRITE_ONCE(row->count, operand.count);
-#pragma GCC unroll 8
-	for (i = 0; i < operand.count; i++) {
-		u64 word = snapmod_operand_word(operand, i);
-
-		WRITE_ONCE(row->log[i].word, word);
-		WRITE_ONCE(row->log[i].value, READ_ONCE(share[word]));
-	}
+	snapmod_repeat(operand.count, snapmod_log_old(row, share, operand, logged++));
 	/* Pairs with the acquire in snapmod_share_read(): an odd number means a whole log. */
 	smp_store_release(seq, even + 1);
 	/* Pairs with the barrier in snapmod_rows_round(): a new word means a new number. */
 	smp_wmb();
-#pragma GCC unroll 8
-	for (i = 0; i < operand.count; i++) {
-		u64 word = snapmod_operand_word(operand, i);
-
-		WRITE_ONCE(share[word], READ_ONCE(share[word]) + snapmod_operand_value(operand, i));
-	}
+	snapmod_repeat(operand.count, snapmod_add_delta(share, operand, added++));
 	/* Pairs with the acquire in snapmod_share_read(): an even number means all the words. */
 	smp_store_release(seq, even + 2);
 }

@@ -19,6 +19,16 @@ static __always_inline struct snapmod_selection snapmod_select(const u32 *indice
 	return (struct snapmod_selection){ indices, first, count < ~0U ? count : ~0U };
 }
 
+/* Those after the first @done, but no more than @most. */
+static __always_inline struct snapmod_selection snapmod_part(struct snapmod_selection sel, u32 done,
+							     u32 most)
+{
+	u32 left = sel.count - done;
+
+	return snapmod_select(sel.indices ? sel.indices + done : NULL, sel.first + done,
+			      left < most ? left : most);
+}
+
 /* A helper may read a list while its scanner replaces it, hence the marked load. */
 static __always_inline u32 snapmod_selected(struct snapmod_selection sel, u32 i)
 {

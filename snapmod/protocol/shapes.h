@@ -26,6 +26,29 @@
 		      snapmod_at_size(__size, __VA_ARGS__);	\
 })
 
+/* For a table of the five functions, which has the loop at 0. */
+static __always_inline u32 snapmod_own_size(size_t size)
+{
+	return size <= SNAPMOD_OWN_SIZES ? size : 0;
+}
+
+/*
+ * The loop: run a statement @count times. It leaves no test behind if @count is one of the
+ * sizes above. Otherwise it starts sooner than a loop that the compiler has unrolled.
+ */
+#define snapmod_repeat(count, ...) do {					\
+	size_t __left = (count);					\
+									\
+	for (; __left >= 4; __left -= 4) {				\
+		__VA_ARGS__; __VA_ARGS__; __VA_ARGS__; __VA_ARGS__;	\
+	}								\
+	if (__left & 2) {						\
+		__VA_ARGS__; __VA_ARGS__;				\
+	}								\
+	if (__left & 1)							\
+		__VA_ARGS__;						\
+} while (0)
+
 /* A histogram is one too. */
 static inline bool snapmod_is_counter(const struct snapmod_config *config)
 {

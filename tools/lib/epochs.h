@@ -12,7 +12,7 @@ struct snapmod;
 enum writer_state { WRITER_FORKED, WRITER_READY, WRITER_BUSY };
 
 struct epochs {
-	/* Chosen when the handle is opened, by its kind, its words and how it has its row. */
+	/* The opener's route, for a copy of version 0.2, which calls these. */
 	int (*set)(struct snapmod *s, u32 index, u64 value);
 	int (*set_words)(struct snapmod *s, u32 index, const u64 *words, size_t count);
 	int (*add_words)(struct snapmod *s, u32 index, const u64 *deltas, size_t count);
@@ -40,19 +40,7 @@ struct epochs_prepared {
 	u32 busy;			/* scans to go before it looks at the position again */
 };
 
-#pragma GCC visibility push(hidden)
-
-/* epochs_update.c */
-void libsnapmod_choose_updates(struct snapmod *s);
-int libsnapmod_epochs_add_pairs(struct snapmod *s, u32 index, const struct snapmod_pair *pairs,
-				 size_t count);
-int libsnapmod_epochs_fetch_add(struct snapmod *s, u32 index, u64 delta, u64 *old);
-int libsnapmod_epochs_cmpxchg(struct snapmod *s, u32 index, u64 expected, u64 value, u64 *old);
-
-/* epochs_scan.c */
-void libsnapmod_choose_scan(struct snapmod *s);
+__attribute__((__visibility__("hidden")))
 bool libsnapmod_epochs_rescan(struct epochs_prepared *p, u32 words, struct snapmod_selection sel);
-
-#pragma GCC visibility pop
 
 #endif

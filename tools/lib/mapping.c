@@ -110,7 +110,7 @@ static bool map_epoch_rows(struct snapmod *s, const struct snapmod_info *info, i
 	store->used = s->store.rows.used;
 	store->rows = (struct snapmod_epoch_row **)s->store.rows.table;
 	store->whole_rows = kernel_rows(s, info);
-	libsnapmod_choose_scan(s);
+	s->scans_epochs = true;
 	return true;
 }
 
@@ -119,7 +119,7 @@ static void map_epochs(struct snapmod *s, const struct snapmod_info *info)
 	if (!map_epoch(s, info) && map_epoch_rows(s, info, SNAPMOD_REGION_USER_ROWS) &&
 	    info->flags & SNAPMOD_INFO_WRITABLE && snapmod_is_counter(&s->config) &&
 	    libsnapmod_track_owners(s))
-		libsnapmod_choose_updates(s);
+		s->updates_epochs = true;
 }
 
 void libsnapmod_map(struct snapmod *s, const struct snapmod_info *info)
@@ -156,18 +156,10 @@ int libsnapmod_map_writer(struct snapmod *s, const struct snapmod_info *info)
 	writer->row = row;
 	writer->row_size = region->size;
 	*writer->state = WRITER_READY;
-	libsnapmod_choose_updates(s);
+	s->updates_epochs = true;
 	/* None of the rest is writable. If it cannot be mapped, scans go by ioctl. */
 	map_epoch_rows(s, info, -1);
 	return 0;
-}
-
-uint32_t snapmod_mapped(const struct snapmod *s)
-{
-	bool scans = s->store.marks.gate || s->scans_epochs;
-	bool updates = s->registers || s->counters || s->histograms || s->updates_epochs;
-
-	return (scans ? SNAPMOD_MAPPED_SCANS : 0) | (updates ? SNAPMOD_MAPPED_UPDATES : 0);
 }
 
 void libsnapmod_unmap(struct snapmod *s)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Getting a handle, and names. */
-#include "private.h"
+#include "route.h"
 
 static struct snapmod *fail(int err)
 {
@@ -48,16 +48,18 @@ static struct snapmod *adopt(struct snapmod *s, int fd, bool as_writer)
 		else
 			libsnapmod_map(s, &info);
 	}
-	if (!err)
-		return s;
-	snapmod_close(s);
-	return fail(err);
+	if (err) {
+		snapmod_close(s);
+		return fail(err);
+	}
+	libsnapmod_route(s);
+	return s;
 }
 
 /* The handle comes first, so that running out of memory leaves no name behind. */
 struct snapmod *libsnapmod_from_device(unsigned long cmd, void *args)
 {
-	struct snapmod *s = calloc(1, sizeof(*s));
+	struct snapmod *s = calloc(1, sizeof(struct routed));
 
 	return s ? adopt(s, libsnapmod_call_device(cmd, args), false) : NULL;
 }
@@ -112,14 +114,14 @@ struct snapmod *snapmod_open(const char *name, int flags)
 
 struct snapmod *snapmod_open_fd(int fd)
 {
-	struct snapmod *s = calloc(1, sizeof(*s));
+	struct snapmod *s = calloc(1, sizeof(struct routed));
 
 	return s ? adopt(s, libsnapmod_dup(fd), false) : NULL;
 }
 
 struct snapmod *snapmod_open_writer(struct snapmod *s)
 {
-	struct snapmod *writer = calloc(1, sizeof(*writer));
+	struct snapmod *writer = calloc(1, sizeof(struct routed));
 
 	return writer ? adopt(writer, libsnapmod_dup(s->fd), true) : NULL;
 }

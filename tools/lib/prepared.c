@@ -21,7 +21,7 @@
 #include <snapmod/protocol/epochs_read.h>
 
 #include "helping_passes.h"
-#include "private.h"
+#include "route.h"
 
 #define SHORT		64
 /* Keeps each prepared scan on cache lines of its own. */
@@ -68,7 +68,7 @@ static noinline int scan_afresh(struct snapmod_prepared *p, u64 *out, size_t len
 		memcpy(p->view, out, p->kept * sizeof(*out));
 		return 0;
 	}
-	return libsnapmod_scan_by_ioctl(p->s, p->sel, out, length);
+	return libsnapmod_scan_by_ioctl(p->s, p->sel, out);
 }
 
 /* Whole groups only. The copy of the last one overlaps the one before. */
@@ -86,30 +86,31 @@ static with_avx int recheck(struct snapmod_prepared *p, u64 *out, size_t length)
 	return end_pass(p, sum) ? 0 : scan_afresh(p, out, length);
 }
 
-static __always_inline int copy_solo_view(const struct epochs_prepared *solo, u64 *out)
+static __always_inline int copy_words(u64 *to, const u64 *from, size_t count)
 {
-	/* One record of four words is not worth a call. */
-	if (solo->length == 4)
-		memcpy(out, solo->view, 4 * sizeof(*out));
-	else
-		memcpy(out, solo->view, solo->length * sizeof(*out));
+	memcpy(to, from, count * sizeof(*to));
 	return 0;
 }
 
-static noinline int rescan_solo(struct snapmod_prepared *p, u64 *out, size_t length)
+static __always_inline int copy_solo_view(const struct epochs_prepared *solo, u64 *out)
+{
+	return snapmod_by_size(solo->length, copy_words, out, solo->view);
+}
+
+static noinline int rescan_solo(struct snapmod_prepared *p, u64 *out)
 {
 	if (libsnapmod_epochs_rescan(&p->solo, p->s->config.words, p->sel))
 		return copy_solo_view(&p->solo, out);
-	return libsnapmod_scan_by_ioctl(p->s, p->sel, out, length);
+	return libsnapmod_scan_by_ioctl(p->s, p->sel, out);
 }
 
-static noinline int scan_solo(struct snapmod_prepared *p, u64 *out, size_t length)
+static noinline int scan_solo(struct snapmod_prepared *p, u64 *out)
 {
 	const struct epochs_prepared *solo = &p->solo;
 
 	if (likely(!solo->busy && solo->kept && snapmod_position(solo->row) == solo->position))
 		return copy_solo_view(solo, out);
-	return rescan_solo(p, out, length);
+	return rescan_solo(p, out);
 }
 
 int snapmod_scan_prepared(struct snapmod_prepared *p, uint64_t *out, size_t length)
@@ -123,7 +124,7 @@ int snapmod_scan_prepared(struct snapmod_prepared *p, uint64_t *out, size_t leng
 	if (likely(p->kept - 1 < length && out))
 		return recheck(p, out, length);
 	if (likely(p->solo.length - 1 < length && out))
-		return scan_solo(p, out, length);
+		return scan_solo(p, out);
 	return scan_afresh(p, out, length);
 }
 

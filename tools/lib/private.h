@@ -17,9 +17,12 @@
 #define slow_path	__attribute__((__noinline__, __cold__))
 #define internal	__attribute__((__visibility__("hidden")))
 
+/* No release maps the last region. Its size says which copy opened the handle: see route.h. */
+#define OPENER		(SNAPMOD_REGIONS - 1)
+
 /*
  * Never changes while it is open, so threads and signal handlers can share it. So can
- * two copies of the library, even of different versions: these fields stay in place.
+ * two copies of the library, even of different versions: selftests/abi records these fields.
  */
 struct snapmod {
 	struct snapmod_store store;	/* with no marks if everything goes by ioctl */
@@ -49,14 +52,6 @@ internal void libsnapmod_map(struct snapmod *s, const struct snapmod_info *info)
 internal int libsnapmod_map_writer(struct snapmod *s, const struct snapmod_info *info);
 internal void libsnapmod_unmap(struct snapmod *s);
 internal void libsnapmod_stay_loaded(void);
-internal int libsnapmod_value_by_ioctl(struct snapmod *s, unsigned long cmd, u32 index, u64 value,
-				       u64 expected, u64 *old);
-internal int libsnapmod_array_by_ioctl(struct snapmod *s, unsigned long cmd, u32 index,
-				       const void *array, size_t count);
-internal int libsnapmod_batch_by_ioctl(struct snapmod *s, const struct snapmod_change *changes,
-				       size_t count);
-internal int libsnapmod_scan_by_ioctl(struct snapmod *s, struct snapmod_selection sel, u64 *out,
-				      size_t length);
 
 /* Zeroed memory that a forked child finds zeroed again, or NULL and errno. munmap() frees it. */
 static inline void *map_wiped_on_fork(size_t size)

@@ -35,7 +35,7 @@ static unsigned long last_token;
  * of its own. The golden ratio sets nearby addresses far apart, and the time does
  * the same for a copy that is loaded where an earlier one was.
  */
-static u64 new_token(void)
+u64 libsnapmod_new_token(void)
 {
 	unsigned long none = 0, start = (uintptr_t)&last_token * 0x9e3779b97f4a7c15;
 	struct timespec now = {};
@@ -64,7 +64,7 @@ static int search_or_claim(struct snapmod *s, struct libsnapmod_thread *self)
 	int row;
 
 	if (self->token == NO_TOKEN)
-		self->token = new_token();
+		self->token = libsnapmod_new_token();
 	for (row = 0; row < (int)s->config.max_rows; row++)
 		if (READ_ONCE(s->owners[row]) == self->token)
 			return row;

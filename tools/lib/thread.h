@@ -17,6 +17,7 @@ struct libsnapmod_thread {
 
 extern internal per_thread struct libsnapmod_thread libsnapmod_thread;
 
+internal u64 libsnapmod_new_token(void);
 internal bool libsnapmod_track_owners(struct snapmod *s);
 internal void libsnapmod_forget_owners(struct snapmod *s);
 internal void *libsnapmod_find_row(struct snapmod *s);
@@ -44,14 +45,6 @@ static __always_inline void *hinted_row(struct snapmod *s)
 	if (!s->user_rows[hint])
 		__builtin_unreachable();
 	return s->user_rows[hint];
-}
-
-/* NULL if the thread can have none just now. */
-static __always_inline void *own_row(struct snapmod *s)
-{
-	void *row = hinted_row(s);
-
-	return likely(row) ? row : libsnapmod_find_row(s);
 }
 
 #endif

@@ -1,0 +1,182 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/*
+ * Updates in layout 1, the default algorithm's mapping. The terms and the steps are in
+ * snapmod/protocol: helping_cell.h for a register, helping_row.h for a counter, and
+ * helping_marks.h for the gate and the marks. Only the kernel sets a record.
+ *
+ *	register --> CAS on its cell ----+
+ *	                                 +--> gate open, and marked? --> ioctl to help
+ *	counter ---> add in own row -----+
+ */
+#include "way.h"
+
+/* The update stands whatever comes of this, so it has no error to report. */
+static slow_path int help(struct snapmod *s, u32 index)
+{
+	if (snapmod_marked(&s->store.marks, index))
+		call_on_index(s, SNAPMOD_IOC_HELP, index);
+	return 0;
+}
+
+static __always_inline int help_if_marked(struct snapmod *s, const u32 *gate, u32 index)
+{
+	return unlikely(snapmod_gate_is_open(gate)) ? help(s, index) : 0;
+}
+
+/* Registers */
+
+static __always_inline int update_register(struct snapmod *s, u32 index, enum snapmod_op op,
+					   u64 value, u64 expected, u64 *old)
+{
+	struct snapmod_update change = { .op = op, .value = value, .expected = expected };
+	const u32 *gate = s->store.marks.gate;
+	int changed = snapmod_cell_update(&s->store.user_cells[index], &change, NULL);
+
+	if (old)
+		*old = change.old;
+	return changed ? help_if_marked(s, gate, index) : 0;
+}
+
+static int register_set(struct snapmod *s, u32 index, u64 value)
+{
+	if (unlikely(index >= s->registers))
+		return libsnapmod_by_ioctl.set(s, index, value);
+	return update_register(s, index, SNAPMOD_OP_SET, value, 0, NULL);
+}
+
+static int register_add(struct snapmod *s, u32 index, u64 delta, u64 *old)
+{
+	if (unlikely(index >= s->registers))
+		return libsnapmod_by_ioctl.add(s, index, delta, old);
+	return update_register(s, index, SNAPMOD_OP_ADD, delta, 0, old);
+}
+
+static int register_set_if(struct snapmod *s, u32 index, u64 expected, u64 value, u64 *old)
+{
+	if (unlikely(index >= s->registers))
+		return libsnapmod_by_ioctl.set_if(s, index, expected, value, old);
+	return update_register(s, index, SNAPMOD_OP_CMPXCHG, value, expected, old);
+}
+
+static int register_set_words(struct snapmod *s, u32 index, const u64 *words, size_t count)
+{
+	if (!fits(s, index, words, count, 1))
+		return libsnapmod_by_ioctl.set_words(s, index, words, count);
+	return update_register(s, index, SNAPMOD_OP_SET, *words, 0, NULL);
+}
+
+static int register_add_words(struct snapmod *s, u32 index, const u64 *deltas, size_t count)
+{
+	if (!fits(s, index, deltas, count, 1))
+		return libsnapmod_by_ioctl.add_words(s, index, deltas, count);
+	return update_register(s, index, SNAPMOD_OP_ADD, *deltas, 0, NULL);
+}
+
+static const struct updates registers = {
+	register_set, register_add, register_set_if, register_set_words, register_add_words
+};
+
+/* Counters and histograms */
+
+static __always_inline int add_to_row(struct snapmod *s, struct snapmod_row *row, u32 words,
+				      u32 index, struct snapmod_operand operand)
+{
+	const u32 *gate = s->store.marks.gate;
+
+	set_adding(true);
+	snapmod_row_add(row, words, index, operand);
+	set_adding(false);
+	return help_if_marked(s, gate, index);
+}
+
+static __always_inline int add(struct snapmod *s, u32 index, u64 delta, u64 *old, enum row_way way)
+{
+	struct snapmod_row *row;
+
+	if (unlikely(old) || !fits(s, index, &delta, 1, 0))
+		return libsnapmod_by_ioctl.add(s, index, delta, old);
+	row = thread_row(s, way);
+	if (unlikely(!row))
+		return after(way)->add(s, index, delta, old);
+	return add_to_row(s, row, 1, index, (struct snapmod_operand){ &delta, NULL, 1 });
+}
+
+static __always_inline int add_words(struct snapmod *s, u32 index, const u64 *deltas, size_t count,
+				     enum row_way way, u32 size)
+{
+	struct snapmod_row *row;
+
+	if (!fits(s, index, deltas, count, size))
+		return libsnapmod_by_ioctl.add_words(s, index, deltas, count);
+	row = thread_row(s, way);
+	if (unlikely(!row))
+		return after(way)->add_words(s, index, deltas, count);
+	return add_to_row(s, row, count, index, (struct snapmod_operand){ deltas, NULL, count });
+}
+
+static __always_inline int add_pairs(struct snapmod *s, u32 index, const struct snapmod_pair *pairs,
+				     size_t count, enum row_way way)
+{
+	struct snapmod_operand operand = { .pairs = pairs, .count = count };
+	struct snapmod_row *row;
+
+	if (unlikely(snapmod_check_pairs(&s->config, true, &index, pairs, count)))
+		return libsnapmod_by_ioctl.add_pairs(s, index, pairs, count);
+	row = thread_row(s, way);
+	if (unlikely(!row))
+		return after(way)->add_pairs(s, index, pairs, count);
+	return add_to_row(s, row, s->config.words, index, operand);
+}
+
+static __always_inline int observe(struct snapmod *s, u32 index, u64 value, enum row_way way)
+{
+	struct snapmod_pair pairs[SNAPMOD_OBSERVATION_PAIRS];
+	struct snapmod_operand operand = { .pairs = pairs, .count = ARRAY_SIZE(pairs) };
+	struct snapmod_row *row;
+
+	if (unlikely(index >= s->histograms))
+		return libsnapmod_by_ioctl.observe(s, index, value);
+	row = thread_row(s, way);
+	if (unlikely(!row))
+		return after(way)->observe(s, index, value);
+	snapmod_observation(&s->buckets, value, pairs);
+	return add_to_row(s, row, s->config.words, index, operand);
+}
+
+DEFINE_ADD(BY_HINT)
+DEFINE_ADD_PAIRS(BY_HINT)
+DEFINE_OBSERVE(BY_HINT)
+DEFINE_WORDS(add_words, BY_HINT, 0)
+DEFINE_WORDS(add_words, BY_HINT, 1)
+DEFINE_WORDS(add_words, BY_HINT, 2)
+DEFINE_WORDS(add_words, BY_HINT, 3)
+DEFINE_WORDS(add_words, BY_HINT, 4)
+
+DEFINE_ADD(BY_SEARCH)
+DEFINE_ADD_PAIRS(BY_SEARCH)
+DEFINE_OBSERVE(BY_SEARCH)
+DEFINE_WORDS(add_words, BY_SEARCH, 0)
+
+#define COUNTERS(size) \
+	{ .add = add_BY_HINT, .add_words = add_words_BY_HINT_##size, \
+	  .add_pairs = add_pairs_BY_HINT }
+
+static const struct updates counters[] = {
+	COUNTERS(0), COUNTERS(1), COUNTERS(2), COUNTERS(3), COUNTERS(4)
+};
+
+static const struct updates histograms = { .observe = observe_BY_HINT };
+
+static const struct updates by_search = {
+	.add = add_BY_SEARCH,
+	.add_words = add_words_BY_SEARCH_0,
+	.add_pairs = add_pairs_BY_SEARCH,
+	.observe = observe_BY_SEARCH,
+};
+
+const struct updates *libsnapmod_helping_updates(const struct snapmod *s)
+{
+	if (s->counters)
+		return &counters[snapmod_own_size(s->config.words)];
+	return s->registers ? &registers : &histograms;
+}

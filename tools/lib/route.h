@@ -1,0 +1,111 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/*
+ * A route is the code that serves one handle. It is chosen when the handle is opened, by the
+ * object's algorithm, kind and size, and by what could be mapped.
+ *
+ *	update.c --+--> helping_update.c --+
+ *	           +--> epochs_update.c  --+--> by_ioctl.c
+ *	           +-----------------------+
+ *
+ *	scan.c ----+--> helping_scan.c ----+
+ *	           +--> epochs_scan.c  ----+--> by_ioctl.c
+ *	           +-----------------------+
+ *
+ * A call only ever moves to the right.
+ */
+#ifndef LIBSNAPMOD_ROUTE_H
+#define LIBSNAPMOD_ROUTE_H
+
+#include "private.h"
+
+/* Each checks its own arguments, and leaves a bad one to the ioctl, which picks the error. */
+struct updates {
+	int (*set)(struct snapmod *s, u32 index, u64 value);
+	int (*add)(struct snapmod *s, u32 index, u64 delta, u64 *old);
+	int (*set_if)(struct snapmod *s, u32 index, u64 expected, u64 value, u64 *old);
+	int (*set_words)(struct snapmod *s, u32 index, const u64 *words, size_t count);
+	int (*add_words)(struct snapmod *s, u32 index, const u64 *deltas, size_t count);
+	int (*add_pairs)(struct snapmod *s, u32 index, const struct snapmod_pair *pairs,
+			 size_t count);
+	int (*observe)(struct snapmod *s, u32 index, u64 value);
+	int (*batch)(struct snapmod *s, const struct snapmod_change *changes, size_t count);
+};
+
+typedef int fallback_fn(struct snapmod *s, struct snapmod_selection sel, u64 *view);
+
+/*
+ * Returns 0 with a view from the mapping, or else whatever @otherwise returns. The arguments
+ * have been checked. The selection comes in parts, since gcc would unpack it through the stack.
+ */
+typedef int scan_fn(struct snapmod *s, const u32 *indices, u32 first, u32 count, u64 *view,
+		    fallback_fn *otherwise);
+
+/* What we allocate. Other copies of the library know only of its first part. */
+struct routed {
+	struct snapmod handle;
+	const struct updates *updates;	/* one that is NULL goes by ioctl */
+	scan_fn *scan;
+};
+
+#pragma GCC visibility push(hidden)
+
+/* route.c */
+extern size_t libsnapmod_opener;
+void libsnapmod_route(struct snapmod *s);
+const struct updates *libsnapmod_choose_updates(const struct snapmod *s);
+scan_fn *libsnapmod_choose_scan(const struct snapmod *s);
+
+const struct updates *libsnapmod_helping_updates(const struct snapmod *s);
+const struct updates *libsnapmod_epochs_updates(const struct snapmod *s);
+scan_fn *libsnapmod_helping_scan(const struct snapmod *s);
+scan_fn *libsnapmod_epochs_scan(const struct snapmod *s);
+
+/* by_ioctl.c */
+extern const struct updates libsnapmod_by_ioctl;
+fallback_fn libsnapmod_scan_by_ioctl, libsnapmod_give_up;
+int libsnapmod_reduce_by_ioctl(struct snapmod *s, struct snapmod_selection sel, u32 function,
+			       u64 *out);
+
+#pragma GCC visibility pop
+
+/*
+ * Another copy's handle may be shorter than ours, and its code may be gone. So we choose
+ * a route for that at each call.
+ */
+static __always_inline bool opened_here(const struct snapmod *s)
+{
+	return likely(s->mappings[OPENER].size ==
+		      __atomic_load_n(&libsnapmod_opener, __ATOMIC_RELAXED));
+}
+
+static __always_inline const struct updates *updates_of(const struct snapmod *s)
+{
+	return opened_here(s) ? ((const struct routed *)s)->updates : libsnapmod_choose_updates(s);
+}
+
+static __always_inline scan_fn *scan_of(const struct snapmod *s)
+{
+	return opened_here(s) ? ((const struct routed *)s)->scan : libsnapmod_choose_scan(s);
+}
+
+/* Returns whether the mapping gave a view. */
+static inline bool scan_in_mapping(struct snapmod *s, struct snapmod_selection sel, u64 *view)
+{
+	return !scan_of(s)(s, sel.indices, sel.first, sel.count, view, libsnapmod_give_up);
+}
+
+/* The words of a component, in code that was made for @size as protocol/shapes.h says. */
+static __always_inline u32 words_at(const struct snapmod *s, u32 size)
+{
+	return size ?: s->config.words;
+}
+
+/* Whether @values are all the words of a component that exists. */
+static __always_inline bool fits(const struct snapmod *s, u32 index, const u64 *values,
+				 size_t count, u32 size)
+{
+	return likely(count == words_at(s, size)) && likely(index < s->config.components) &&
+	       likely(values);
+}
+
+#endif
