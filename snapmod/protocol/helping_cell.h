@@ -61,6 +61,8 @@ static __always_inline int snapmod_cell_update(struct snapmod_cell *cell,
 	u64 last_tag = 0;
 	u32 lost;
 
+	/* Or the load fetches the line to share it, and the CAS must fetch it again. */
+	prefetchw(cell);
 	for (lost = 0; lost < SNAPMOD_CAS_TRIES || !untrusted || !READ_ONCE(*untrusted); lost++) {
 		/* Pairs with the CAS below: the value is no older than the tag. */
 		old.tag = smp_load_acquire(&cell->tag);

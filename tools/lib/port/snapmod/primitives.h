@@ -66,6 +66,13 @@ typedef u64 atomic64_t;
 /* selftests/model puts its own in this one's place. */
 #include <snapmod/atomic.h>
 
+/* Unless it is told which x86 it has, gcc prefetches only for reading. */
+#ifdef __x86_64__
+#define prefetchw(p)	({ asm volatile("prefetchw %0" : : "m"(*(const char *)(p))); })
+#else
+#define prefetchw(p)	__builtin_prefetch(p, 1)
+#endif
+
 static inline u64 array_index_nospec(u64 index, u64 size)
 {
 	return index < size ? index : 0;
