@@ -122,7 +122,7 @@ typeof(libsnapmod_epochs_rescan) __real_libsnapmod_epochs_rescan;
 
 /* So that a short program gets back to looking at the position. */
 bool __wrap_libsnapmod_epochs_rescan(struct epochs_prepared *p, u32 words,
-				      struct snapmod_selection sel)
+				     struct snapmod_selection sel)
 {
 	bool done;
 

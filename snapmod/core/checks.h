@@ -144,7 +144,7 @@ static __always_inline int snapmod_check_indices(const struct snapmod_config *co
 
 	if (!next)
 		return (u64)sel.first + sel.count > components ? -ERANGE : 0;
-	snapmod_repeat(sel.count, ({
+	snapmod_repeat_many(sel.count, ({
 		if (unlikely(*next++ >= components))
 			return -ERANGE;
 	}));

@@ -138,13 +138,16 @@ static __always_inline bool snapmod_solo_copy(struct snapmod_epoch_row *row, u32
 	const u32 *next = sel.indices;
 	u32 i = 0;
 
-	if (words > 1)
+	if (words > 1 && likely(sel.count == 1))
+		snapmod_copy_share(row, words, snapmod_selected(sel, 0), view);
+	else if (words > 1)
 		for (; i < sel.count; i++)
 			view = snapmod_copy_share(row, words, snapmod_selected(sel, i), view);
 	else if (next)
-		snapmod_repeat(sel.count, snapmod_copy_share(row, 1, READ_ONCE(*next++), view++));
+		snapmod_repeat_many(sel.count,
+				    snapmod_copy_share(row, 1, READ_ONCE(*next++), view++));
 	else
-		snapmod_repeat(sel.count, snapmod_copy_share(row, 1, sel.first + i++, view++));
+		snapmod_repeat_many(sel.count, snapmod_copy_share(row, 1, sel.first + i++, view++));
 	/* Pairs with the barrier in snapmod_before_changes(). */
 	smp_rmb();
 	return READ_ONCE(row->begun) == position;

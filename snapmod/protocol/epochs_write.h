@@ -93,15 +93,18 @@ static __always_inline struct snapmod_draft snapmod_begin(struct snapmod_writing
 static __always_inline void snapmod_keep(struct snapmod_writing w, struct snapmod_draft draft,
 					 u64 *share)
 {
-	u64 *saved;
-	size_t i;
+	u64 *saved, *end;
 
 	/* The copy of a share that was never changed, whose version is 0, is right already. */
 	if (likely(!(READ_ONCE(*share) - 1 < 2 * draft.acked_at)))
 		return;
 	saved = share + w.store->saved_distance;
-	for (i = 0; i <= w.words; i++)
-		WRITE_ONCE(saved[i], READ_ONCE(share[i]));
+	/* Even a loop that seldom runs takes registers from the rest. */
+	if (__builtin_constant_p(w.words))
+		snapmod_repeat(1 + w.words, WRITE_ONCE(*saved++, READ_ONCE(*share++)));
+	else
+		for (end = share + w.words; share <= end;)
+			WRITE_ONCE(*saved++, READ_ONCE(*share++));
 }
 
 static __always_inline void snapmod_log(struct snapmod_draft *draft, const u64 *share, u32 index,

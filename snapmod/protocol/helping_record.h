@@ -32,11 +32,11 @@ static inline struct snapmod_update snapmod_record_fill(u64 *buffers, u32 words,
 }
 
 static __always_inline bool snapmod_record_round(const struct snapmod_cell *cells,
-						 const u64 *buffers, u32 words,
-						 struct snapmod_selection sel, u64 *view,
-						 const struct snapmod_watch *watch)
+						 const u64 *buffers, struct snapmod_selection sel,
+						 u64 *view, const struct snapmod_watch *watch,
+						 u32 words)
 {
-	u32 i = 0, end, word;
+	u32 i = 0, end;
 	u64 sum = 0;
 
 	while (snapmod_next_stretch(watch, i, sel.count, &end)) {
@@ -47,8 +47,7 @@ static __always_inline bool snapmod_record_round(const struct snapmod_cell *cell
 			/* Pairs with the CAS in snapmod_cell_update(): the buffer is full. */
 			sum += smp_load_acquire(&cell->tag);
 			buffer = &buffers[READ_ONCE(cell->value) * words];
-			for (word = 0; word < words; word++)
-				*view++ = READ_ONCE(buffer[word]);
+			snapmod_repeat(words, *view++ = READ_ONCE(*buffer++));
 		}
 	}
 	return i == sel.count && snapmod_tags_add_up(cells, sel, sum, watch);

@@ -153,19 +153,18 @@ static __always_inline u64 snapmod_share_read(struct snapmod_row *row, u32 words
 	const u64 *seq = snapmod_share(row, words, index);
 	/* Pairs with the releases in snapmod_row_add() and snapmod_row_recover(). */
 	u64 number = smp_load_acquire(seq);
-	u32 word;
+	const u64 *word = seq + 1;
 
 	if (unlikely(number & 1))
-		snapmod_share_read_undone(row, seq + 1, words, sums);
+		snapmod_share_read_undone(row, word, words, sums);
 	else
-		for (word = 0; word < words; word++)
-			sums[word] += READ_ONCE(seq[1 + word]);
+		snapmod_repeat(words, *sums++ += READ_ONCE(*word++));
 	return number;
 }
 
-static inline bool snapmod_rows_round(const struct snapmod_rows *rows, u32 words,
-				      struct snapmod_selection sel, u64 *view,
-				      const struct snapmod_watch *watch)
+static __always_inline bool snapmod_rows_round(const struct snapmod_rows *rows,
+					       struct snapmod_selection sel, u64 *view,
+					       const struct snapmod_watch *watch, u32 words)
 {
 	struct snapmod_active_cursor first_pass = {}, second_pass = {};
 	u32 i, end, n, unwatched = 0;

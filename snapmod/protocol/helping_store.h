@@ -38,15 +38,15 @@ static inline bool snapmod_round_of_records(const struct snapmod_store *store,
 					    struct snapmod_selection sel, u64 *view,
 					    const struct snapmod_watch *watch)
 {
-	return snapmod_record_round(store->user_cells, store->buffers, store->words, sel, view,
-				    watch);
+	return snapmod_by_size(store->words, snapmod_record_round, store->user_cells,
+			       store->buffers, sel, view, watch);
 }
 
 static inline bool snapmod_round_of_counters(const struct snapmod_store *store,
 					     struct snapmod_selection sel, u64 *view,
 					     const struct snapmod_watch *watch)
 {
-	return snapmod_rows_round(&store->rows, store->words, sel, view, watch);
+	return snapmod_by_size(store->words, snapmod_rows_round, &store->rows, sel, view, watch);
 }
 
 #endif

@@ -33,20 +33,33 @@ static __always_inline u32 snapmod_own_size(size_t size)
 }
 
 /*
- * The loop: run a statement @count times. It leaves no test behind if @count is one of the
- * sizes above. Otherwise it starts sooner than a loop that the compiler has unrolled.
+ * The loop: run a statement @count times, where that is a size. The first steps are written out,
+ * since a short loop would spend more on its pointers than on its work.
  */
-#define snapmod_repeat(count, ...) do {					\
-	size_t __left = (count);					\
-									\
-	for (; __left >= 4; __left -= 4) {				\
-		__VA_ARGS__; __VA_ARGS__; __VA_ARGS__; __VA_ARGS__;	\
-	}								\
-	if (__left & 2) {						\
-		__VA_ARGS__; __VA_ARGS__;				\
-	}								\
-	if (__left & 1)							\
-		__VA_ARGS__;						\
+#define snapmod_repeat(count, ...) do {						\
+	size_t __left = (count);						\
+										\
+	if (SNAPMOD_STEP(__VA_ARGS__) && SNAPMOD_STEP(__VA_ARGS__) &&		\
+	    SNAPMOD_STEP(__VA_ARGS__) && SNAPMOD_STEP(__VA_ARGS__) &&		\
+	    SNAPMOD_STEP(__VA_ARGS__) && SNAPMOD_STEP(__VA_ARGS__) &&		\
+	    SNAPMOD_STEP(__VA_ARGS__) && SNAPMOD_STEP(__VA_ARGS__))		\
+		while (__left--)						\
+			__VA_ARGS__;						\
+} while (0)
+#define SNAPMOD_STEP(...)	(__left && ({ __VA_ARGS__; __left--; true; }))
+
+/* The same for a list, which may have one entry or thousands. */
+#define snapmod_repeat_many(count, ...) do {					\
+	size_t __left = (count);						\
+										\
+	if (__left & 1)								\
+		__VA_ARGS__;							\
+	if (__left & 2) {							\
+		__VA_ARGS__; __VA_ARGS__;					\
+	}									\
+	for (__left /= 4; __left; __left--) {					\
+		__VA_ARGS__; __VA_ARGS__; __VA_ARGS__; __VA_ARGS__;		\
+	}									\
 } while (0)
 
 /* A histogram is one too. */
