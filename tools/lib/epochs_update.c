@@ -149,30 +149,29 @@ static __always_inline int observe(struct snapmod *s, u32 index, u64 value, enum
 }
 
 static __always_inline int batch(struct snapmod *s, const struct snapmod_change *changes,
-				 enum row_way way, size_t count)
+				 enum row_way way, u32 size, size_t count)
 {
+	/* All that the check reads, with as much of it constant as can be. */
+	const struct snapmod_config shape = {
+		.kind = way == SOLO ? SNAPMOD_KIND_RECORD : SNAPMOD_KIND_COUNTER,
+		.components = s->config.components,
+		.words = words_at(s, size),
+	};
 	struct snapmod_writing w;
 
-	if (unlikely(snapmod_check_batch(&s->config, true, changes, count)))
+	if (unlikely(snapmod_check_batch(&shape, true, changes, count)))
 		return libsnapmod_by_ioctl.batch(s, changes, count);
-	if (!enter(s, way, s->config.words, &w))
+	if (!enter(s, way, shape.words, &w))
 		return has_own_row(way) ? refusal(s) : after(way)->batch(s, changes, count);
 	snapmod_write_batch(w, changes, count);
 	return leave(s, way);
 }
 
-static __always_inline int sized_batch(struct snapmod *s, const struct snapmod_change *changes,
-				       size_t count, enum row_way way)
-{
-	return way == BY_SEARCH ? batch(s, changes, way, count) :
-				  snapmod_by_size(count, batch, s, changes, way);
-}
-
 #define DEFINE_BATCH(way)									\
-static noinline int batch_##way(struct snapmod *s, const struct snapmod_change *changes,	\
-				size_t count)							\
+static noinline int batch_##way##_0(struct snapmod *s, const struct snapmod_change *changes,	\
+				    size_t count)						\
 {												\
-	return sized_batch(s, changes, count, way);						\
+	return batch(s, changes, way, 0, count);						\
 }
 
 DEFINE_ADD(SOLO)
@@ -215,6 +214,20 @@ DEFINE_OBSERVE(BY_SEARCH)
 DEFINE_BATCH(BY_SEARCH)
 DEFINE_WORDS(add_words, BY_SEARCH, 0)
 
+/* The loop is apart, or every size would save the registers that it needs. */
+#define DEFINE_SHORT_BATCH(name, way, size)							\
+static int name(struct snapmod *s, const struct snapmod_change *changes, size_t count)		\
+{												\
+	if (!snapmod_own_size(count))								\
+		return batch_##way##_0(s, changes, count);					\
+	return snapmod_by_size(count, batch, s, changes, way, size);				\
+}
+
+DEFINE_SHORT_BATCH(batch_of_registers, SOLO, 1)
+DEFINE_SHORT_BATCH(batch_SOLO, SOLO, 0)
+DEFINE_SHORT_BATCH(batch_BY_WRITER, BY_WRITER, 0)
+DEFINE_SHORT_BATCH(batch_BY_HINT, BY_HINT, 0)
+
 #define ADDS(way, size) \
 	.add = add_##way, .add_words = add_words_##way##_##size, .batch = batch_##way
 #define RECORDS(size) \
@@ -223,7 +236,8 @@ DEFINE_WORDS(add_words, BY_SEARCH, 0)
 #define COUNTERS(way, size)	{ ADDS(way, size), .add_pairs = add_pairs_##way }
 
 static const struct updates registers = {
-	ADDS(SOLO, 1), .set = set, .set_if = set_if, .set_words = set_words_SOLO_1
+	.set = set, .add = add_SOLO, .set_if = set_if, .set_words = set_words_SOLO_1,
+	.add_words = add_words_SOLO_1, .batch = batch_of_registers
 };
 
 static const struct updates records[] = {
@@ -243,7 +257,8 @@ static const struct updates histograms[] = {
 };
 
 static const struct updates by_search = {
-	ADDS(BY_SEARCH, 0), .add_pairs = add_pairs_BY_SEARCH, .observe = observe_BY_SEARCH
+	.add = add_BY_SEARCH, .add_words = add_words_BY_SEARCH_0, .add_pairs = add_pairs_BY_SEARCH,
+	.observe = observe_BY_SEARCH, .batch = batch_BY_SEARCH_0
 };
 
 const struct updates *libsnapmod_epochs_updates(const struct snapmod *s)

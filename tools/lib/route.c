@@ -23,7 +23,7 @@ static int no_rounds(struct snapmod *s, const u32 *indices, u32 first, u32 count
 	return otherwise(s, snapmod_select(indices, first, count), view);
 }
 
-slow_path const struct updates *libsnapmod_choose_updates(const struct snapmod *s)
+static const struct updates *mapped_updates(const struct snapmod *s)
 {
 	if (s->updates_epochs)
 		return libsnapmod_epochs_updates(s);
@@ -32,7 +32,23 @@ slow_path const struct updates *libsnapmod_choose_updates(const struct snapmod *
 	return &libsnapmod_by_ioctl;
 }
 
-slow_path scan_fn *libsnapmod_choose_scan(const struct snapmod *s)
+static __always_inline struct updates choose_updates(const struct snapmod *s)
+{
+	const struct updates *mapped = mapped_updates(s), *rest = &libsnapmod_by_ioctl;
+
+	return (struct updates){
+		.set = mapped->set ?: rest->set,
+		.add = mapped->add ?: rest->add,
+		.set_if = mapped->set_if ?: rest->set_if,
+		.set_words = mapped->set_words ?: rest->set_words,
+		.add_words = mapped->add_words ?: rest->add_words,
+		.add_pairs = mapped->add_pairs ?: rest->add_pairs,
+		.observe = mapped->observe ?: rest->observe,
+		.batch = mapped->batch ?: rest->batch,
+	};
+}
+
+static scan_fn *choose_scan(const struct snapmod *s)
 {
 	if (s->scans_epochs)
 		return libsnapmod_epochs_scan(s);
@@ -41,8 +57,8 @@ slow_path scan_fn *libsnapmod_choose_scan(const struct snapmod *s)
 
 uint32_t snapmod_mapped(const struct snapmod *s)
 {
-	return (scan_of(s) != no_rounds ? SNAPMOD_MAPPED_SCANS : 0) |
-	       (updates_of(s) != &libsnapmod_by_ioctl ? SNAPMOD_MAPPED_UPDATES : 0);
+	return (choose_scan(s) != no_rounds ? SNAPMOD_MAPPED_SCANS : 0) |
+	       (mapped_updates(s) != &libsnapmod_by_ioctl ? SNAPMOD_MAPPED_UPDATES : 0);
 }
 
 static bool scan_for_others(const struct snapmod_epoch_store *store, struct snapmod_selection sel,
@@ -54,17 +70,68 @@ static bool scan_for_others(const struct snapmod_epoch_store *store, struct snap
 /* The last step in opening a handle. */
 void libsnapmod_route(struct snapmod *s)
 {
-	const struct updates *updates = libsnapmod_choose_updates(s);
 	struct routed *routed = (struct routed *)s;
 
-	routed->updates = updates;
-	routed->scan = libsnapmod_choose_scan(s);
+	routed->updates = choose_updates(s);
+	routed->scan = choose_scan(s);
 	s->mappings[OPENER].size = opener();
 
-	s->epochs.set = updates->set ?: libsnapmod_by_ioctl.set;
-	s->epochs.set_words = updates->set_words ?: libsnapmod_by_ioctl.set_words;
-	s->epochs.add_words = updates->add_words ?: libsnapmod_by_ioctl.add_words;
-	s->epochs.observe = updates->observe ?: libsnapmod_by_ioctl.observe;
-	s->epochs.batch = updates->batch ?: libsnapmod_by_ioctl.batch;
+	s->epochs.set = routed->updates.set;
+	s->epochs.set_words = routed->updates.set_words;
+	s->epochs.add_words = routed->updates.add_words;
+	s->epochs.observe = routed->updates.observe;
+	s->epochs.batch = routed->updates.batch;
 	s->epochs.scan = scan_for_others;
+}
+
+/* A foreign handle has no room for our route, so each call chooses it again. */
+
+static int set(struct snapmod *s, u32 index, u64 value)
+{
+	return choose_updates(s).set(s, index, value);
+}
+
+static int add(struct snapmod *s, u32 index, u64 delta, u64 *old)
+{
+	return choose_updates(s).add(s, index, delta, old);
+}
+
+static int set_if(struct snapmod *s, u32 index, u64 expected, u64 value, u64 *old)
+{
+	return choose_updates(s).set_if(s, index, expected, value, old);
+}
+
+static int set_words(struct snapmod *s, u32 index, const u64 *words, size_t count)
+{
+	return choose_updates(s).set_words(s, index, words, count);
+}
+
+static int add_words(struct snapmod *s, u32 index, const u64 *deltas, size_t count)
+{
+	return choose_updates(s).add_words(s, index, deltas, count);
+}
+
+static int add_pairs(struct snapmod *s, u32 index, const struct snapmod_pair *pairs, size_t count)
+{
+	return choose_updates(s).add_pairs(s, index, pairs, count);
+}
+
+static int observe(struct snapmod *s, u32 index, u64 value)
+{
+	return choose_updates(s).observe(s, index, value);
+}
+
+static int batch(struct snapmod *s, const struct snapmod_change *changes, size_t count)
+{
+	return choose_updates(s).batch(s, changes, count);
+}
+
+const struct updates libsnapmod_foreign_updates = {
+	set, add, set_if, set_words, add_words, add_pairs, observe, batch
+};
+
+int libsnapmod_foreign_scan(struct snapmod *s, const u32 *indices, u32 first, u32 count, u64 *view,
+			    fallback_fn *otherwise)
+{
+	return choose_scan(s)(s, indices, first, count, view, otherwise);
 }

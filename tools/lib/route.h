@@ -43,7 +43,7 @@ typedef int scan_fn(struct snapmod *s, const u32 *indices, u32 first, u32 count,
 /* What we allocate. Other copies of the library know only of its first part. */
 struct routed {
 	struct snapmod handle;
-	const struct updates *updates;	/* one that is NULL goes by ioctl */
+	struct updates updates;
 	scan_fn *scan;
 };
 
@@ -52,9 +52,10 @@ struct routed {
 /* route.c */
 extern size_t libsnapmod_opener;
 void libsnapmod_route(struct snapmod *s);
-const struct updates *libsnapmod_choose_updates(const struct snapmod *s);
-scan_fn *libsnapmod_choose_scan(const struct snapmod *s);
+extern const struct updates libsnapmod_foreign_updates;
+scan_fn libsnapmod_foreign_scan;
 
+/* Each is in the file of its name. An update that is NULL is to go by ioctl. */
 const struct updates *libsnapmod_helping_updates(const struct snapmod *s);
 const struct updates *libsnapmod_epochs_updates(const struct snapmod *s);
 scan_fn *libsnapmod_helping_scan(const struct snapmod *s);
@@ -68,10 +69,7 @@ int libsnapmod_reduce_by_ioctl(struct snapmod *s, struct snapmod_selection sel, 
 
 #pragma GCC visibility pop
 
-/*
- * Another copy's handle may be shorter than ours, and its code may be gone. So we choose
- * a route for that at each call.
- */
+/* If not, it is foreign: it may be shorter than ours, and its opener's code may be gone. */
 static __always_inline bool opened_here(const struct snapmod *s)
 {
 	return likely(s->mappings[OPENER].size ==
@@ -80,12 +78,12 @@ static __always_inline bool opened_here(const struct snapmod *s)
 
 static __always_inline const struct updates *updates_of(const struct snapmod *s)
 {
-	return opened_here(s) ? ((const struct routed *)s)->updates : libsnapmod_choose_updates(s);
+	return opened_here(s) ? &((const struct routed *)s)->updates : &libsnapmod_foreign_updates;
 }
 
 static __always_inline scan_fn *scan_of(const struct snapmod *s)
 {
-	return opened_here(s) ? ((const struct routed *)s)->scan : libsnapmod_choose_scan(s);
+	return opened_here(s) ? ((const struct routed *)s)->scan : libsnapmod_foreign_scan;
 }
 
 /* Returns whether the mapping gave a view. */

@@ -31,11 +31,10 @@ static __always_inline int scan(struct snapmod *s, struct snapmod_selection sel,
 int snapmod_scan_words(struct snapmod *s, const uint32_t *indices, size_t count, uint64_t *out,
 		       size_t length)
 {
-	if (snapmod_list_is_missing(indices, count))
-		return -EFAULT;
 	/* So that the rest knows that it has a list. */
 	if (unlikely(!indices))
-		return snapmod_scan_range_words(s, 0, 0, out, length);
+		return snapmod_list_is_missing(indices, count) ? -EFAULT :
+		       snapmod_scan_range_words(s, 0, 0, out, length);
 	return scan(s, snapmod_select(indices, 0, count), out, length);
 }
 
