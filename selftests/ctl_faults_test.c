@@ -153,7 +153,7 @@ TEST(a_signal_leaves_no_temporary_file)
 		sprintf(command, "ls %s && rm -r %s", folder, folder);
 		ASSERT_EQ(0, shell(command));
 		if (WIFEXITED(status) && WEXITSTATUS(status) == KSFT_SKIP)
-			SKIP(return, "the kernel has no F_NOTIFY");
+			SKIP(return, "needs CONFIG_DNOTIFY");
 		EXPECT_EQ(signals[i], WIFSIGNALED(status) ? WTERMSIG(status) : 0);
 		EXPECT_STREQ("a.prom\n", output);
 	}
