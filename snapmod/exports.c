@@ -7,6 +7,7 @@
 #include "core/metric.h"
 #include "core/names.h"
 #include "core/refusal.h"
+#include "core/roster.h"
 #include "core/updates.h"
 #include "engines/lane.h"
 #include "exports.h"
@@ -95,19 +96,25 @@ int snapmod_algorithm_with(u32 number, u32 flags, struct snapmod_algorithm_info 
 }
 EXPORT_SYMBOL_GPL(snapmod_algorithm_with);
 
+static int add_prefix(const char *name, char whole[SNAPMOD_NAME_SIZE])
+{
+	int length, err = snapmod_name_check(name);
+
+	if (err)
+		return err;
+	length = snprintf(whole, SNAPMOD_NAME_SIZE, SNAPMOD_KERNEL_PREFIX "%s", name);
+	return length < SNAPMOD_NAME_SIZE ? 0 : -ENAMETOOLONG;
+}
+
 int snapmod_publish(struct snapmod *s, const char *name, umode_t mode)
 {
-	char whole[SNAPMOD_NAME_SIZE] = SNAPMOD_KERNEL_PREFIX;
-	size_t prefix = strlen(SNAPMOD_KERNEL_PREFIX);
-	int err = snapmod_name_check(name);
+	char whole[SNAPMOD_NAME_SIZE];
+	int err = add_prefix(name, whole);
 
 	if (err)
 		return err;
 	if (!s->handle.object->by_kernel)
 		return -EBUSY;
-	if (prefix + strlen(name) >= sizeof(whole))
-		return -ENAMETOOLONG;
-	memcpy(whole + prefix, name, strlen(name));
 	err = snapmod_name_add(s->handle.object, whole, mode);
 	if (!err)
 		s->handle.published = true;
@@ -184,7 +191,7 @@ static int check_limits(const struct snapmod_table *table, const struct snapmod_
 	/* A user's writer handle would have every update refused. */
 	if (is_solo(table) && !limits->any_algorithm)
 		return -EOPNOTSUPP;
-	if (exceeds(config->max_scan * config->words, limits->scan_words,
+	if (exceeds(config->max_scan * snapmod_view_words(config), limits->scan_words,
 		    SNAPMOD_KERNEL_DEFAULT_SCAN) ||
 	    exceeds(config->max_scanners, limits->scanners, SNAPMOD_KERNEL_DEFAULT_SCANNERS) ||
 	    exceeds(config->max_rows, limits->rows, SNAPMOD_KERNEL_DEFAULT_ROWS))
@@ -314,6 +321,9 @@ EXPORT_SYMBOL_GPL(snapmod_bounds);
 
 int snapmod_set(struct snapmod *s, u32 index, u64 value)
 {
+	/* By the operation, which the usual set tests anyway. Any other kind gets -EOPNOTSUPP. */
+	if (unlikely(!s->handle.table->ops->set))
+		return snapmod_roster_set(&s->handle, index, value, SNAPMOD_ATOMIC);
 	return snapmod_do_set(s->handle.table, index, value, s->handle.how);
 }
 EXPORT_SYMBOL_GPL(snapmod_set);
@@ -553,6 +563,8 @@ EXPORT_SYMBOL_GPL(snapmod_join);
 
 int snapmod_leave(struct snapmod *s, u32 member)
 {
+	if (snapmod_is_roster(s->handle.table))
+		return snapmod_roster_leave(&s->handle, member, SNAPMOD_ATOMIC);
 	return snapmod_handle_leave(&s->handle, member);
 }
 EXPORT_SYMBOL_GPL(snapmod_leave);
@@ -562,3 +574,67 @@ int snapmod_members(struct snapmod *s, u64 *bitmap, size_t length)
 	return snapmod_handle_members(&s->handle, bitmap, length);
 }
 EXPORT_SYMBOL_GPL(snapmod_members);
+
+struct snapmod *snapmod_roster(const char *name, u32 seats, umode_t mode)
+{
+	char whole[SNAPMOD_NAME_SIZE] = "";
+	struct snapmod_handle *handle;
+	int err = name ? add_prefix(name, whole) : 0;
+	bool is_new;
+
+	if (err)
+		return ERR_PTR(err);
+	handle = snapmod_roster_open(whole, seats, mode, true, &is_new);
+	if (IS_ERR(handle))
+		return ERR_CAST(handle);
+	err = is_new ? snapmod_roster_publish(handle, whole, mode) : 0;
+	if (!err)
+		return container_of(handle, struct snapmod, handle);
+	snapmod_handle_put(handle);
+	return ERR_PTR(err);
+}
+EXPORT_SYMBOL_GPL(snapmod_roster);
+
+int snapmod_enter(struct snapmod *s, u64 value)
+{
+	struct snapmod_table *table = s->handle.table;
+	int seat;
+
+	if (!snapmod_is_roster(table))
+		return -EOPNOTSUPP;
+	seat = snapmod_seats_enter(table, &s->handle.holder, value);
+	if (seat >= 0)
+		table->ops->help(table, seat);
+	return seat;
+}
+EXPORT_SYMBOL_GPL(snapmod_enter);
+
+int snapmod_reduce_members(struct snapmod *s, u32 function, u64 *out)
+{
+	struct snapmod_tally tally = { .function = function };
+	struct snapmod_table *table = s->handle.table;
+	int err = snapmod_check_reduce_members(&table->config, function, out);
+
+	if (!err)
+		err = snapmod_seats_scan(table, &tally, SNAPMOD_ATOMIC);
+	return err ? err : snapmod_tally_end(&tally, out);
+}
+EXPORT_SYMBOL_GPL(snapmod_reduce_members);
+
+int snapmod_scan_members(struct snapmod *s, struct snapmod_member *members, size_t length)
+{
+	struct snapmod_tally tally = { .list = members, .room = length };
+	struct snapmod_table *table = s->handle.table;
+	int err = snapmod_check_scan_members(&table->config, members, length);
+
+	if (!err)
+		err = snapmod_seats_scan(table, &tally, SNAPMOD_ATOMIC);
+	return err ? err : snapmod_tally_end(&tally, NULL);
+}
+EXPORT_SYMBOL_GPL(snapmod_scan_members);
+
+int snapmod_seat_pid(struct snapmod *s, u32 seat)
+{
+	return snapmod_roster_pid(&s->handle, seat);
+}
+EXPORT_SYMBOL_GPL(snapmod_seat_pid);

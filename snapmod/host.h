@@ -102,6 +102,33 @@ static inline bool snapmod_in_vfork_child(void)
 	return READ_ONCE(current->vfork_done);
 }
 
+/* A process, until it exits or runs another program. All zero is kernel code. */
+struct snapmod_process {
+	struct pid *pid;
+	const struct mm_struct *mm;
+};
+
+static inline bool snapmod_process_is_current(struct snapmod_process process)
+{
+	return process.mm == current->mm;
+}
+
+/* In the caller's namespace, or 0. */
+static inline pid_t snapmod_process_id(struct snapmod_process process)
+{
+	return pid_vnr(process.pid);
+}
+
+struct snapmod_handle;
+struct snapmod_holder;
+
+/*
+ * The holder of the calling process's mapping at @address, which is made at first use; or an
+ * ERR_PTR(). It lasts until the unlock. The caller must not touch user memory meanwhile.
+ */
+struct snapmod_holder *snapmod_holder_lock(const struct snapmod_handle *handle, u64 address);
+void snapmod_holder_unlock(void);
+
 struct snapmod_call;
 
 /* Told of each call that gave help or asked for it. Any context. */

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Mapping an object's areas. A mapping holds its file, and so the object. */
 #include "core/handle.h"
+#include "holder.h"
 #include "mmap.h"
 
 static struct snapmod_table *table_of(struct file *file)
@@ -143,6 +144,10 @@ int snapmod_mmap(struct file *file, struct vm_area_struct *vma)
 		return -EACCES;
 	/* Without VM_DONTEXPAND, mremap() could stretch a writable area over the next. */
 	vm_flags_mod(vma, VM_DONTEXPAND | VM_DONTDUMP, area->writable ? 0 : VM_MAYWRITE);
+	if (snapmod_is_roster(table) && area == &table->areas[SNAPMOD_REGION_HOLDER]) {
+		vma->vm_ops = &snapmod_holder_ops;
+		return 0;
+	}
 	if (area == &table->areas[SNAPMOD_REGION_WRITER])
 		return map_writer(table, vma);
 	vma->vm_ops = &area_ops;

@@ -144,7 +144,7 @@ int snapmod_series(struct snapmod *s, const char * const *keys, u32 flags,
 
 /**
  * struct snapmod_limits - what a caller accepts of an object; zero for SNAPMOD_KERNEL_DEFAULT_*
- * @scan_words: the words in the largest scan, up to SNAPMOD_KERNEL_MAX_SCAN
+ * @scan_words: the words in the largest scan, or a roster's seats; up to SNAPMOD_KERNEL_MAX_SCAN
  * @scanners: the scans from user space that one update may have to help
  * @rows: the user rows of a counter
  * @row_words: the words in a counter, of which attaching allocates four copies for each CPU
@@ -188,7 +188,7 @@ struct snapmod *snapmod_attach(const char *name, const struct snapmod_limits *li
 struct snapmod *snapmod_open_writer(struct snapmod *s);
 
 /**
- * snapmod_put() - give up a handle, its memberships, and the name that it published
+ * snapmod_put() - give up a handle, its memberships and seats, and the name that it published
  * @s: the handle, with no call in progress; or NULL or an ERR_PTR()
  *
  * The object lasts while it has another handle, a mapping or a name.
@@ -251,7 +251,7 @@ int snapmod_set_label(struct snapmod *s, u32 index, const char *label);
 int snapmod_bounds(struct snapmod *s, s64 *bounds, size_t length);
 
 /**
- * snapmod_set() - set a register, or a record of one word
+ * snapmod_set() - set a register, a record of one word, or a seat of a roster
  * @s: a handle
  * @index: the component
  * @value: its new value
@@ -262,7 +262,7 @@ int snapmod_bounds(struct snapmod *s, s64 *bounds, size_t length);
  *
  * Context: Any context.
  * Return: 0, -ERANGE for a bad index, -EOPNOTSUPP on another kind of object, -EINVAL
- * on a wider record, -EBUSY or -ETIMEDOUT.
+ * on a wider record, -ENOENT for a seat that @s does not hold, -EBUSY or -ETIMEDOUT.
  */
 int snapmod_set(struct snapmod *s, u32 index, u64 value);
 
@@ -514,11 +514,11 @@ int snapmod_fold_range(struct snapmod *s, u32 first, size_t count, snapmod_fold_
 int snapmod_join(struct snapmod *s, u32 member);
 
 /**
- * snapmod_leave() - leave an active set, in constant time
- * @s: the handle that joined
- * @member: the number that it joined under
+ * snapmod_leave() - leave an active set, in constant time; or give up a seat of a roster
+ * @s: the handle that joined or entered
+ * @member: the number that it joined under, or the seat
  *
- * Context: Any context.
+ * Context: Any context on an active set. On a roster it may sleep.
  * Return: 0, -ENOENT if @s owns no such membership, -ERANGE or -EOPNOTSUPP.
  */
 int snapmod_leave(struct snapmod *s, u32 member);
@@ -530,11 +530,73 @@ int snapmod_leave(struct snapmod *s, u32 member);
  * @length: how many words fit in @bitmap
  *
  * It reports everyone who stayed joined during the call. Anyone who joins or leaves meanwhile
- * may or may not appear.
+ * may or may not appear. On a roster it reports the seats that are held, idle or not.
  *
  * Context: Any context.
  * Return: 0, -EMSGSIZE if @length is too small for the whole set, or -EOPNOTSUPP.
  */
 int snapmod_members(struct snapmod *s, u64 *bitmap, size_t length);
+
+/**
+ * snapmod_roster() - make a roster and publish it, or share the one that kernel code has made
+ * @name: its name, which gets SNAPMOD_KERNEL_PREFIX in front; or NULL for a new one with none
+ * @seats: how many, up to SNAPMOD_MAX_MEMBERS. Each costs 80 bytes for each CPU.
+ * @mode: the permissions of a new one, as for snapmod_publish(); zero for 0400
+ *
+ * The name lasts until snapmod_put() of the last handle that shares it. For a user's roster, see
+ * snapmod_attach().
+ *
+ * Context: May sleep.
+ * Return: A handle, or an ERR_PTR() with an error of SNAPMOD_IOC_ROSTER.
+ */
+struct snapmod *snapmod_roster(const char *name, u32 seats, umode_t mode);
+
+/**
+ * snapmod_enter() - take the lowest free seat of a roster, until a leave or snapmod_put()
+ * @s: a handle, which then holds the seat
+ * @value: the seat's first value, or zero for idle
+ *
+ * Context: May sleep.
+ * Return: The seat, -ENOSPC if all are held, -EOPNOTSUPP on another kind of object, or -ETIMEDOUT.
+ */
+int snapmod_enter(struct snapmod *s, u64 value);
+
+/**
+ * snapmod_reduce_members() - reduce the seats that are not idle, as they stood at one instant
+ * @s: a handle on a roster
+ * @function: SNAPMOD_FN_SUM, SNAPMOD_FN_MIN or SNAPMOD_FN_MAX, all of them unsigned
+ * @out: the result
+ *
+ * Wait-free. It scans up to the highest seat that is held. If that changes meanwhile it does so
+ * once more, and then scans every seat.
+ *
+ * Context: Any context.
+ * Return: 0; -ENODATA for the minimum or maximum of none; -EOVERFLOW if the sum does not fit, with
+ * it modulo 2^64 in @out; -EINVAL for @function; -EOPNOTSUPP, -EBUSY or -ETIMEDOUT.
+ */
+int snapmod_reduce_members(struct snapmod *s, u32 function, u64 *out);
+
+/**
+ * snapmod_scan_members() - list the seats that are not idle, as they stood at one instant
+ * @s: a handle on a roster
+ * @members: the result, in the order of the seats; undefined after an error
+ * @length: how many fit in @members
+ *
+ * Context: Any context.
+ * Return: How many there were, -EMSGSIZE if that is over @length, -EOPNOTSUPP, -EBUSY or
+ * -ETIMEDOUT.
+ */
+int snapmod_scan_members(struct snapmod *s, struct snapmod_member *members, size_t length);
+
+/**
+ * snapmod_seat_pid() - get the process that holds a seat just now
+ * @s: a handle on a roster
+ * @seat: the seat
+ *
+ * Context: May sleep.
+ * Return: Its pid in the current task's namespace, or 0 if it has none there or is kernel code.
+ * Or -ENOENT if the seat is free, -ERANGE or -EOPNOTSUPP.
+ */
+int snapmod_seat_pid(struct snapmod *s, u32 seat);
 
 #endif

@@ -38,6 +38,13 @@ static const struct snapmod_algorithm *find(const char *name, u32 skip, struct m
 	return NULL;
 }
 
+static const struct snapmod_algorithm *default_for(u32 kind)
+{
+	if (kind == SNAPMOD_KIND_ACTIVE_SET)
+		return &snapmod_bitmap_set;
+	return kind == SNAPMOD_KIND_ROSTER ? &snapmod_seats : &snapmod_helping;
+}
+
 /* Returns NULL if there is none such. Otherwise the caller has pinned *@owner, if any. */
 const struct snapmod_algorithm *snapmod_algorithm_get(const struct snapmod_config *config,
 						      struct module **owner)
@@ -47,8 +54,7 @@ const struct snapmod_algorithm *snapmod_algorithm_get(const struct snapmod_confi
 
 	*owner = NULL;
 	if (!*name || !strncmp(name, SNAPMOD_DEFAULT_ALGORITHM, SNAPMOD_ALGORITHM_SIZE))
-		return config->kind == SNAPMOD_KIND_ACTIVE_SET ? &snapmod_bitmap_set :
-								 &snapmod_helping;
+		return default_for(config->kind);
 	if (!strncmp(name, SNAPMOD_EPOCHS, SNAPMOD_ALGORITHM_SIZE))
 		return &snapmod_epochs;
 	mutex_lock(&providers_lock);

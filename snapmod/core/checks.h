@@ -219,4 +219,20 @@ static inline int snapmod_check_fold(const struct snapmod_config *config,
 	return has_function ? snapmod_check_selection(config, sel) : -EFAULT;
 }
 
+static __always_inline int snapmod_check_scan_members(const struct snapmod_config *config,
+						      bool has_list, size_t length)
+{
+	if (unlikely(config->kind != SNAPMOD_KIND_ROSTER))
+		return -EOPNOTSUPP;
+	return unlikely(!has_list && length) ? -EFAULT : 0;
+}
+
+static __always_inline int snapmod_check_reduce_members(const struct snapmod_config *config,
+							u32 function, bool has_result)
+{
+	if (unlikely(!function || function > SNAPMOD_FN_MAX))
+		return -EINVAL;
+	return snapmod_check_scan_members(config, has_result, 1);
+}
+
 #endif

@@ -4,6 +4,7 @@
 #include "ioctl.h"
 #include "ioctl_args.h"
 #include "names.h"
+#include "roster.h"
 
 static struct snapmod_object *create_with_fields(struct snapmod_shape *shape, u64 address)
 {
@@ -152,6 +153,8 @@ int snapmod_device_ioctl(unsigned int cmd, unsigned long arg, struct snapmod_ope
 		return ioctl_algorithm(io);
 	case SNAPMOD_CALL(SNAPMOD_IOC_DECLARE):
 		return snapmod_ioctl_declare(io, opening);
+	case SNAPMOD_CALL(SNAPMOD_IOC_ROSTER):
+		return snapmod_ioctl_roster(io, opening);
 	default:
 		return -ENOTTY;
 	}
@@ -162,6 +165,8 @@ int snapmod_opening_finish(const struct snapmod_opening *opening)
 {
 	if (opening->is_new_metric)
 		return snapmod_finish_declare(opening);
+	if (opening->is_new_roster)
+		return snapmod_roster_publish(opening->handle, opening->name, opening->mode);
 	if (!opening->name[0])
 		return 0;
 	return snapmod_name_add(opening->handle->object, opening->name, opening->mode);

@@ -28,6 +28,35 @@ struct snapmod_handle *snapmod_handle_new(struct snapmod_object *object, bool wr
 	return handle;
 }
 
+/* A writable handle for what snapmod_name_share() found. Passes an ERR_PTR() on. */
+struct snapmod_handle *snapmod_handle_of_share(struct snapmod_object *object, bool by_kernel)
+{
+	struct snapmod_handle *handle = snapmod_handle_new(object, true);
+
+	if (IS_ERR(object) || !by_kernel)
+		return handle;
+	/* Our share of the name still holds the object. */
+	if (IS_ERR(handle))
+		snapmod_name_withdraw(object);
+	else
+		handle->published = true;
+	return handle;
+}
+
+/* After snapmod_name_share() of a new handle's object: move to the @winner, if it lost. */
+int snapmod_handle_settle(struct snapmod_handle *handle, struct snapmod_object *winner)
+{
+	if (IS_ERR(winner))
+		return PTR_ERR(winner);
+	handle->published = handle->object->by_kernel;
+	if (winner) {
+		snapmod_object_put(handle->object);
+		handle->object = winner;
+		handle->table = winner->table;
+	}
+	return 0;
+}
+
 void snapmod_handle_put(struct snapmod_handle *handle)
 {
 	struct snapmod_active_cursor cursor = {};
@@ -35,6 +64,8 @@ void snapmod_handle_put(struct snapmod_handle *handle)
 
 	while (snapmod_active_next(&handle->joined, &cursor, &member))
 		handle->table->ops->leave(handle->table, member);
+	if (handle->holder.seats)
+		snapmod_seats_release(handle->table, &handle->holder);
 	if (handle->how & SNAPMOD_BY_OWNER)
 		handle->table->ops->close_writer(handle->table, 0);
 	if (handle->published)
@@ -133,7 +164,7 @@ int snapmod_handle_members(struct snapmod_handle *handle, u64 *bitmap, size_t le
 {
 	if (!handle->table->ops->members)
 		return -EOPNOTSUPP;
-	if (length < snapmod_active_words(&handle->joined))
+	if (length < snapmod_handle_member_words(handle))
 		return -EMSGSIZE;
 	if (!bitmap)
 		return -EFAULT;

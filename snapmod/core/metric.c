@@ -75,9 +75,7 @@ static int check_user(const struct snapmod_object *object, const struct snapmod_
 
 	if (!snapmod_name_permits(object, true))
 		return snapmod_refuse(why, -EACCES, "it exists, and its mode forbids you to write");
-	/* Any user can take a name first. Only one who asks to share must get another's object. */
-	if (!uid_eq(object->uid, current_fsuid()) && !uid_eq(object->uid, GLOBAL_ROOT_UID) &&
-	    !(d->metric.mode & 0022))
+	if (!snapmod_name_is_trusted(object) && !snapmod_mode_shares(d->metric.mode))
 		return snapmod_refuse(why, -EEXIST, "it exists and belongs to user %u: %s", owner,
 				      "to share it, both must give a mode that lets others write");
 	return 0;
@@ -105,45 +103,34 @@ static struct snapmod_object *vet(struct snapmod_object *object,
 	return ERR_PTR(err);
 }
 
+static bool is_metric(const struct snapmod_object *object)
+{
+	return object->declared;
+}
+
 /* Also completes @d. With *@is_new, snapmod_metric_publish() is to follow. */
 struct snapmod_handle *snapmod_metric_open(struct snapmod_declaration *d, bool *is_new, char *why)
 {
 	int err = snapmod_declaration_complete(d, why);
 	struct snapmod_object *object;
-	struct snapmod_handle *handle;
 
 	if (err)
 		return ERR_PTR(err);
-	object = vet(snapmod_name_share(d->name, NULL), d, why);
+	object = vet(snapmod_name_share(d->name, NULL, 0, is_metric), d, why);
 	*is_new = !object;
 	if (*is_new)
 		return snapmod_handle_new(make(d), true);
-	handle = snapmod_handle_new(object, true);
-	if (IS_ERR(object) || !d->by_kernel)
-		return handle;
-	/* Our share of the name still holds the object. */
-	if (IS_ERR(handle))
-		snapmod_name_withdraw(object);
-	else
-		handle->published = true;
-	return handle;
+	return snapmod_handle_of_share(object, d->by_kernel);
 }
 
 /* For a new handle that nothing else can reach yet. */
 int snapmod_metric_publish(struct snapmod_handle *handle, char *why)
 {
 	const struct snapmod_declaration *d = &handle->object->declared->declaration;
-	struct snapmod_object *winner = vet(snapmod_name_share(d->name, handle->object), d, why);
+	struct snapmod_object *winner;
 
-	if (IS_ERR(winner))
-		return PTR_ERR(winner);
-	handle->published = d->by_kernel;
-	if (winner) {
-		snapmod_object_put(handle->object);
-		handle->object = winner;
-		handle->table = winner->table;
-	}
-	return 0;
+	winner = snapmod_name_share(d->name, handle->object, d->metric.mode, is_metric);
+	return snapmod_handle_settle(handle, vet(winner, d, why));
 }
 
 /* Put the values of @keys in the declared order. */

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* The machine-wide names, and who may use them. A name holds its object and the module. */
-#include "metric.h"
 #include "names.h"
 
 #define NAME_CHARACTERS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_.-"
@@ -123,10 +122,11 @@ struct snapmod_object *snapmod_name_find(const char *name)
 }
 
 /*
- * Returns a reference to the metric of this name, with a share in the name if it is kernel
- * code's; or an ERR_PTR(). If there is none it returns NULL, and any @fresh metric has the name.
+ * Returns a reference to the object of this name if it @suits, with a share in the name if it is
+ * kernel code's; or an ERR_PTR(). With none it returns NULL, and any @fresh one has the name.
  */
-struct snapmod_object *snapmod_name_share(const char *name, struct snapmod_object *fresh)
+struct snapmod_object *snapmod_name_share(const char *name, struct snapmod_object *fresh, u32 mode,
+					  bool (*suits)(const struct snapmod_object *object))
 {
 	struct snapmod_object *object;
 
@@ -135,9 +135,8 @@ struct snapmod_object *snapmod_name_share(const char *name, struct snapmod_objec
 	if (PTR_ERR(object) == -ENOENT) {
 		object = NULL;
 		if (fresh)
-			object = ERR_PTR(insert(fresh, name,
-						fresh->declared->declaration.metric.mode));
-	} else if (!IS_ERR(object) && !object->declared) {
+			object = ERR_PTR(insert(fresh, name, mode));
+	} else if (!IS_ERR(object) && !suits(object)) {
 		object = ERR_PTR(-EEXIST);
 	} else if (!IS_ERR(object)) {
 		kref_get(&object->ref);
@@ -160,6 +159,12 @@ bool snapmod_name_permits(const struct snapmod_object *object, bool write)
 	else if (in_group_p(object->gid))
 		granted >>= 3;
 	return (granted & wanted) == wanted || capable(CAP_DAC_OVERRIDE);
+}
+
+/* Whether the current task may take it for its own, though any user can take a name first. */
+bool snapmod_name_is_trusted(const struct snapmod_object *object)
+{
+	return uid_eq(object->uid, current_fsuid()) || uid_eq(object->uid, GLOBAL_ROOT_UID);
 }
 
 /* Ends by unlocking, so that a large object is not freed under the lock. */

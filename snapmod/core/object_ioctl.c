@@ -7,6 +7,7 @@
  */
 #include "ioctl.h"
 #include "ioctl_args.h"
+#include "roster.h"
 #include "updates.h"
 
 /* Arrays of up to so many words need no allocation. */
@@ -52,11 +53,16 @@ static int ioctl_info(struct snapmod_handle *handle, struct snapmod_io io)
 	return snapmod_copy_out(io, &info, sizeof(info), LEAST_INFO);
 }
 
-static int update(struct snapmod_table *table, unsigned int call,
+static int update(struct snapmod_handle *handle, unsigned int call,
 		  const struct snapmod_update_args *args, u64 *old)
 {
+	struct snapmod_table *table = handle->table;
+
 	switch (call) {
 	case SNAPMOD_CALL(SNAPMOD_IOC_SET):
+		if (snapmod_is_roster(table))
+			return snapmod_roster_set(handle, args->index, args->value,
+						  SNAPMOD_SLEEPING);
 		return snapmod_do_set(table, args->index, args->value, SNAPMOD_SLEEPING);
 	case SNAPMOD_CALL(SNAPMOD_IOC_ADD):
 		return snapmod_do_fetch_add(table, args->index, args->value, old, SNAPMOD_SLEEPING);
@@ -88,7 +94,7 @@ static int ioctl_update(struct snapmod_handle *handle, struct snapmod_io io, uns
 	if (!handle->writable)
 		return -EBADF;
 
-	err = update(handle->table, call, &args, &old);
+	err = update(handle, call, &args, &old);
 	if (err || !returns_old)
 		return err;
 	return put_user(old, &user_args->old);
@@ -254,10 +260,17 @@ static int help(struct snapmod_handle *handle, u32 index)
 
 	if (!handle->writable)
 		return -EBADF;
-	err = snapmod_check_update(&table->config, table->ops->scan, &index);
+	err = snapmod_check_update(&table->config, table->ops->scan || table->ops->help, &index);
 	if (!err && table->ops->help)
 		table->ops->help(table, index);
 	return err;
+}
+
+static int leave(struct snapmod_handle *handle, u32 index)
+{
+	if (snapmod_is_roster(handle->table))
+		return snapmod_roster_leave(handle, index, SNAPMOD_SLEEPING);
+	return snapmod_handle_leave(handle, index);
 }
 
 static int claim_row(struct snapmod_handle *handle, u64 key)
@@ -369,9 +382,9 @@ int snapmod_object_ioctl(struct snapmod_handle *handle, unsigned int cmd, unsign
 	case SNAPMOD_CALL(SNAPMOD_IOC_JOIN):
 		return ioctl_on_index(handle, io, snapmod_handle_join);
 	case SNAPMOD_CALL(SNAPMOD_IOC_LEAVE):
-		return ioctl_on_index(handle, io, snapmod_handle_leave);
+		return ioctl_on_index(handle, io, leave);
 	case SNAPMOD_CALL(SNAPMOD_IOC_MEMBERS):
-		return ioctl_get_array(handle, io, snapmod_active_words(&handle->joined),
+		return ioctl_get_array(handle, io, snapmod_handle_member_words(handle),
 				       snapmod_handle_members);
 	case SNAPMOD_CALL(SNAPMOD_IOC_BOUNDS):
 		return ioctl_get_array(handle, io, handle->table->buckets.count,
@@ -388,6 +401,12 @@ int snapmod_object_ioctl(struct snapmod_handle *handle, unsigned int cmd, unsign
 		return snapmod_ioctl_series(handle, io);
 	case SNAPMOD_CALL(SNAPMOD_IOC_LIST_SERIES):
 		return snapmod_ioctl_list_series(handle, io);
+	case SNAPMOD_CALL(SNAPMOD_IOC_ENTER):
+		return snapmod_ioctl_enter(handle, io);
+	case SNAPMOD_CALL(SNAPMOD_IOC_SCAN_MEMBERS):
+		return snapmod_ioctl_scan_members(handle, io);
+	case SNAPMOD_CALL(SNAPMOD_IOC_SEAT_PID):
+		return ioctl_on_index(handle, io, snapmod_roster_pid);
 	default:
 		return -ENOTTY;
 	}

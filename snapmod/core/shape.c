@@ -45,6 +45,21 @@ static int settle_limits(struct snapmod_config *config, bool by_kernel,
 	return 0;
 }
 
+/* It takes its own config again, as other kinds do. Its limits let kernel code attach. */
+static int settle_roster(struct snapmod_config *config, u32 field_count)
+{
+	if (field_count || config->words || config->max_rows ||
+	    (config->max_scan && config->max_scan != config->components))
+		return -EINVAL;
+	if (config->components > SNAPMOD_MAX_MEMBERS || config->max_scanners > SNAPMOD_MAX_SCANNERS)
+		return -E2BIG;
+	config->flags = SNAPMOD_UNSIGNED;
+	config->max_scan = config->components;
+	if (!config->max_scanners)
+		config->max_scanners = SNAPMOD_KERNEL_DEFAULT_SCANNERS;
+	return 0;
+}
+
 static int check_bounds(const struct snapmod_shape *shape)
 {
 	u64 bias = snapmod_bias(&shape->config);
@@ -91,7 +106,8 @@ static int settle_algorithm(struct snapmod_shape *shape, const struct snapmod_al
 {
 	if (!(info->features & (SNAPMOD_FEAT_EVERY_KIND | SNAPMOD_FEAT_WIDE_KINDS)))
 		return settle_one_kind(shape, info);
-	if (shape->config.kind == SNAPMOD_KIND_ACTIVE_SET &&
+	if ((shape->config.kind == SNAPMOD_KIND_ACTIVE_SET ||
+	     shape->config.kind == SNAPMOD_KIND_ROSTER) &&
 	    !(info->features & SNAPMOD_FEAT_EVERY_KIND))
 		return -EOPNOTSUPP;
 	if (shape->config.processes || shape->config.function || shape->callbacks.read ||
@@ -123,6 +139,8 @@ int snapmod_shape_complete(struct snapmod_shape *shape, u32 field_count,
 		    config->max_rows || config->flags)
 			return -EINVAL;
 		return config->components > SNAPMOD_MAX_MEMBERS ? -E2BIG : 0;
+	case SNAPMOD_KIND_ROSTER:
+		return settle_roster(config, field_count);
 	case SNAPMOD_KIND_HISTOGRAM:
 		err = check_bounds(shape);
 		if (err)

@@ -81,8 +81,8 @@ struct snapmod_algorithm {
 	void (*describe)(struct snapmod_table *table, struct snapmod_info *info);
 };
 
-/* The default algorithm: for components, and for active sets. */
-extern const struct snapmod_algorithm snapmod_helping, snapmod_bitmap_set;
+/* The default algorithm: for components, for active sets, and for rosters. */
+extern const struct snapmod_algorithm snapmod_helping, snapmod_bitmap_set, snapmod_seats;
 extern const struct snapmod_algorithm snapmod_epochs;
 
 #endif

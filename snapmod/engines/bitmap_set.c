@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* The default algorithm's active sets. */
+/* The default algorithm's active sets. Their mapping is layout 4, which nobody can write. */
 #include "table.h"
 
 struct bitmap_set {
@@ -35,13 +35,21 @@ static const struct snapmod_ops ops = {
 
 static int init(struct snapmod_table *table)
 {
+	struct snapmod_active_set *set = members_of(table);
+
 	table->ops = &ops;
-	return snapmod_table_allocate_set(table, members_of(table), table->config.components);
+	table->layout = SNAPMOD_LAYOUT_V4;
+	set->capacity = table->config.components;
+	snapmod_table_place(table, SNAPMOD_REGION_MEMBERS, snapmod_active_bytes(set));
+	if (snapmod_table_allocate_block(table))
+		return -ENOMEM;
+	set->bits = table->areas[SNAPMOD_REGION_MEMBERS].memory;
+	return 0;
 }
 
 static void destroy(struct snapmod_table *table)
 {
-	kvfree(members_of(table)->bits);
+	kvfree(table->block);
 }
 
 const struct snapmod_algorithm snapmod_bitmap_set = {

@@ -254,7 +254,7 @@ void snapmod_slot_return(struct snapmod_slots *slots, struct snapmod_pool *pool,
 
 	/* Past the cap, memory is only for calls in progress. */
 	if (n < SNAPMOD_RESERVE_SLOTS && snapmod_memory_fits())
-		kept = SNAPMOD_RESERVE_WORDS / slots->table->config.words;
+		kept = SNAPMOD_RESERVE_WORDS / snapmod_view_words(&slots->table->config);
 	if (home->room > kept)
 		drop_buffer(slots, home);
 	if (announcement && announcement->room > kept)

@@ -130,7 +130,7 @@ static inline struct snapmod_slot *snapmod_fixed_helper(const struct snapmod_slo
 
 static inline size_t snapmod_view_bytes(const struct snapmod_slots *slots, u32 room)
 {
-	return (size_t)room * slots->table->config.words * sizeof(u64);
+	return (size_t)room * snapmod_view_words(&slots->table->config) * sizeof(u64);
 }
 
 static inline u64 *snapmod_held_buffer(const struct snapmod_slots *slots,

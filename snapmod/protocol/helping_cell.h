@@ -38,25 +38,28 @@ enum snapmod_op {
 	SNAPMOD_OP_SET,
 	SNAPMOD_OP_ADD,
 	SNAPMOD_OP_CMPXCHG,
+	SNAPMOD_OP_SET_HELD,	/* a set, but only with the expected token: see roster.h */
+	SNAPMOD_OP_REPLACE,	/* a set that always changes the cell, and stands in for no other */
 };
 
 struct snapmod_update {
 	enum snapmod_op op;
 	u64 value;
-	u64 expected;	/* for cmpxchg */
+	u64 expected;	/* the value for a cmpxchg, or the token */
 	u64 old;	/* out: the value found */
+	const u64 *token;
 };
 
 /*
  * Returns 1 if it changed the cell, and the caller must then look at the mark;
- * 0 if the update is complete with no change; or, only if @untrusted points to
- * true, -ETIMEDOUT with nothing done.
+ * or 0 if the update is complete with no change. With nothing done, it returns -ENOENT
+ * for another token, or -ETIMEDOUT, but that only if @untrusted points to true.
  */
 static __always_inline int snapmod_cell_update(struct snapmod_cell *cell,
 					       struct snapmod_update *update,
 					       const bool *untrusted)
 {
-	bool is_set = update->op == SNAPMOD_OP_SET;
+	bool is_set = update->op == SNAPMOD_OP_SET || update->op == SNAPMOD_OP_SET_HELD;
 	struct snapmod_cell old, new;
 	u64 last_tag = 0;
 	u32 lost;
@@ -64,10 +67,13 @@ static __always_inline int snapmod_cell_update(struct snapmod_cell *cell,
 	/* Or the load fetches the line to share it, and the CAS must fetch it again. */
 	prefetchw(cell);
 	for (lost = 0; lost < SNAPMOD_CAS_TRIES || !untrusted || !READ_ONCE(*untrusted); lost++) {
-		/* Pairs with the CAS below: the value is no older than the tag. */
+		/* Pairs with the CAS below: the value and the token are no older than the tag. */
 		old.tag = smp_load_acquire(&cell->tag);
 		old.value = READ_ONCE(cell->value);
 		update->old = old.value;
+		if (update->op == SNAPMOD_OP_SET_HELD &&
+		    unlikely(READ_ONCE(*update->token) != update->expected))
+			return -ENOENT;
 
 		/*
 		 * Another set took effect during this call, so ours did just

@@ -62,6 +62,12 @@ static __always_inline u32 snapmod_own_size(size_t size)
 	}									\
 } while (0)
 
+/* Of each component in a view. A roster reports no words, so that no plain scan takes it. */
+static inline u32 snapmod_view_words(const struct snapmod_config *config)
+{
+	return config->kind == SNAPMOD_KIND_ROSTER ? 1 : config->words;
+}
+
 /* A histogram is one too. */
 static inline bool snapmod_is_counter(const struct snapmod_config *config)
 {

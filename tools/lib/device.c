@@ -29,7 +29,8 @@ int libsnapmod_ioctl(int fd, unsigned long cmd, void *args)
 
 static bool gives_descriptor(unsigned long cmd)
 {
-	return cmd == SNAPMOD_IOC_CREATE || cmd == SNAPMOD_IOC_OPEN || cmd == SNAPMOD_IOC_DECLARE;
+	return cmd == SNAPMOD_IOC_CREATE || cmd == SNAPMOD_IOC_OPEN || cmd == SNAPMOD_IOC_DECLARE ||
+	       cmd == SNAPMOD_IOC_ROSTER;
 }
 
 /*

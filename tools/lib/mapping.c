@@ -122,12 +122,23 @@ static void map_epochs(struct snapmod *s, const struct snapmod_info *info)
 		s->updates_epochs = true;
 }
 
+/* The tokens come last, so a handle that has them has all three. */
+static void map_roster(struct snapmod *s, const struct snapmod_info *info)
+{
+	if (map_regions(s, info, 0, SNAPMOD_REGION_SEATS) && info->flags & SNAPMOD_INFO_WRITABLE)
+		libsnapmod_track_owners(s);
+}
+
 void libsnapmod_map(struct snapmod *s, const struct snapmod_info *info)
 {
 	if (PORT_HAS_CAS128 && info->layout == SNAPMOD_LAYOUT_V1)
 		map_helping(s, info);
 	if (PORT_HAS_ATOMIC64 && info->layout == SNAPMOD_LAYOUT_V2)
 		map_epochs(s, info);
+	if (PORT_HAS_ATOMIC64 && info->layout == SNAPMOD_LAYOUT_V3)
+		map_roster(s, info);
+	if (BITS_PER_LONG == 64 && info->layout == SNAPMOD_LAYOUT_V4)
+		map_region(s, info, SNAPMOD_REGION_MEMBERS, false);
 }
 
 /* In place of libsnapmod_map(), for a writer handle. No ioctl can stand in for this. */

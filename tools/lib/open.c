@@ -104,6 +104,16 @@ struct snapmod *snapmod_create_histogram(const char *name, const struct snapmod_
 	return create(name, config, &args, SNAPMOD_KIND_HISTOGRAM);
 }
 
+struct snapmod *snapmod_roster(const char *name, uint32_t seats, mode_t mode)
+{
+	struct snapmod_roster_args args = { .seats = seats, .mode = mode };
+	int err = name ? copy_name(args.name, name) : 0;
+	struct snapmod *s = err ? fail(err) : libsnapmod_from_device(SNAPMOD_IOC_ROSTER, &args);
+
+	/* The releases that have no rosters. */
+	return !s && errno == ENOTTY ? fail(-EOPNOTSUPP) : s;
+}
+
 struct snapmod *snapmod_open(const char *name, int flags)
 {
 	struct snapmod_name_args args = { .flags = flags & O_RDWR ? SNAPMOD_OPEN_WRITE : 0 };

@@ -52,6 +52,7 @@ internal void libsnapmod_map(struct snapmod *s, const struct snapmod_info *info)
 internal int libsnapmod_map_writer(struct snapmod *s, const struct snapmod_info *info);
 internal void libsnapmod_unmap(struct snapmod *s);
 internal void libsnapmod_stay_loaded(void);
+internal int libsnapmod_leave_seat(struct snapmod *s, u32 seat);
 
 /* Zeroed memory that a forked child finds zeroed again, or NULL and errno. munmap() frees it. */
 static inline void *map_wiped_on_fork(size_t size)
@@ -87,6 +88,19 @@ static inline int call_for_array(struct snapmod *s, unsigned long cmd, void *arr
 	if (!err)
 		mark_filled(array, words * sizeof(u64));
 	return err;
+}
+
+static inline bool is_roster(const struct snapmod *s)
+{
+	return s->config.kind == SNAPMOD_KIND_ROSTER;
+}
+
+/* An active set's bitmap, or NULL. */
+static inline unsigned long *mapped_members(const struct snapmod *s)
+{
+	if (s->config.kind != SNAPMOD_KIND_ACTIVE_SET)
+		return NULL;
+	return s->mappings[SNAPMOD_REGION_MEMBERS].address;
 }
 
 static inline u32 bound_count(const struct snapmod *s)

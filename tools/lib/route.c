@@ -29,7 +29,7 @@ static const struct updates *mapped_updates(const struct snapmod *s)
 		return libsnapmod_epochs_updates(s);
 	if (s->registers || s->counters || s->histograms)
 		return libsnapmod_helping_updates(s);
-	return &libsnapmod_by_ioctl;
+	return is_roster(s) && s->owners ? &libsnapmod_seat_updates : &libsnapmod_by_ioctl;
 }
 
 static __always_inline struct updates choose_updates(const struct snapmod *s)
@@ -57,8 +57,14 @@ static scan_fn *choose_scan(const struct snapmod *s)
 
 uint32_t snapmod_mapped(const struct snapmod *s)
 {
-	return (choose_scan(s) != no_rounds ? SNAPMOD_MAPPED_SCANS : 0) |
-	       (mapped_updates(s) != &libsnapmod_by_ioctl ? SNAPMOD_MAPPED_UPDATES : 0);
+	bool scans = choose_scan(s) != no_rounds || mapped_members(s);
+	bool updates = mapped_updates(s) != &libsnapmod_by_ioctl;
+
+	if (is_roster(s)) {
+		scans = s->mappings[SNAPMOD_REGION_TOKENS].address;
+		updates &= PORT_HAS_CAS128;
+	}
+	return (scans ? SNAPMOD_MAPPED_SCANS : 0) | (updates ? SNAPMOD_MAPPED_UPDATES : 0);
 }
 
 static bool scan_for_others(const struct snapmod_epoch_store *store, struct snapmod_selection sel,

@@ -83,8 +83,8 @@ struct snapmod *snapmod_open(const char *name, int flags);
  * snapmod_open_fd() - open an object whose descriptor was inherited or passed
  * @fd: the descriptor, which stays the caller's
  *
- * Return: A handle with the descriptor's access, and sharing its memberships. Or NULL with
- * errno EBADF if @fd is not open, ENOTTY if it is no object's, or ENOMEM.
+ * Return: A handle with the descriptor's access, and sharing its memberships but no seats. Or NULL
+ * with errno EBADF if @fd is not open, ENOTTY if it is no object's, or ENOMEM.
  */
 struct snapmod *snapmod_open_fd(int fd);
 
@@ -125,9 +125,10 @@ int snapmod_fd(const struct snapmod *s);
  * The others give the same results, but make a system call each time. A handle falls back on
  * that if the system refused an mmap() or a madvise() when it was opened.
  *
- * Otherwise scans are mapped, and so are a writable handle's updates, except these: active sets,
- * classic algorithms, the default algorithm in a 32-bit program, sets of its records, and updates
- * of registers or records of SNAPMOD_EPOCHS without a writer handle.
+ * Otherwise scans are mapped, and so are a writable handle's updates, except these: joins and
+ * leaves, classic algorithms, the default algorithm in a 32-bit program, sets of its records, and
+ * updates of registers or records of SNAPMOD_EPOCHS without a writer handle. A 32-bit program does
+ * read a roster in the mapping.
  *
  * Return: SNAPMOD_MAPPED_SCANS, SNAPMOD_MAPPED_UPDATES, both or zero. Ignore any other bit.
  */
@@ -227,14 +228,14 @@ int snapmod_set_label(struct snapmod *s, uint32_t index, const char *label);
 int snapmod_bounds(struct snapmod *s, int64_t *bounds, size_t length);
 
 /**
- * snapmod_set() - set a register, or a record of one word
+ * snapmod_set() - set a register, a record of one word, or a seat of a roster
  * @s: a writable handle
  * @index: the component
  * @value: its new value. On a metric, times 10^decimals: see snapmod_set_double().
  *
  * Return: 0, -ERANGE for a bad index, -EBADF for a read-only handle, -EOPNOTSUPP on
  * another kind of object, or -EINVAL on a wider record. With SNAPMOD_EPOCHS, -EBUSY if
- * the registers or records have another writer.
+ * the registers or records have another writer. On a roster, -ENOENT unless @s holds the seat.
  */
 int snapmod_set(struct snapmod *s, uint32_t index, uint64_t value);
 
@@ -497,16 +498,17 @@ int snapmod_fold_range(struct snapmod *s, uint32_t first, size_t count, snapmod_
  * @member: the number to join under
  *
  * A handle from before a fork, or from snapmod_open_fd(), shares its file. For a membership to end
- * when a worker is killed, the worker must join through its own snapmod_open().
+ * when a worker is killed, the worker must join through its own snapmod_open(). A roster
+ * needs no such care.
  *
  * Return: As snapmod_set(), or -EBUSY if that is a member already.
  */
 int snapmod_join(struct snapmod *s, uint32_t member);
 
 /**
- * snapmod_leave() - leave an active set
- * @s: the handle that joined
- * @member: the number that it joined under
+ * snapmod_leave() - leave an active set, or give up a seat of a roster
+ * @s: the handle that joined or entered
+ * @member: the number that it joined under, or the seat
  *
  * Return: As snapmod_set(), or -ENOENT if @s has no such membership.
  */
@@ -519,12 +521,82 @@ int snapmod_leave(struct snapmod *s, uint32_t member);
  * @length: how many words fit in @bitmap
  *
  * It reports everyone who stayed joined during the call. Anyone who joins or leaves meanwhile
- * may or may not appear.
+ * may or may not appear. On a roster it reports the seats that are held, idle or not, by a system
+ * call.
  *
  * Return: 0, -EMSGSIZE if @length is too small for the whole set, or -EOPNOTSUPP on another
  * kind of object.
  */
 int snapmod_members(struct snapmod *s, uint64_t *bitmap, size_t length);
+
+/**
+ * snapmod_roster() - make a roster, or open it if it exists with as many seats
+ * @name: its name, which lasts until snapmod_remove(); or NULL for a new one with none
+ * @seats: how many, up to SNAPMOD_MAX_MEMBERS
+ * @mode: the permission bits of a new one, with no umask; zero for 0600
+ *
+ * Any number of processes may do this at once. A roster that belongs to neither the caller nor
+ * root is opened only if @mode is its mode, and lets other users write.
+ *
+ * Return: A writable handle; or NULL with an errno of SNAPMOD_IOC_ROSTER, or EOPNOTSUPP if the
+ * module is too old.
+ */
+struct snapmod *snapmod_roster(const char *name, uint32_t seats, mode_t mode);
+
+/**
+ * snapmod_enter() - take the lowest free seat of a roster
+ * @s: a writable handle
+ * @value: the seat's first value, or zero for idle
+ *
+ * This is a system call, and snapmod_set() of the seat is none. The seat belongs to @s in this
+ * process, whichever thread uses it. It goes back to zero and is free after snapmod_leave() or
+ * snapmod_close(), or when the process exits, is killed or runs another program. A forked child
+ * holds none of its parent's seats, and may enter through the same handle.
+ *
+ * Return: The seat; -ENOSPC if all are held, -EBADF for a read-only handle, -EOPNOTSUPP on another
+ * kind of object, -EPERM in a child of vfork(), -ENOMEM, or the error of an mmap() that the system
+ * refused.
+ */
+int snapmod_enter(struct snapmod *s, uint64_t value);
+
+/**
+ * snapmod_reduce_members() - reduce the seats that are not idle, as they stood at one instant
+ * @s: a handle on a roster
+ * @function: SNAPMOD_FN_SUM, SNAPMOD_FN_MIN or SNAPMOD_FN_MAX, all of them unsigned
+ * @out: the result
+ *
+ * It costs by the highest seat that is held, and makes a system call only to ask for help.
+ *
+ * Return: 0; -ENODATA for the minimum or maximum of none, with @out unchanged; -EOVERFLOW if the
+ * sum does not fit, with it modulo 2^64 in @out; -EINVAL for @function; or -EOPNOTSUPP on another
+ * kind of object.
+ */
+int snapmod_reduce_members(struct snapmod *s, uint32_t function, uint64_t *out);
+
+/**
+ * snapmod_scan_members() - list the seats that are not idle, as they stood at one instant
+ * @s: a handle on a roster
+ * @members: the result, in the order of the seats. Entries past those are undefined.
+ * @length: how many fit in @members
+ *
+ * It costs as snapmod_reduce_members() does.
+ *
+ * Return: How many there were, -EMSGSIZE if that is over @length, or -EOPNOTSUPP on another kind
+ * of object.
+ */
+int snapmod_scan_members(struct snapmod *s, struct snapmod_member *members, size_t length);
+
+/**
+ * snapmod_seat_pid() - get the process that holds a seat just now
+ * @s: a handle on a roster
+ * @seat: the seat
+ *
+ * This is a system call, and no part of a snapshot: the seat may have changed hands since a scan.
+ *
+ * Return: Its pid in the caller's namespace, or 0 if it has none there or is kernel code. Or
+ * -ENOENT if the seat is free, -ERANGE, or -EOPNOTSUPP on another kind of object.
+ */
+int snapmod_seat_pid(struct snapmod *s, uint32_t seat);
 
 /**
  * snapmod_declare() - make a metric, or open it if it exists with the same shape

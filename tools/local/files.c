@@ -8,9 +8,6 @@
 #include "files.h"
 #include "system.h"
 
-/* The most that Linux allows by default. Only the pages in use exist. */
-#define MAX_DESCRIPTORS	(1 << 20)
-
 struct file {
 	struct snapmod_handle *handle;
 	u64 identity;
@@ -142,6 +139,7 @@ void libsnapmod_close(int fd)
 	bool last;
 
 	local_lock();
+	local_holder_unmap(fd);
 	swap(file, files[fd]);
 	last = !--file->descriptors;
 	local_unlock();
@@ -157,6 +155,9 @@ void *libsnapmod_map_region(int fd, const struct snapmod_region *region, bool wr
 {
 	struct snapmod_table *table = local_handle(fd)->table;
 
+	if (snapmod_is_roster(table) &&
+	    region->offset == table->areas[SNAPMOD_REGION_HOLDER].region.offset)
+		return local_holder_map(fd, local_handle(fd));
 	for (int i = 0; i < SNAPMOD_REGIONS; i++)
 		if (table->areas[i].memory && table->areas[i].region.offset == region->offset)
 			return table->areas[i].memory;
@@ -203,15 +204,17 @@ void libsnapmod_release_writer(int fd, void *row, size_t size)
 	local_unlock();
 }
 
-/* To a child's copy of an object, the writers that it had are gone. */
-static void release_all_writers(void)
+/* To a child's copy of an object, the writers and the holders that it had are gone. */
+static void release_all(void)
 {
-	for (int fd = 0; fd <= highest_fd; fd++)
+	for (int fd = 0; fd <= highest_fd; fd++) {
 		if (writers[fd])
 			libsnapmod_release_writer(fd, NULL, 0);
+		local_holder_release(fd);
+	}
 }
 
 static __attribute__((__constructor__)) void watch_forks(void)
 {
-	pthread_atfork(NULL, NULL, release_all_writers);
+	pthread_atfork(NULL, NULL, release_all);
 }

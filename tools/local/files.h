@@ -4,6 +4,9 @@
 
 #include <snapmod/core/handle.h>
 
+/* The most that Linux allows by default. Only the pages in use exist. */
+#define MAX_DESCRIPTORS	(1 << 20)
+
 #pragma GCC visibility push(hidden)
 
 /* NULL if @fd is no descriptor of a handle. */
@@ -14,6 +17,11 @@ int local_descriptor_new(void);
 int local_descriptor_dup(int fd);
 void local_descriptor_close(int fd);
 u64 local_descriptor_identity(int fd);
+
+/* holders.c. A release ends the seats, and so does an unmap. Those two need the lock. */
+void *local_holder_map(int fd, const struct snapmod_handle *handle);
+void local_holder_release(int fd);
+void local_holder_unmap(int fd);
 
 #pragma GCC visibility pop
 

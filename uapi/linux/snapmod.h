@@ -38,7 +38,7 @@
 #define SNAPMOD_MAX_WORDS	128U		/* words in a component */
 #define SNAPMOD_MAX_OBJECT_WORDS 0x8000000U	/* words in an object */
 #define SNAPMOD_MAX_BOUNDS	125U		/* bounds of a histogram */
-#define SNAPMOD_MAX_MEMBERS	0x10000U	/* members of an active set */
+#define SNAPMOD_MAX_MEMBERS	0x10000U	/* members of an active set, or seats of a roster */
 #define SNAPMOD_MAX_SCAN	0x100000U	/* words in one scan */
 #define SNAPMOD_EPOCHS_MAX_SCAN	0x1000000U	/* words in one scan, with SNAPMOD_EPOCHS */
 #define SNAPMOD_MAX_BATCH	256U		/* changes in a batch */
@@ -59,6 +59,7 @@
 #define SNAPMOD_KIND_RECORD	2	/* words that are set together */
 #define SNAPMOD_KIND_COUNTER	3	/* words that are added to together */
 #define SNAPMOD_KIND_HISTOGRAM	4	/* a counter that takes observations */
+#define SNAPMOD_KIND_ROSTER	5	/* an active set whose members each hold a seat */
 
 /* The words of a histogram's component */
 #define SNAPMOD_HISTOGRAM_COUNT		0	/* how many values were observed */
@@ -112,16 +113,17 @@ struct snapmod_algorithm_info {
 /**
  * struct snapmod_config - the shape of an object; zero picks a default
  * @kind: SNAPMOD_KIND_REGISTER (the default), SNAPMOD_KIND_RECORD, SNAPMOD_KIND_COUNTER,
- *	SNAPMOD_KIND_HISTOGRAM or SNAPMOD_KIND_ACTIVE_SET
- * @components: how many components, or how many members an active set can have.
- *	For an active set, every later field but @algorithm must be zero.
+ *	SNAPMOD_KIND_HISTOGRAM, SNAPMOD_KIND_ACTIVE_SET or SNAPMOD_KIND_ROSTER
+ * @components: how many components, members of an active set, or seats of a roster.
+ *	For an active set, every later field but @algorithm must be zero. A roster has no @words,
+ *	is always unsigned, and has all its seats for @max_scan.
  * @words: 64-bit words in a component. By default 1, or what the field names or
  *	the bounds imply.
  * @max_scan: the most components in one scan. Times @words, it may not exceed SNAPMOD_MAX_SCAN,
  *	or SNAPMOD_EPOCHS_MAX_SCAN. By default the whole object, within that limit, and at least
  *	64 / @words.
  * @max_scanners: the most scans from user space that ask for help at once. By
- *	default SNAPMOD_MAX_SCANNERS.
+ *	default SNAPMOD_MAX_SCANNERS, or for a roster SNAPMOD_KERNEL_DEFAULT_SCANNERS.
  * @max_rows: for counters and histograms, the most threads that can add with no
  *	system call. By default SNAPMOD_MAX_ROWS.
  * @flags: SNAPMOD_UNSIGNED or zero
@@ -175,6 +177,18 @@ struct snapmod_change {
 };
 
 /**
+ * struct snapmod_member - a seat of a roster that is not idle
+ * @seat: its number
+ * @reserved: zero
+ * @value: its value
+ */
+struct snapmod_member {
+	__u32 seat;
+	__u32 reserved;
+	__aligned_u64 value;
+};
+
+/**
  * struct snapmod_stats - what the kernel has done for an object
  * @scans: scans that the kernel ran; those done in the mapping are not counted
  * @requests: scans that asked for help
@@ -206,6 +220,8 @@ struct snapmod_stats {
 #define SNAPMOD_LAYOUT_NONE	0	/* the object cannot be mapped */
 #define SNAPMOD_LAYOUT_V1	1	/* that of the default algorithm */
 #define SNAPMOD_LAYOUT_V2	2	/* that of SNAPMOD_EPOCHS */
+#define SNAPMOD_LAYOUT_V3	3	/* that of a roster */
+#define SNAPMOD_LAYOUT_V4	4	/* that of an active set of the default algorithm */
 
 /* The regions of layout 1. Those that an object's kind does not use have size 0 */
 #define SNAPMOD_REGION_MARKS		0	/* the gate, and then the marks of each component */
@@ -221,7 +237,15 @@ struct snapmod_stats {
 #define SNAPMOD_REGION_PRESENT		1	/* for each user row, a bit for each of its pages */
 #define SNAPMOD_REGION_WRITER		6	/* mapping it claims a row, until it is unmapped */
 
-/* The marks and tags of layout 1 */
+/* The regions of layout 3, besides SNAPMOD_REGION_MARKS */
+#define SNAPMOD_REGION_SEATS		1	/* a struct snapmod_seat for each seat */
+#define SNAPMOD_REGION_TOKENS		2	/* a struct snapmod_tokens */
+#define SNAPMOD_REGION_HOLDER		6	/* a mapping of it holds seats, and has no memory */
+
+/* The one region of layout 4 */
+#define SNAPMOD_REGION_MEMBERS		0	/* a bit for each member, in __u64 words */
+
+/* The marks and tags of layouts 1 and 3 */
 #define SNAPMOD_GATE_SIZE	128	/* bytes before the marks; the gate is their first __u32 */
 
 #define SNAPMOD_TAG_SET		1ULL	/* the tag's bit that says the last change was a set */
@@ -322,6 +346,31 @@ struct snapmod_epoch_row {
 };
 
 /**
+ * struct snapmod_seat - a roster's register, on a cache line of its own
+ * @cell: its value and its tag
+ * @reserved: zero
+ */
+struct snapmod_seat {
+	struct snapmod_cell cell;
+	__aligned_u64 reserved[6];
+};
+
+/* For snapmod_tokens.bound */
+#define SNAPMOD_BOUND_VERSION	0x20000ULL	/* what each move of the bound adds to its word */
+
+/**
+ * struct snapmod_tokens - who holds a roster's seats
+ * @bound: modulo SNAPMOD_BOUND_VERSION, one more than the highest seat that is held, or zero
+ * @reserved: zero
+ * @of_seat: for each seat the token of its holder, or zero if it is free
+ */
+struct snapmod_tokens {
+	__aligned_u64 bound;
+	__aligned_u64 reserved[15];
+	__aligned_u64 of_seat[];
+};
+
+/**
  * struct snapmod_region - a part of an object, to be mapped with MAP_SHARED
  * @offset: the offset for mmap()
  * @size: its length in bytes, a whole number of pages
@@ -352,7 +401,7 @@ struct snapmod_region {
  * @used_rows: how many of them a scan reads
  * @row_size: the bytes of one row, a whole number of pages
  * @regions: by SNAPMOD_REGION_* value. A writable descriptor can map the user
- *	rows, the cells of registers and a writer's row for writing, and nothing else.
+ *	rows, the cells of registers, the seats and a writer's row for writing, and nothing else.
  * @stats: counters since its creation
  */
 struct snapmod_info {
@@ -466,6 +515,8 @@ struct snapmod_algorithm_args {
  * @expected: for cmpxchg, the value that it must find; otherwise zero
  * @old: out, for add and cmpxchg: the value found. A cmpxchg returns 0 either
  *	way, and took effect if @old equals @expected.
+ *
+ * A set of a roster's seat gets ENOENT unless this process entered it through this open file.
  */
 struct snapmod_update_args {
 	__u32 index;
@@ -550,12 +601,15 @@ struct snapmod_scan_args {
 };
 
 /**
- * struct snapmod_index_args - help after an update in the mapping, join, leave, or claim a row
- * @index: the component or the member; ERANGE if there is none such
+ * struct snapmod_index_args - help after an update in the mapping, or name a member or a seat
+ * @index: the component, the member or the seat; ERANGE if there is none such
  * @flags: zero
  *
  * A join gets EBUSY if @index is a member already. A leave gets ENOENT unless
  * this open file joined as @index. Closing the file ends its memberships.
+ *
+ * On a roster, a leave gets ENOENT unless this process entered the seat through this open file.
+ * SNAPMOD_IOC_SEAT_PID gets ENOENT if the seat is free.
  *
  * For SNAPMOD_IOC_CLAIM_ROW, @index must be zero.
  */
@@ -729,6 +783,69 @@ struct snapmod_list_series_args {
 	__u32 reserved;
 };
 
+/**
+ * struct snapmod_roster_args - make a roster, or open it; returns a writable descriptor
+ * @name: its name, or "" for a new one that has none
+ * @seats: how many, up to SNAPMOD_MAX_MEMBERS
+ * @mode: the permission bits of a new one; zero for 0600, or in kernel code 0400
+ * @flags: zero
+ * @reserved: zero
+ *
+ * - EEXIST: the object of that name is no roster, or has another number of seats. Or its owner
+ *   is neither the caller nor root, unless @mode is its mode and lets other users write.
+ * - EACCES: the roster exists, and its mode does not let the caller write it
+ * - EINVAL, ENAMETOOLONG, E2BIG, EPERM, EDQUOT: as for SNAPMOD_IOC_CREATE
+ */
+struct snapmod_roster_args {
+	char name[SNAPMOD_NAME_SIZE];
+	__u32 seats;
+	__u32 mode;
+	__u32 flags;
+	__u32 reserved;
+};
+
+/**
+ * struct snapmod_enter_args - take the lowest free seat of a roster, and return its number
+ * @holder: the address of a mapping of SNAPMOD_REGION_HOLDER that was made from this open file.
+ *	The seat is given up when that mapping goes. A forked child's copy holds no seat, and the
+ *	child may enter with it.
+ * @value: the seat's first value
+ * @token: out: the token of that mapping in this process, which the seat now has
+ * @flags: zero
+ * @reserved: zero
+ *
+ * - ENOSPC: every seat is held
+ * - EINVAL: there is no such mapping at @holder
+ * - EPERM: the caller is a child of vfork()
+ * - ETIMEDOUT: a writer in the mapping is breaking the protocol
+ */
+struct snapmod_enter_args {
+	__aligned_u64 holder;
+	__aligned_u64 value;
+	__aligned_u64 token;
+	__u32 flags;
+	__u32 reserved;
+};
+
+/**
+ * struct snapmod_members_args - list or reduce a roster's seats that are not idle, at one instant
+ * @address: for the result: an array of struct snapmod_member, or for a reduction one __u64
+ * @length: how many of those fit there; EMSGSIZE if too few
+ * @function: zero for a list, or a reduction
+ * @flags: zero
+ * @reserved: zero
+ *
+ * It returns how many seats it listed, or 0 for a reduction. It gets EAGAIN, ETIMEDOUT, EINVAL,
+ * EOVERFLOW and ENODATA as SNAPMOD_IOC_SCAN does.
+ */
+struct snapmod_members_args {
+	__aligned_u64 address;
+	__u32 length;
+	__u32 function;
+	__u32 flags;
+	__u32 reserved;
+};
+
 /* The ioctls on SNAPMOD_DEVICE. New descriptors are close-on-exec */
 #define SNAPMOD_IOC_MAGIC	0xBF	/* the type byte of all snapmod's ioctls */
 
@@ -744,12 +861,14 @@ struct snapmod_list_series_args {
 #define SNAPMOD_IOC_ALGORITHM	_IOWR(SNAPMOD_IOC_MAGIC, 0x04, struct snapmod_algorithm_args)
 /* Make a metric or open it, and return a descriptor. */
 #define SNAPMOD_IOC_DECLARE	_IOW(SNAPMOD_IOC_MAGIC, 0x05, struct snapmod_declare_args)
+/* Make a roster or open it, and return a descriptor. */
+#define SNAPMOD_IOC_ROSTER	_IOW(SNAPMOD_IOC_MAGIC, 0x06, struct snapmod_roster_args)
 
 /* The ioctls on an object */
 
 /* Get the object's shape, memory, regions and statistics. */
 #define SNAPMOD_IOC_INFO	_IOR(SNAPMOD_IOC_MAGIC, 0x10, struct snapmod_info)
-/* Set a register, or a record of one word. */
+/* Set a register, a record of one word, or a seat. */
 #define SNAPMOD_IOC_SET		_IOW(SNAPMOD_IOC_MAGIC, 0x11, struct snapmod_update_args)
 /* Add to a register, and get its old value. */
 #define SNAPMOD_IOC_ADD		_IOWR(SNAPMOD_IOC_MAGIC, 0x12, struct snapmod_update_args)
@@ -761,9 +880,9 @@ struct snapmod_list_series_args {
 #define SNAPMOD_IOC_HELP	_IOW(SNAPMOD_IOC_MAGIC, 0x15, struct snapmod_index_args)
 /* Join an active set. */
 #define SNAPMOD_IOC_JOIN	_IOW(SNAPMOD_IOC_MAGIC, 0x16, struct snapmod_index_args)
-/* Leave an active set. */
+/* Leave an active set, or give up a seat. */
 #define SNAPMOD_IOC_LEAVE	_IOW(SNAPMOD_IOC_MAGIC, 0x17, struct snapmod_index_args)
-/* Get an active set's members. */
+/* Get an active set's members, or which seats of a roster are held. */
 #define SNAPMOD_IOC_MEMBERS	_IOW(SNAPMOD_IOC_MAGIC, 0x18, struct snapmod_array_args)
 /* Set all the words of a record, or the one word of a register. */
 #define SNAPMOD_IOC_SET_WORDS	_IOW(SNAPMOD_IOC_MAGIC, 0x19, struct snapmod_words_args)
@@ -793,6 +912,12 @@ struct snapmod_list_series_args {
 #define SNAPMOD_IOC_SERIES	_IOW(SNAPMOD_IOC_MAGIC, 0x25, struct snapmod_series_args)
 /* Get the key values of many series. */
 #define SNAPMOD_IOC_LIST_SERIES	_IOW(SNAPMOD_IOC_MAGIC, 0x26, struct snapmod_list_series_args)
+/* Take the lowest free seat of a roster, and return its number. */
+#define SNAPMOD_IOC_ENTER	_IOWR(SNAPMOD_IOC_MAGIC, 0x27, struct snapmod_enter_args)
+/* List or reduce the seats that are not idle. */
+#define SNAPMOD_IOC_SCAN_MEMBERS _IOW(SNAPMOD_IOC_MAGIC, 0x28, struct snapmod_members_args)
+/* Return the pid of a seat's process, or 0 for kernel code or one outside the namespace. */
+#define SNAPMOD_IOC_SEAT_PID	_IOW(SNAPMOD_IOC_MAGIC, 0x29, struct snapmod_index_args)
 
 #pragma GCC diagnostic pop
 

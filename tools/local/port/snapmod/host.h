@@ -158,6 +158,20 @@ bool snapmod_in_vfork_child(void);
 #define snapmod_thread_put(thread)	((void)(thread))
 #define snapmod_same_thread(a, b)	((a).id == (b).id)
 
+/* A forked child's copy of a roster has no seats held, so every holder is of this process. */
+struct snapmod_process {
+	pid_t id;
+};
+
+#define snapmod_process_is_current(process)	((void)(process), true)
+#define snapmod_process_id(process)		((process).id)
+
+/* holders.c */
+struct snapmod_handle;
+struct snapmod_holder *snapmod_holder_lock(const struct snapmod_handle *handle, u64 address);
+
+#define snapmod_holder_unlock			local_unlock
+
 struct snapmod_call;
 void snapmod_trace(const char *name, const struct snapmod_call *call);
 
