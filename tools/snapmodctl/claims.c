@@ -48,6 +48,15 @@ struct lines *enter_metric(const struct object *object)
 	return &claimant->lines;
 }
 
+/* For a family that @object exports under and does not own. It comes before every metric. */
+void enter_gauge(const struct object *object, const char *family)
+{
+	struct snapmod_metric *metric = &enter(object->name, true)->metric;
+
+	strcpy(metric->name, family);
+	metric->type = SNAPMOD_GAUGE;
+}
+
 /* An object of kernel code's that we may not read might be a metric of any type. */
 void enter_unreadable(const char *name)
 {

@@ -126,6 +126,24 @@ static void choose_limits(struct arguments *args, struct snapmod_config *config)
 		    config->components);
 }
 
+/* A roster, or an active set of the default algorithm. */
+static void choose_set(struct arguments *args, struct snapmod_config *config)
+{
+	char **options = args->options;
+	enum option kind = options[ROSTER] ? ROSTER : ACTIVE_SET;
+
+	for (enum option i = 0; i < OPTIONS; i++)
+		if (options[i] && i != kind && i != MODE && (kind != ROSTER || i != MAX_SCANNERS))
+			die("%s: drop the other options",
+			    kind == ROSTER ? "--roster goes only with --mode and --max-scanners" :
+					     "--active-set goes only with --mode");
+	config->kind = kind == ROSTER ? SNAPMOD_KIND_ROSTER : SNAPMOD_KIND_ACTIVE_SET;
+	config->components = option_number("number of members", args->words[1],
+					   SNAPMOD_MAX_MEMBERS);
+	config->max_scanners = option_number("--max-scanners", options[MAX_SCANNERS],
+					     SNAPMOD_MAX_SCANNERS);
+}
+
 void command_create(struct arguments *args)
 {
 	char **options = args->options, *labels = options[LABELS];
@@ -137,8 +155,12 @@ void command_create(struct arguments *args)
 	struct snapmod *s;
 	int err = 0;
 
-	choose_shape(options, &config, count);
-	choose_limits(args, &config);
+	if (options[ROSTER] || options[ACTIVE_SET]) {
+		choose_set(args, &config);
+	} else {
+		choose_shape(options, &config, count);
+		choose_limits(args, &config);
+	}
 	s = count ? snapmod_create_histogram(name, &config, bounds, count, mode) :
 		    snapmod_create_fields(name, &config, options[FIELDS], mode);
 	if (!s && errno == EDOM)

@@ -16,6 +16,30 @@ static struct object object;
 static uint32_t max_series = UINT32_MAX;
 static bool only_metrics;
 
+static bool has_too_many(uint32_t series)
+{
+	if (series > max_series)
+		complain("%s has %u series, and --max-series is %u", quoted(object.name), series,
+			 max_series);
+	return series > max_series;
+}
+
+static enum outcome gather_seats(void)
+{
+	int err = members_load(&object);
+
+	if (err) {
+		complain_of(err, object.name);
+		return FAILED;
+	}
+	if (has_too_many(object.count))
+		return LEFT_OUT;
+	if (object.count)
+		enter_gauge(&object, SEAT_FAMILY);
+	add_seats(&object);
+	return DONE;
+}
+
 static enum outcome gather_open(void)
 {
 	const struct snapmod_config *config = &object.info.config;
@@ -24,11 +48,8 @@ static enum outcome gather_open(void)
 	struct lines *lines = object.is_metric ? enter_metric(&object) : NULL;
 	int err;
 
-	if (series > max_series) {
-		complain("%s has %u series, and --max-series is %u", quoted(object.name), series,
-			 max_series);
+	if (has_too_many(series))
 		return LEFT_OUT;
-	}
 	if (config->components > config->max_scan) {
 		complain("%s has %u components, and one snapshot of it holds at most %u",
 			 quoted(object.name), config->components, config->max_scan);
@@ -70,13 +91,15 @@ static enum outcome gather(const char *name, bool asked_for)
 
 	if (!err && object.info.config.words && (object.is_metric || !only_metrics))
 		outcome = gather_open();
+	else if (!err && is_roster(&object) && !only_metrics)
+		outcome = gather_seats();
 	else if (!asked_for && (!err || err == -ENOENT))
 		outcome = DONE;
 	else if (!asked_for && err == -EACCES)
 		outcome = UNREADABLE;
 	else if (err)
 		complain_of(err, name);
-	else if (object.info.config.words)
+	else if (object.info.config.words || is_roster(&object))
 		complain("%s was not declared as a metric: drop it, or --metrics", quoted(name));
 	else
 		complain("%s is an active set, and has nothing to export", quoted(name));

@@ -2,7 +2,7 @@
 /*
  * The lines of an export, in Prometheus's text format or in OpenMetrics.
  *
- * A metric has families of its own. All other objects share three, with their names only
+ * A metric has families of its own. All other objects share four, with their names only
  * as label values, so none of those can make a bad name, or two the same one.
  */
 #include <snapmod/core/decimal.h>
@@ -10,7 +10,7 @@
 
 #include "export.h"
 
-enum { VALUES, COUNTERS, HISTOGRAMS, FAMILIES };
+enum { VALUES, COUNTERS, HISTOGRAMS, SEATS, FAMILIES };
 
 /* A family's lines must stand together, so each is gathered apart. */
 static struct shared_family {
@@ -22,6 +22,7 @@ static struct shared_family {
 	{ SNAPMOD_VALUE_FAMILY, SNAPMOD_GAUGE, "A word of a register or a record." },
 	{ SNAPMOD_COUNTER_FAMILY, SNAPMOD_COUNTER, "A word of a counter." },
 	{ SNAPMOD_HISTOGRAM_FAMILY, SNAPMOD_HISTOGRAM, "A histogram." },
+	{ SEAT_FAMILY, SNAPMOD_GAUGE, "A seat of a roster that is held. It is 0 while idle." },
 };
 
 bool openmetrics;
@@ -55,13 +56,18 @@ static void add_number(const char *name, uint32_t number)
 	add_label(name, snapmod_decimal_text(number, 0, text), FOR_PROMETHEUS);
 }
 
+static void clear_labels(void)
+{
+	if (!labels.file)
+		lines_open(&labels);
+	rewind(labels.file);
+}
+
 static void start_labels(const struct object *object, uint32_t index)
 {
 	const char *label;
 
-	if (!labels.file)
-		lines_open(&labels);
-	rewind(labels.file);
+	clear_labels();
 	for (uint32_t key = 0; key < object->key_count; key++)
 		add_label(object->keys[key], series_value(object, index, key), FOR_KEY);
 	if (object->is_metric)
@@ -196,6 +202,22 @@ void add_to_shared_family(const struct object *object)
 			put_samples(family->lines.file, family->name, family->type, object, i,
 				    word);
 		}
+	}
+}
+
+void add_seats(const struct object *object)
+{
+	struct lines *lines = &shared[SEATS].lines;
+
+	if (!lines->file)
+		lines_open(lines);
+	for (size_t i = 0; i < object->count; i++) {
+		clear_labels();
+		add_label("object", object->name, FOR_PROMETHEUS);
+		add_number("seat", object->members[i].number);
+		add_number("pid", object->members[i].pid);
+		put_series(lines->file, SEAT_FAMILY, "", NULL);
+		put_value(lines->file, object, 0, object->members[i].value);
 	}
 }
 

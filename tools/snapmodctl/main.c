@@ -36,6 +36,8 @@ static const struct {
 	[DESCRIPTION] = { "--description", true },
 	[OPENMETRICS] = { "--openmetrics", false },
 	[METRICS] = { "--metrics", false },
+	[ROSTER] = { "--roster", false },
+	[ACTIVE_SET] = { "--active-set", false },
 };
 
 #define BY_KEYS "On a metric, INDEX may be KEY=VALUE,... for a series, even a new one."
@@ -51,9 +53,11 @@ static const struct command {
 	{ "create", " NAME COMPONENTS [--words N | --fields a,b,c | --bounds 1,10,100]\n"
 		    "\t[--counter] [--unsigned] [--labels a,b,c] [--mode OCTAL]\n"
 		    "\t[--max-scan N] [--max-scanners N] [--max-rows N]\n"
-		    "\t[--algorithm A] [--processes N] [--function sum|min|max]",
+		    "\t[--algorithm A] [--processes N] [--function sum|min|max]\n"
+		    "\t[--roster | --active-set]",
 	  2, 2, command_create,
-	  "Make registers; or records, counters or histograms, as the options say.",
+	  "Make registers; or records, counters or histograms, as the options say. For a roster\n"
+	  "or an active set, COMPONENTS is how many members it has room for.",
 	  "net 2 --counter --fields packets,bytes --labels eth0,eth1 --algorithm epochs" },
 	{ "declare", " NAME counter|gauge|histogram [--keys a,b] [--series N]\n"
 		     "\t[--bounds 0.1,1,10 | --exponential START,FACTOR,COUNT] [--decimals N]\n"
@@ -81,7 +85,13 @@ static const struct command {
 	{ "scan", " NAME [0,5,8-11] [--unsigned] [--json]", 1, INT_MAX, command_scan,
 	  "Print those components, or all, as they stood at one instant.", "prices 0,5-7" },
 	{ "reduce", " NAME sum|min|max [0,5,8-11]", 2, INT_MAX, command_reduce,
-	  "Print the sum, minimum or maximum of each word, from one snapshot.", "net sum" },
+	  "Print the sum, minimum or maximum of each word, from one snapshot. On a roster, that\n"
+	  "is of the seats that are not idle.", "net sum" },
+	{ "members", " NAME [--json]", 1, 1, command_members,
+	  "Print each seat of a roster that is held, with its value, its pid and its command; or\n"
+	  "each member of an active set.",
+	  "readers --json\n"
+	  "\tsnapmodctl create new 8 --roster && snapmodctl members new && snapmodctl rm new" },
 	{ "quantile", " NAME Q[,Q...] [0,5,8-11]", 2, INT_MAX, command_quantile,
 	  "Estimate quantiles of those histograms together, or of all, from one snapshot.",
 	  "latency 0.5,0.99" },

@@ -38,8 +38,8 @@ int object_try_open(struct object *object, const char *name, int flags)
 void object_need_components(const struct object *object)
 {
 	if (!object->info.config.words)
-		die("%s is an active set, and has no components: see 'snapmodctl info'",
-		    quoted(object->name));
+		die("%s is %s, and has no components: see 'snapmodctl members'",
+		    quoted(object->name), is_roster(object) ? "a roster" : "an active set");
 }
 
 /* Dies unless it can be opened and has components. */
@@ -88,6 +88,7 @@ void object_close(struct object *object)
 	snapmod_close(object->handle);
 	free(object->indices);
 	free(object->view);
+	free(object->members);
 	free(object->series.values);
 	free(object->series.starts);
 }
@@ -100,6 +101,7 @@ const char *object_kind(const struct object *object)
 		[SNAPMOD_KIND_RECORD] = "record",
 		[SNAPMOD_KIND_COUNTER] = "counter",
 		[SNAPMOD_KIND_HISTOGRAM] = "histogram",
+		[SNAPMOD_KIND_ROSTER] = "roster",
 	};
 	uint32_t kind = object->info.config.kind;
 

@@ -142,14 +142,32 @@ void command_scan(struct arguments *args)
 	object_close(&object);
 }
 
-void command_reduce(struct arguments *args)
+static void reduce_members(uint32_t function, const char *list)
 {
-	uint32_t function = parse_function(args->words[1]);
+	uint64_t result;
+	int err;
+
+	if (list)
+		die("%s is a roster, and reduces only all its seats: drop the list",
+		    quoted(object.name));
+	err = snapmod_reduce_members(object.handle, function, &result);
+	if (err == -EINVAL)
+		die("%s has no function of its own: give sum, min or max", quoted(object.name));
+	if (err == -ENODATA)
+		die("every seat of %s is idle", quoted(object.name));
+	if (err == -EOVERFLOW)
+		die("the sum does not fit in 64 unsigned bits: list the members instead");
+	check(err, object.name);
+	puts(object_number(&object, result));
+}
+
+static void reduce_components(uint32_t function, const char *list)
+{
 	uint64_t result[SNAPMOD_MAX_WORDS];
 	int err;
 
-	object_open(&object, args->words[0], O_RDONLY);
-	object_select(&object, join_list(&args->words[2]));
+	object_need_components(&object);
+	object_select(&object, list);
 	err = snapmod_reduce(object.handle, object.indices, object.count, function, result,
 			     SNAPMOD_MAX_WORDS);
 	if (err == -EOPNOTSUPP)
@@ -165,6 +183,17 @@ void command_reduce(struct arguments *args)
 	check(err, object.name);
 	put_words(result, " ");
 	putchar('\n');
+}
+
+void command_reduce(struct arguments *args)
+{
+	uint32_t function = parse_function(args->words[1]);
+
+	check(object_try_open(&object, args->words[0], O_RDONLY), args->words[0]);
+	if (is_roster(&object))
+		reduce_members(function, join_list(&args->words[2]));
+	else
+		reduce_components(function, join_list(&args->words[2]));
 	object_close(&object);
 }
 

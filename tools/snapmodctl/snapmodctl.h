@@ -14,7 +14,8 @@
 enum option {
 	WORDS, FIELDS, COUNTER, BOUNDS, LABELS, UNSIGNED, MAX_SCAN, MAX_SCANNERS, MAX_ROWS, MODE,
 	ALGORITHM, PROCESSES, FUNCTION, JSON, INTERVAL, COUNT, OUTPUT, MAX_SERIES, ALL, KEYS,
-	EXPONENTIAL, DECIMALS, SERIES, UNIT, DESCRIPTION, OPENMETRICS, METRICS, OPTIONS
+	EXPONENTIAL, DECIMALS, SERIES, UNIT, DESCRIPTION, OPENMETRICS, METRICS, ROSTER, ACTIVE_SET,
+	OPTIONS
 };
 
 struct arguments {
@@ -28,6 +29,13 @@ struct series {
 	size_t size, room;
 	size_t *starts;
 	uint32_t count;
+};
+
+/* Of a plain active set, only the number is not zero. */
+struct member {
+	uint32_t number;
+	pid_t pid;
+	uint64_t value;
 };
 
 /* An open object, and its last snapshot. */
@@ -51,6 +59,7 @@ struct object {
 	uint32_t *indices;
 	size_t count;
 	uint64_t *view;
+	struct member *members;			/* in place of the indices and the view */
 };
 
 /* error.c */
@@ -92,6 +101,9 @@ bool is_in_brackets(const char *text);
 char *join_list(char **words);
 char *join_changes(char **words, const struct object *object);
 size_t count_items(const char *list);
+
+/* members.c */
+int members_load(struct object *object);
 
 /* names.c */
 const char *meet_name(const char *name);
@@ -156,6 +168,11 @@ static inline bool is_epochs(const struct snapmod_config *config)
 	return !strcmp(config->algorithm, SNAPMOD_EPOCHS);
 }
 
+static inline bool is_roster(const struct object *object)
+{
+	return object->info.config.kind == SNAPMOD_KIND_ROSTER;
+}
+
 static inline const uint64_t *object_words(const struct object *object, size_t n)
 {
 	return &object->view[n * object->info.config.words];
@@ -177,6 +194,8 @@ void command_reduce(struct arguments *args);
 void command_quantile(struct arguments *args);
 void command_list(struct arguments *args);
 void command_info(struct arguments *args);
+
+void command_members(struct arguments *args);
 
 void command_algorithms(struct arguments *args);
 void find_algorithm(const char *name, struct snapmod_algorithm_info *info);
