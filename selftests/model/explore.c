@@ -184,6 +184,7 @@ int main(int argc, char **argv)
 {
 	const struct subject *subject = find_subject(engine_subjects, argv[1]) ?:
 					find_subject(epochs_subjects, argv[1]) ?:
+					find_subject(roster_subjects, argv[1]) ?:
 					find_subject(classic_subjects, argv[1]);
 	struct totals sum = {};
 	bool weak;

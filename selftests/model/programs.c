@@ -46,6 +46,29 @@ const struct program programs[] = {
 	  .only = "amram" },
 	{ "busy_sums", 1, { "L f012 u2 f012", "L* u0 u1" } },
 
+	/* On a roster, whose seat 0 is held from the start. */
+	{ "handed_on", 3, { "L t0 i1 y0", "L n n" } },
+	{ "handed_back", 3, { "L i1 t0 d1", "L n n" } },
+	{ "handed_on_and_back", 3, { "L t0 i1 y0 t0 d1", "L n" } },
+	{ "handed_on_twice", 3, { "L t0 e1 i2 y0", "L n" } },
+	{ "handed_to_and_fro", 1, { "L* t0 i1 y0 t0 d1", "L n n" } },
+	/* In these two the bound moves during each of a scan's tries, so it reads every seat. */
+	{ "handed_on_at_last", 1, { "L t0 i1 d1 i1 y0", "L n" },
+	  .script = "0. 1s3 0. 1s6 0. 1s6 0. 0. 1." },
+	{ "seen_in_mid_enter", 1, { "L i1 d1 i1", "L n n" },
+	  .script = "1s3 0. 1s6 0. 0s6 1. 1. 0." },
+	{ "handed_on_in_kernel", 2, { "K t0 i1 y0 t0 d1", "K n", "I n" } },
+	{ "newcomer_beside_a_set", 2, { "L i1 d1", "L t0 t0", "L n n" } },
+	{ "set_against_leave", 2, { "L d0 i0", "L t0 t0", "L n" } },
+	{ "set_against_last_leave", 3, { "L d0", "L t0" } },
+	{ "sets_against_leave", 2, { "K d0 i0", "K t0 t0", "K t0 n" } },
+	{ "interrupted_leave", 2, { "K t0 d0 i0", "K! t0 n", "I n" } },
+	{ "no_quiet_seat", 1, { "L* t0", "L n n" } },
+	{ "no_quiet_seat_in_kernel", 1, { "K* t0", "K n n" } },
+	{ "no_quiet_door", 1, { "L* d0 i0", "I n" } },
+	{ "two_helpers_of_a_list", 1, { "K* t0", "K t0 t0", "K n" } },
+	{ "store_then_list", 2, { "L t0 l", "L w n" } },
+
 	/* The schedules on which the papers go wrong as printed. algorithms.rst tells each. */
 	{ "stale_handshake", 1, { "L q0", "L u0 u0" }, .only = "afek-multi-writer",
 	  .script = "1. 0r 1r 0." },

@@ -288,7 +288,7 @@ static long lent_beyond_slots(const struct snapmod_slots *slots)
 	return lent;
 }
 
-static const char *engine_untidy(const struct snapmod_table *table)
+const char *engine_untidy(const struct snapmod_table *table)
 {
 	const struct snapmod_helping *h = snapmod_helping_of((struct snapmod_table *)table);
 	const struct snapmod_slots *slots = &h->slots;

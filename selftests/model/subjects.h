@@ -75,6 +75,8 @@ struct subject {
 	int (*perform)(struct snapmod *s, enum route path, struct operation *op, char letter);
 	/* The most rounds of one scan or helper. */
 	u32 (*bound)(const struct facts *facts);
+	/* How many times one call may start its scan again. */
+	u32 retries;
 	/* The fewest rounds that can have made the loads that label() counted. */
 	u32 (*rounds)(const struct cost *cost, const struct facts *facts);
 	/* Counts an access that is about to be made, and returns its letter for scripts, or 0. */
@@ -88,6 +90,8 @@ struct subject {
 	/* May be NULL. They change a new object before a run, and free what the run left. */
 	void (*prepare)(struct snapmod_table *table, const struct program *program);
 	void (*finish)(void);
+	/* May be NULL. As prepare(), for a subject that needs the handle. */
+	void (*begin)(struct snapmod *s, const struct program *program);
 	/* Components that the object has beyond those of the history. */
 	u32 padding;
 	/* Its updates help only their readers; and with views that have the update. */
@@ -115,6 +119,9 @@ struct subject {
  *	m		a full barrier
  *	x		close its writer handle, and those of processes that are gone
  *	j v g		join, leave, or get the members
+ *	e1 i1		enter a roster as its first holder, or its second, and get seat 1
+ *	t0 y0		as its first holder, set seat 0; or set it to zero
+ *	d0 n		leave seat 0; or list the members
  */
 struct program {
 	const char *name;
@@ -142,8 +149,10 @@ void drop_prepared_scans(void);
 u32 rivals_plus_one(const struct facts *facts);
 u32 twice_rivals_plus_one(const struct facts *facts);
 const char *slots_untidy(const struct snapmod_slots *slots);
+const char *engine_untidy(const struct snapmod_table *table);
 
 extern const struct subject engine_subjects[], epochs_subjects[], classic_subjects[];
+extern const struct subject roster_subjects[];
 extern const struct program programs[];
 extern const struct program epochs_programs[], many_rows_programs[], one_row_programs[];
 

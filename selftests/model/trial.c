@@ -10,7 +10,7 @@
 
 #define METRONOME_CALLS	24
 #define MAX_OPERATIONS	56
-#define UPDATES		"saczoub"
+#define UPDATES		"saczoubeityd"
 
 static const struct subject *subject;
 static const struct program *program;
@@ -156,9 +156,9 @@ static void describe_observation(struct operation *op, u64 value)
 static void describe(struct operation *op, char letter, const char *digits)
 {
 	static const char * const letters[CALLS] = {
-		"szow", "a", "c", "qrpklmx", "f", "j", "v", "g", "b",
+		"szoweityd", "a", "c", "qrpklmxn", "f", "j", "v", "g", "b",
 	};
-	u64 value = letter == 'z' ? 0 : letter == 'o' ? 1 : 1ULL << (op - operations);
+	u64 value = strchr("zyd", letter) ? 0 : letter == 'o' ? 1 : 1ULL << (op - operations);
 	u32 words = config.words;
 	bool one_word = letter == 'w' || (op - operations) % 3 == 2;
 
@@ -423,7 +423,8 @@ static const char *judge_call(const struct operation *op, struct totals *totals)
 	}
 	if (!(weak && subject->unfenced) &&
 	    (call->max_rounds > bound ||
-	     (facts.scanned && call->rounds > SNAPMOD_QUICK_ROUNDS + bound)))
+	     (facts.scanned &&
+	      call->rounds > (1 + subject->retries) * (SNAPMOD_QUICK_ROUNDS + bound))))
 		return "more rounds than the bound";
 	if (subject->local && is_update(op) &&
 	    MAX(call->helps + call->late_helps, !!call->rounds) > facts.readers)
@@ -493,6 +494,8 @@ static struct snapmod *create(void)
 	struct snapmod_config padded = config;
 
 	padded.components += subject->padding;
+	if (config.kind == SNAPMOD_KIND_ROSTER)
+		return snapmod_roster(NULL, config.components, 0);
 	if (config.kind == SNAPMOD_KIND_HISTOGRAM)
 		return snapmod_create_histogram(NULL, &padded, &(int64_t){ BUCKET_BOUND }, 1, 0);
 	return snapmod_create(NULL, &padded, 0);
@@ -509,6 +512,8 @@ const char *trial_run(struct totals *totals)
 		err(1, "cannot make an object of %s", subject_name(subject));
 	if (subject->prepare)
 		subject->prepare(table_of(object), program);
+	if (subject->begin)
+		subject->begin(object, program);
 	libsnapmod_thread = (struct libsnapmod_thread){ .token = NO_TOKEN };
 	for (int cpu = 0; cpu < cast.processes; cpu++)
 		threads[cpu] = libsnapmod_thread;

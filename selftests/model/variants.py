@@ -41,6 +41,8 @@ NOTICED_BY = {
     "smp_load_acquire in read_half_cells": "register weak prepared",
     "smp_rmb in end_pass": "register weak load_then_prepared",
     "smp_rmb in snapmod_scan_prepared": "register weak load_then_prepared",
+    "smp_load_acquire in snapmod_seats_round": "roster weak handed_on_and_back",
+    "smp_rmb in snapmod_seats_round": "roster weak handed_on_and_back",
     "smp_rmb in snapmod_begin": "epochs-counter weak load_then_update",
     "smp_store_release in snapmod_begin": "epochs-counter weak ack_in_a_collect",
     "smp_wmb in snapmod_begin": "epochs-record weak reused_log",

@@ -20,6 +20,7 @@ import variants
 from classic_mistakes import CLASSIC_MISTAKES
 from epochs_mistakes import EPOCHS_MISTAKES
 from mistakes import MISTAKES
+from roster_mistakes import ROSTER_MISTAKES
 from variant import Variant
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -142,7 +143,8 @@ def main(folder: Path, pattern: str = "") -> int:
         for memory in ("strong", "weak"):
             jobs[f"{subject} {memory}"] = partial(run_program, explore, subject, memory)
     # In this order, a build mostly has little to do.
-    for variant in sorted([*MISTAKES, *EPOCHS_MISTAKES, *CLASSIC_MISTAKES], key=lambda v: v.file):
+    mistakes = [*MISTAKES, *EPOCHS_MISTAKES, *ROSTER_MISTAKES, *CLASSIC_MISTAKES]
+    for variant in sorted(mistakes, key=lambda v: v.file):
         jobs[f"variant: {variant.name}"] = partial(try_variant, copies, variant)
 
     barriers, built = variants.find_barriers(ROOT), variants.built_files(ROOT, folder / "objects")
