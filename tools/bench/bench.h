@@ -106,5 +106,6 @@ void measure_latency(const char *folder);
 void measure_stalls(const char *folder);
 void measure_growth(const char *folder);
 void measure_exports(const char *folder);
+void measure_rosters(const char *folder);
 
 #endif

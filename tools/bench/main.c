@@ -17,6 +17,8 @@ int main(int argc, char **argv)
 		measure_stalls(argv[1]);
 	if (argc == 2 || !fnmatch(argv[2], "export", 0))
 		measure_exports(argv[1]);
+	if (argc == 2 || !fnmatch(argv[2], "roster", 0))
+		measure_rosters(argv[1]);
 	if (argc == 2)
 		measure_latency(argv[1]);
 	return 0;
