@@ -39,7 +39,7 @@ LDLIBS += $(library)
 LOCAL_HDRS += $(wildcard *.h ../snapmod/tests/*.h) $(library)
 TEST_GEN_PROGS := $(filter $(programs),$(chosen))
 TEST_PROGS := $(filter $(scripts),$(chosen))
-TEST_GEN_FILES := $(if $(TEST_PROGS),as_user)
+TEST_GEN_FILES := $(if $(TEST_PROGS),as_user take_part)
 TEST_FILES := bpf.sh expect.sh config settings
 
 include $(framework)/lib.mk
@@ -50,8 +50,8 @@ links = $(shell echo 'int main(void) { return 0; }' | $(CC) -x c - -o /dev/null 
 WITH_32_BITS ?= $(call links,-m32 -static)
 WITH_BPF ?= $(and $(call links,-lbpf),$(shell PATH="$$PATH:/usr/sbin"; command -v bpftool \
 	>/dev/null && command -v clang))
-narrow := $(and $(filter narrow% bpf_example%,$(chosen)),$(WITH_32_BITS),\
-	$(OUTPUT)/epochs32 $(TOOLS)/snapmodctl32)
+narrow := $(and $(filter narrow% bpf_example% members%,$(chosen)),$(WITH_32_BITS),\
+	$(OUTPUT)/epochs32 $(OUTPUT)/take_part32 $(TOOLS)/snapmodctl32)
 bpf := $(and $(filter bpf%,$(chosen)),$(WITH_BPF),bpf)
 all: $(library) $(narrow) $(bpf)
 
@@ -59,10 +59,12 @@ $(OUTPUT)/history_test: model/checker.c model/history.c
 # Its constructors then run in the order that they have in the shared library.
 $(OUTPUT)/local_test: LDLIBS := -Wl,--whole-archive $(library) -Wl,--no-whole-archive
 $(OUTPUT)/cost_test: LDLIBS += $(if $(ON_LOCAL),-Xlinker --wrap=libsnapmod_ioctl)
-$(OUTPUT)/epochs32: epochs_test.c $(wildcard ../tools/lib/*.c) $(LOCAL_HDRS)
+$(OUTPUT)/epochs32: epochs_test.c
+$(OUTPUT)/take_part32: take_part.c
+$(OUTPUT)/epochs32 $(OUTPUT)/take_part32: $(wildcard ../tools/lib/*.c) $(LOCAL_HDRS)
 	$(CC) $(CFLAGS) -m32 -static -idirafter /usr/include/x86_64-linux-gnu \
 		-I../tools/lib/port -I.. -o $@ $(filter %.c,$^)
-$(TEST_GEN_PROGS) $(TEST_GEN_FILES) $(OUTPUT)/epochs32: | $(OUTPUT)
+$(TEST_GEN_PROGS) $(TEST_GEN_FILES) $(OUTPUT)/epochs32 $(OUTPUT)/take_part32: | $(OUTPUT)
 $(OUTPUT):
 	mkdir -p $@
 

@@ -53,6 +53,7 @@ expect '4200 1' first
 expect 1700000037.000000005 clock
 expect '' sh -c 'portfolio >/dev/null'
 expect '' sh -c 'transfer >/dev/null'
+expect 'overtaken by the collector: 0,versions held back by the dead: 0' sh -c 'horizon | tail -n 2'
 
 part 'plain names and modules' can_disrupt snapmod_classic queues module_events pool || finish
 work=$(mktemp -d)

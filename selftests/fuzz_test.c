@@ -2,7 +2,8 @@
 /*
  * An unprivileged program sends seeded random ioctls from two threads. Each starts
  * as a call that could work, and then has a few of its bytes or its size changed.
- * Now and then a thread also claims a writer's row, and holds it for some calls.
+ * Now and then a thread also claims a writer's row or maps a roster's holder, and keeps that
+ * for some calls.
  */
 #include <pthread.h>
 
@@ -27,6 +28,7 @@ static const unsigned long cmds[] = {
 	SNAPMOD_IOC_SET_LABEL, SNAPMOD_IOC_ALGORITHM, SNAPMOD_IOC_BATCH,
 	SNAPMOD_IOC_CLAIM_KEYED_ROW,
 	SNAPMOD_IOC_DECLARE, SNAPMOD_IOC_DESCRIBE, SNAPMOD_IOC_SERIES, SNAPMOD_IOC_LIST_SERIES,
+	SNAPMOD_IOC_ROSTER, SNAPMOD_IOC_ENTER, SNAPMOD_IOC_SCAN_MEMBERS, SNAPMOD_IOC_SEAT_PID,
 };
 
 static const int known_errors[] = {
@@ -47,6 +49,9 @@ union arguments {
 	struct snapmod_declare_args declare;
 	struct snapmod_series_args series;
 	struct snapmod_list_series_args list_series;
+	struct snapmod_roster_args roster;
+	struct snapmod_enter_args enter;
+	struct snapmod_members_args members;
 	uint32_t words[(_IOC_SIZEMASK + 1) / 4];
 };
 
@@ -56,6 +61,13 @@ static int device, files[FILES];
 static char * const arena = (char *)0x10000000;
 static const uint32_t * const zeroes = (uint32_t *)0x30000000;
 static uint64_t worked[ARRAY_SIZE(cmds)], surprises, claims;
+/* The last holder that was mapped from each file. The threads unmap and move each other's. */
+static char * const holders = (char *)0x50000000;
+
+static void *holder_of(uint32_t file)
+{
+	return holders + file * getpagesize();
+}
 
 static uint32_t below(unsigned short *state, uint32_t limit)
 {
@@ -144,16 +156,18 @@ static void make_plausible_for_metrics(unsigned short *state, unsigned long cmd,
 	}
 }
 
-static void make_plausible(unsigned short *state, unsigned long cmd, union arguments *args)
+static void make_plausible(unsigned short *state, unsigned long cmd, uint32_t file,
+			   union arguments *args)
 {
 	memset(args, 0, 1024);
-	if (cmd == SNAPMOD_IOC_CREATE || cmd == SNAPMOD_IOC_OPEN || cmd == SNAPMOD_IOC_REMOVE)
+	if (cmd == SNAPMOD_IOC_CREATE || cmd == SNAPMOD_IOC_OPEN || cmd == SNAPMOD_IOC_REMOVE ||
+	    cmd == SNAPMOD_IOC_ROSTER)
 		sprintf(args->name.name, "fuzz-%u", below(state, 6));
 	else
 		args->words[0] = below(state, 2) * below(state, 8);
 
 	if (cmd == SNAPMOD_IOC_CREATE) {
-		args->create.config.kind = below(state, SNAPMOD_KIND_HISTOGRAM + 1);
+		args->create.config.kind = below(state, SNAPMOD_KIND_ROSTER + 1);
 		args->create.bound_count = args->create.config.kind == SNAPMOD_KIND_HISTOGRAM;
 		args->create.bounds = args->create.bound_count ? (uintptr_t)arena : 0;
 		args->create.fields = below(state, 3) ? 0 : (uintptr_t)zeroes + FIELDS_AT;
@@ -169,6 +183,17 @@ static void make_plausible(unsigned short *state, unsigned long cmd, union argum
 	} else if (cmd == SNAPMOD_IOC_DECLARE || cmd == SNAPMOD_IOC_SERIES ||
 		   cmd == SNAPMOD_IOC_LIST_SERIES) {
 		make_plausible_for_metrics(state, cmd, args);
+	} else if (cmd == SNAPMOD_IOC_ROSTER) {
+		args->roster.name[0] *= below(state, 2);
+		args->roster.seats = 1 + below(state, 3);
+	} else if (cmd == SNAPMOD_IOC_ENTER) {
+		args->enter = (struct snapmod_enter_args){
+			(uintptr_t)holder_of(file), awkward(state)
+		};
+	} else if (cmd == SNAPMOD_IOC_SCAN_MEMBERS) {
+		args->members = (struct snapmod_members_args){
+			(uintptr_t)arena + below(state, ARENA), below(state, 4), below(state, 4)
+		};
 	} else if (cmd == SNAPMOD_IOC_OPEN) {
 		args->name.flags = below(state, 2);
 	} else if (cmd == SNAPMOD_IOC_SCAN) {
@@ -205,7 +230,8 @@ static bool returns_a_file(unsigned long cmd)
 {
 	return _IOC_NR(cmd) == _IOC_NR(SNAPMOD_IOC_CREATE) ||
 	       _IOC_NR(cmd) == _IOC_NR(SNAPMOD_IOC_OPEN) ||
-	       _IOC_NR(cmd) == _IOC_NR(SNAPMOD_IOC_DECLARE);
+	       _IOC_NR(cmd) == _IOC_NR(SNAPMOD_IOC_DECLARE) ||
+	       _IOC_NR(cmd) == _IOC_NR(SNAPMOD_IOC_ROSTER);
 }
 
 static void fuzz_once(unsigned short *state, union arguments *args)
@@ -215,7 +241,7 @@ static void fuzz_once(unsigned short *state, union arguments *args)
 	bool on_device = _IOC_NR(cmd) < _IOC_NR(SNAPMOD_IOC_INFO);
 	int result;
 
-	make_plausible(state, cmd, args);
+	make_plausible(state, cmd, file, args);
 	while (!below(state, 3))
 		args->words[below(state, _IOC_SIZE(cmd) / 4)] = awkward(state);
 	/* Huge objects would only slow this down. limits_test has them. */
@@ -252,6 +278,22 @@ static void claim_a_row(int fd)
 	bump(claims, row != MAP_FAILED);
 }
 
+/* A new one ends the seats of the last, and so does a move on top of another. */
+static void map_a_holder(unsigned short *state)
+{
+	uint32_t file = below(state, FILES), page = getpagesize();
+	struct snapmod_info info;
+
+	if (!call(files[file], SNAPMOD_IOC_INFO, &info) && info.layout == SNAPMOD_LAYOUT_V3)
+		mmap(holder_of(file), page, PROT_READ, MAP_SHARED | MAP_FIXED, files[file],
+		     info.regions[SNAPMOD_REGION_HOLDER].offset);
+	else if (below(state, 4))
+		munmap(holder_of(file), page);
+	else
+		mremap(holder_of(file), page, page, MREMAP_MAYMOVE | MREMAP_FIXED,
+		       holder_of(below(state, FILES)));
+}
+
 static bool all_have_worked(void)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(cmds); i++)
@@ -270,6 +312,8 @@ static void *fuzz(void *seed)
 		fuzz_once(state, &args);
 		if (!below(state, 16))
 			claim_a_row(files[below(state, FILES)]);
+		if (!below(state, 4))
+			map_a_holder(state);
 	}
 	return NULL;
 }

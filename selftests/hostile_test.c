@@ -268,6 +268,125 @@ TEST_F_TIMEOUT(hostile, a_call_stuck_in_a_page_fault_holds_nothing, PATIENCE)
 	EXPECT_TRUE(end_child(stuck));
 }
 
+static int enter_at(const void *holder, uint64_t value)
+{
+	struct snapmod_enter_args args = { (uintptr_t)holder, value };
+
+	return call(snapmod_fd(object), SNAPMOD_IOC_ENTER, &args);
+}
+
+static void *map_holder(struct snapmod *s)
+{
+	return must(map_region(s, SNAPMOD_REGION_HOLDER, PROT_READ));
+}
+
+static int busy_seats(void)
+{
+	struct snapmod_member members[8];
+
+	return snapmod_scan_members(object, members, ARRAY_SIZE(members));
+}
+
+TEST_F(hostile, seats_follow_their_holder_when_it_moves_and_end_when_it_goes)
+{
+	size_t page = getpagesize();
+	void *holder, *place = shared_memory(2 * page);
+
+	object = must(snapmod_roster(NULL, 8, 0));
+	holder = map_holder(object);
+	ASSERT_EQ(0, enter_at(holder, 1));
+	EXPECT_EQ(MAP_FAILED, mremap(holder, page, 2 * page, MREMAP_MAYMOVE));
+	EXPECT_EQ(MAP_FAILED, mremap(holder, 0, page, MREMAP_MAYMOVE));
+	ASSERT_EQ(place, mremap(holder, page, page, MREMAP_MAYMOVE | MREMAP_FIXED, place));
+	EXPECT_EQ(-EINVAL, enter_at(holder, 1));
+	EXPECT_EQ(1, enter_at(place, 1));
+	EXPECT_EQ(2, busy_seats());
+
+	/* A second holder takes its place. */
+	holder = map_holder(object);
+	EXPECT_EQ(2, enter_at(holder, 1));
+	ASSERT_EQ(place, mremap(holder, page, page, MREMAP_MAYMOVE | MREMAP_FIXED, place));
+	EXPECT_EQ(1, busy_seats());
+	ASSERT_EQ(0, munmap(place, 2 * page));
+	EXPECT_EQ(0, busy_seats());
+}
+
+TEST_F(hostile, only_a_holder_of_the_same_file_will_do_and_only_seats_are_writable)
+{
+	struct snapmod *set = object_of((struct snapmod_config){ SNAPMOD_KIND_ACTIVE_SET, 1 });
+	int writable = PROT_READ | PROT_WRITE;
+
+	object = must(snapmod_roster(NULL, 8, 0));
+	EXPECT_EQ(-EINVAL, enter_at(NULL, 1));
+	EXPECT_EQ(-EINVAL, enter_at(map_holder(must(snapmod_roster(NULL, 8, 0))), 1));
+	EXPECT_EQ(-EINVAL, enter_at(must(map_region(object, SNAPMOD_REGION_SEATS, writable)), 1));
+	EXPECT_EQ(-EFAULT, call(snapmod_fd(object), SNAPMOD_IOC_ENTER, map_holder(object)));
+	EXPECT_EQ(0, busy_seats());
+	EXPECT_EQ(MAP_FAILED, map_region(object, SNAPMOD_REGION_MARKS, writable));
+	EXPECT_EQ(MAP_FAILED, map_region(object, SNAPMOD_REGION_TOKENS, writable));
+	EXPECT_EQ(MAP_FAILED, map_region(object, SNAPMOD_REGION_HOLDER, writable));
+	EXPECT_EQ(MAP_FAILED, map_region(set, SNAPMOD_REGION_MEMBERS, writable));
+}
+
+static void stay(long unused)
+{
+	pause();
+}
+
+TEST_F(hostile, no_advice_lets_a_child_keep_a_seat)
+{
+	void *holder;
+	pid_t child;
+
+	object = must(snapmod_roster(NULL, 8, 0));
+	holder = map_holder(object);
+	ASSERT_EQ(0, enter_at(holder, 1));
+	ASSERT_EQ(0, madvise(holder, 1, MADV_DOFORK));
+	child = spawn(stay, 0);
+	EXPECT_EQ(1, busy_seats());
+	ASSERT_EQ(0, munmap(holder, 1));
+	EXPECT_EQ(0, busy_seats());
+	EXPECT_TRUE(end_child(child));
+}
+
+static void *keep_replacing(void *holder)
+{
+	off_t offset = info_of(object).regions[SNAPMOD_REGION_HOLDER].offset;
+
+	while (load(*takeovers) < 200)
+		must(mmap(holder, 1, PROT_READ, MAP_SHARED | MAP_FIXED, snapmod_fd(object),
+			  offset));
+	return NULL;
+}
+
+/* A seat that is free as soon as it has been entered shows that its holder went meanwhile. */
+TEST_F_TIMEOUT(hostile, a_holder_goes_during_enters_and_a_scribbler_has_the_seats, PATIENCE)
+{
+	pthread_t replacer;
+	pid_t scribbler;
+	void *holder;
+	uint64_t held;
+
+	object = must(snapmod_roster(NULL, 8, 0));
+	holder = map_holder(object);
+	scribbler = spawn(scribble, 0);
+	ASSERT_TRUE(eventually(load(*passes)));
+	ASSERT_EQ(0, pthread_create(&replacer, NULL, keep_replacing, holder));
+	while (load(*takeovers) < 200) {
+		int seat = enter_at(holder, 1), busy = busy_seats();
+
+		ASSERT_TRUE(seat >= 0 || seat == -ENOSPC || seat == -ETIMEDOUT);
+		ASSERT_TRUE(busy >= 0 || busy == -ETIMEDOUT);
+		bump(*takeovers, seat >= 0 && snapmod_seat_pid(object, seat) == -ENOENT);
+	}
+	pthread_join(replacer, NULL);
+	ASSERT_EQ(0, munmap(holder, 1));
+	EXPECT_TRUE(end_child(scribbler));
+	EXPECT_EQ(0, snapmod_members(object, &held, 1));
+	EXPECT_EQ(0, held);
+	EXPECT_EQ(0, busy_seats());
+}
+
 int main(int argc, char **argv)
 {
 	return run_if_loaded(argc, argv);

@@ -167,6 +167,7 @@ static void update(void *copy, struct snapmod *s, uint32_t words, uint32_t index
 	CALL(copy, batch, s, changes, 3);
 	CALL(copy, leave, s, index);
 	CALL(copy, join, s, index);
+	CALL(copy, enter, s, value);
 }
 
 static void fold(void *state, uint32_t index, const uint64_t *words)
@@ -190,6 +191,10 @@ static void scan(void *copy, struct snapmod *s)
 	CALL(copy, fold, s, list, count, fold, out.words);
 	CALL(copy, fold_range, s, 0, COMPONENTS, fold, out.words);
 	CALL(copy, members, s, out.words, length);
+	CALL(copy, reduce_members, s, SNAPMOD_FN_SUM, out.words);
+	CALL(copy, scan_members, s, (struct snapmod_member *)out.words, COMPONENTS);
+	/* A seat that is held would have the pid of one child or of another. */
+	CALL(copy, seat_pid, s, COMPONENTS);
 
 	prepared = FROM(copy, prepare)(s, list, count);
 	answer(copy, "prepare", prepared ? 0 : -errno);
@@ -197,6 +202,14 @@ static void scan(void *copy, struct snapmod *s)
 	for (int i = 0; prepared && i < 3; i++)
 		CALL(copy, scan_prepared, prepared, out.words, length);
 	FROM(copy, unprepare)(prepared);
+}
+
+/* Each layout came with one of these calls. */
+static bool opener_maps(uint32_t layout)
+{
+	if (layout > SNAPMOD_LAYOUT_V2)
+		return FROM(opener, roster);
+	return layout < SNAPMOD_LAYOUT_V2 || FROM(opener, open_writer);
 }
 
 static void inquire(void *copy, struct snapmod *s, const char *text)
@@ -208,8 +221,7 @@ static void inquire(void *copy, struct snapmod *s, const char *text)
 	memcpy(out.words, &info.config, sizeof(info.config));
 	answer(copy, "info", info.flags);
 	answer(copy, "fd", ioctl(FROM(copy, fd)(s), SNAPMOD_IOC_INFO, &info));
-	/* Release 0.1 does not map an object of epochs. */
-	if (FROM(opener, open_writer) || info.layout != SNAPMOD_LAYOUT_V2)
+	if (opener_maps(info.layout))
 		CALL(copy, mapped, s);
 	CALL(copy, field, s, 0, out.text);
 	CALL(copy, label, s, 0, out.text);
@@ -359,6 +371,26 @@ static void answers_as_the_control(const struct subject *subject)
 	require(count_mappings() == mappings);
 }
 
+/* A release that has no rosters sets and leaves by ioctl, and its close must end the seats. */
+static void shares_a_roster(const struct subject *subject)
+{
+	struct snapmod *watcher = FROM(today, roster)(NAME, COMPONENTS, 0), *s;
+	int mappings = count_mappings();
+	uint64_t sum;
+
+	s = FROM(opener, open)(NAME, O_RDWR);
+	require(watcher && s);
+	require(FROM(today, enter)(s, 1) == 0 && FROM(today, enter)(s, 2) == 1);
+	require(!FROM(opener, set)(s, 0, 10) && !FROM(caller, set)(s, 1, 20));
+	require(!FROM(today, reduce_members)(s, SNAPMOD_FN_SUM, &sum) && sum == 30);
+	require(FROM(released, scan_range)(s, 0, 1, &sum) == -EOPNOTSUPP);
+	require(FROM(released, add)(s, 0, 1, NULL) == -EOPNOTSUPP);
+	require(!FROM(caller, leave)(s, 0) && FROM(caller, set)(s, 0, 1) == -ENOENT);
+	FROM(caller, close)(s);
+	require(FROM(today, seat_pid)(watcher, 1) == -ENOENT);
+	require(count_mappings() == mappings);
+}
+
 struct adder {
 	void *copy;
 	struct snapmod *s;
@@ -489,6 +521,7 @@ static void share_everything(void *first, void *second)
 	caller = second;
 	for (int i = 0; !FROM(today, algorithm_with)(i, SNAPMOD_ALL_ALGORITHMS, &algorithm); i++)
 		share_objects_of(&algorithm);
+	run(shares_a_roster, NULL, "default", "a roster");
 	if (!FROM(opener, declare))
 		return;
 	share_metric("a counter", SNAPMOD_COUNTER, "", "");
