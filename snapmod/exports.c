@@ -111,10 +111,10 @@ int snapmod_publish(struct snapmod *s, const char *name, umode_t mode)
 	char whole[SNAPMOD_NAME_SIZE];
 	int err = add_prefix(name, whole);
 
+	if (!s->handle.object->by_kernel && !snapmod_name_check(name))
+		return -EBUSY;
 	if (err)
 		return err;
-	if (!s->handle.object->by_kernel)
-		return -EBUSY;
 	err = snapmod_name_add(s->handle.object, whole, mode);
 	if (!err)
 		s->handle.published = true;
