@@ -72,34 +72,41 @@ static __always_inline void write_words(struct snapmod_writing w, u32 index, boo
 	snapmod_write_words(w, index, is_set, values);
 }
 
-static __always_inline int update_words(struct snapmod_table *table, bool solo, u32 words,
-					u32 index, bool is_set, const u64 *values, unsigned int how)
+static __always_inline int update_words(struct snapmod_table *table, bool solo, u32 index,
+					bool is_set, const u64 *values, unsigned int how)
 {
 	struct snapmod_writing w;
 	int err = enter(table, solo, how, &w);
 
 	if (unlikely(err))
 		return err;
-	snapmod_by_size(words, write_words, w, index, is_set, values);
+	snapmod_by_size(table->config.words, write_words, w, index, is_set, values);
 	return leave(table, solo, how);
 }
 
 static int set(struct snapmod_table *table, u32 index, u64 value, unsigned int how)
 {
-	return update_words(table, true, 1, index, true, &value, how);
+	struct snapmod_writing w;
+	int err = enter(table, true, how, &w);
+
+	if (unlikely(err))
+		return err;
+	w.words = 1;
+	snapmod_write_word(w, index, true, value);
+	return leave(table, true, how);
 }
 
 static int set_words(struct snapmod_table *table, u32 index, const u64 *words, unsigned int how)
 {
-	return update_words(table, true, table->config.words, index, true, words, how);
+	return update_words(table, true, index, true, words, how);
 }
 
 static int add(struct snapmod_table *table, u32 index, const u64 *deltas, unsigned int how)
 {
 	/* The same call twice, so that no step asks how many rows there are. */
 	if (snapmod_epochs_of(table)->solo)
-		return update_words(table, true, table->config.words, index, false, deltas, how);
-	return update_words(table, false, table->config.words, index, false, deltas, how);
+		return update_words(table, true, index, false, deltas, how);
+	return update_words(table, false, index, false, deltas, how);
 }
 
 static int add_pairs(struct snapmod_table *table, u32 index, const struct snapmod_pair *pairs,

@@ -163,20 +163,41 @@ static __always_inline void snapmod_unmark_share(struct snapmod_writing w,
 		WRITE_ONCE(*share, 2 * draft.number);
 }
 
-/* Set, or add to, all the words of a component. */
-static __always_inline void snapmod_write_words(struct snapmod_writing w, u32 index, bool is_set,
-						const u64 *values)
+/* The steps before the change of a whole share. */
+static __always_inline struct snapmod_draft snapmod_begin_whole(struct snapmod_writing w, u32 index,
+								u64 *share)
 {
-	u64 *share = snapmod_own_share(w, index);
 	struct snapmod_draft draft = snapmod_begin(w);
-	size_t word = 0;
 
 	snapmod_keep(w, draft, share);
 	snapmod_log(&draft, share, index, 0, w.words, true);
 	snapmod_before_marks();
 	snapmod_mark_share(draft, share);
 	snapmod_before_changes();
+	return draft;
+}
+
+/* Set, or add to, all the words of a component. */
+static __always_inline void snapmod_write_words(struct snapmod_writing w, u32 index, bool is_set,
+						const u64 *values)
+{
+	u64 *share = snapmod_own_share(w, index);
+	struct snapmod_draft draft = snapmod_begin_whole(w, index, share);
+	size_t word = 0;
+
 	snapmod_repeat(w.words, snapmod_change_word(share, word++, is_set, *values++));
+	snapmod_commit(w, draft);
+	snapmod_unmark_share(w, draft, share);
+}
+
+/* The same for a component of one word. */
+static __always_inline void snapmod_write_word(struct snapmod_writing w, u32 index, bool is_set,
+					       u64 value)
+{
+	u64 *share = snapmod_own_share(w, index);
+	struct snapmod_draft draft = snapmod_begin_whole(w, index, share);
+
+	snapmod_change_word(share, 0, is_set, value);
 	snapmod_commit(w, draft);
 	snapmod_unmark_share(w, draft, share);
 }
@@ -188,7 +209,7 @@ static __always_inline u64 snapmod_write_if(struct snapmod_writing w, u32 index,
 	u64 old = READ_ONCE(snapmod_own_share(w, index)[1]);
 
 	if (old == expected)
-		snapmod_write_words(w, index, true, &value);
+		snapmod_write_word(w, index, true, value);
 	return old;
 }
 
@@ -197,7 +218,7 @@ static __always_inline u64 snapmod_write_sum(struct snapmod_writing w, u32 index
 {
 	u64 old = READ_ONCE(snapmod_own_share(w, index)[1]);
 
-	snapmod_write_words(w, index, false, &delta);
+	snapmod_write_word(w, index, false, delta);
 	return old;
 }
 

@@ -61,7 +61,7 @@ static int set(struct snapmod *s, u32 index, u64 value)
 		return libsnapmod_by_ioctl.set(s, index, value);
 	if (!enter(s, SOLO, 1, &w))
 		return refusal(s);
-	snapmod_write_words(w, index, true, &value);
+	snapmod_write_word(w, index, true, value);
 	return leave(s, SOLO);
 }
 

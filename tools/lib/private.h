@@ -21,8 +21,9 @@
 #define OPENER		(SNAPMOD_REGIONS - 1)
 
 /*
- * Never changes while it is open, so threads and signal handlers can share it. So can
- * two copies of the library, even of different versions: selftests/abi records these fields.
+ * Threads and signal handlers can share it, since nothing changes while it is open but one of a
+ * roster's mappings. So can two copies of the library, even of different versions: selftests/abi
+ * records these fields.
  */
 struct snapmod {
 	struct snapmod_store store;	/* with no marks if everything goes by ioctl */
