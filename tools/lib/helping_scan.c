@@ -2,36 +2,37 @@
 /* Scans in layout 1, the default algorithm's mapping. snapmod/protocol has the rounds. */
 #include "route.h"
 
-static __always_inline int scan(struct snapmod *s, struct snapmod_selection sel, u64 *view,
-				fallback_fn *otherwise, snapmod_round_fn *round)
+/* Apart, since a loop round the first try would make that spill its registers. */
+static noinline int try_again(struct snapmod *s, struct snapmod_selection sel, u64 *view,
+			      fallback_fn *otherwise, snapmod_round_fn *round)
 {
-	snapmod_before_rounds();
-	for (int rounds = 0; rounds < SNAPMOD_QUICK_ROUNDS; rounds++)
-		if (likely(round(&s->store, sel, view, NULL)))
+	for (int rounds = 1; rounds < SNAPMOD_QUICK_ROUNDS; rounds++)
+		if (round(&s->store, sel, view, NULL))
 			return 0;
 	return otherwise(s, sel, view);
 }
 
-static int scan_registers(struct snapmod *s, const u32 *indices, u32 first, u32 count, u64 *view,
-			  fallback_fn *otherwise)
-{
-	return scan(s, snapmod_select(indices, first, count), view, otherwise,
-		    snapmod_round_of_registers);
+/* The barrier comes before any register is saved, or it would wait for those stores too. */
+#define DEFINE_SCAN(kind)									\
+static noinline int try_##kind(struct snapmod *s, const u32 *indices, u32 first, u32 count,	\
+			       u64 *view, fallback_fn *otherwise)				\
+{												\
+	struct snapmod_selection sel = { indices, first, count };				\
+												\
+	return likely(snapmod_round_of_##kind(&s->store, sel, view, NULL)) ? 0 :		\
+	       try_again(s, sel, view, otherwise, snapmod_round_of_##kind);			\
+}												\
+												\
+static int scan_##kind(struct snapmod *s, const u32 *indices, u32 first, u32 count, u64 *view,	\
+		       fallback_fn *otherwise)							\
+{												\
+	snapmod_before_rounds();								\
+	return try_##kind(s, indices, first, count, view, otherwise);				\
 }
 
-static int scan_records(struct snapmod *s, const u32 *indices, u32 first, u32 count, u64 *view,
-			fallback_fn *otherwise)
-{
-	return scan(s, snapmod_select(indices, first, count), view, otherwise,
-		    snapmod_round_of_records);
-}
-
-static int scan_counters(struct snapmod *s, const u32 *indices, u32 first, u32 count, u64 *view,
-			 fallback_fn *otherwise)
-{
-	return scan(s, snapmod_select(indices, first, count), view, otherwise,
-		    snapmod_round_of_counters);
-}
+DEFINE_SCAN(registers)
+DEFINE_SCAN(records)
+DEFINE_SCAN(counters)
 
 scan_fn *libsnapmod_helping_scan(const struct snapmod *s)
 {
