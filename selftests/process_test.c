@@ -239,7 +239,7 @@ TEST_F(process, what_each_kind_of_handle_maps)
 	config.kind = SNAPMOD_KIND_RECORD;
 	EXPECT_EQ(SNAPMOD_MAPPED_SCANS, snapmod_mapped(object_of(config)));
 	config.kind = SNAPMOD_KIND_ACTIVE_SET;
-	EXPECT_EQ(0, snapmod_mapped(object_of(config)));
+	EXPECT_EQ(SNAPMOD_MAPPED_SCANS, snapmod_mapped(object_of(config)));
 	EXPECT_EQ(SNAPMOD_MAPPED_SCANS, snapmod_mapped(object_of(solo)));
 	EXPECT_EQ(BOTH, snapmod_mapped(must(snapmod_open_writer(object_of(solo)))));
 	EXPECT_EQ(BOTH, snapmod_mapped(must(declare())));
