@@ -291,6 +291,35 @@ TEST_F_TIMEOUT(starved, a_metric_and_its_series, PATIENCE)
 	FAIL_EACH(snapmod_fd(object), SNAPMOD_IOC_DESCRIBE, &metric, true, (void)0);
 }
 
+/* Unmapping the holder gives up its seats, so that the next enter has to make one again. */
+static void renew_holder(struct snapmod_enter_args *enter)
+{
+	if (enter->holder)
+		munmap((void *)(uintptr_t)enter->holder, getpagesize());
+	enter->holder = (uintptr_t)must(map_region(object, SNAPMOD_REGION_HOLDER, PROT_READ));
+}
+
+TEST_F_TIMEOUT(starved, a_roster_and_its_seats, PATIENCE)
+{
+	struct snapmod_members_args members = { (uintptr_t)view, SIZE };
+	struct snapmod_roster_args roster = { NAME, 8 };
+	struct snapmod_enter_args enter = { .value = 7 };
+
+	device = open(SNAPMOD_DEVICE, O_RDONLY);
+	FAIL_EACH(device, SNAPMOD_IOC_ROSTER, &roster, snapmod_remove(NAME) == -ENOENT,
+		  must_work(close(result) ?: snapmod_remove(NAME)));
+	object = must(snapmod_roster(NAME, roster.seats, 0));
+	FAIL_EACH(device, SNAPMOD_IOC_ROSTER, &roster, true, close(result));
+	EXPECT_EQ(0, snapmod_remove(NAME));
+
+	renew_holder(&enter);
+	FAIL_EACH(snapmod_fd(object), SNAPMOD_IOC_ENTER, &enter,
+		  snapmod_seat_pid(object, 0) == -ENOENT, renew_holder(&enter));
+	ASSERT_EQ(0, snapmod_enter(object, 7));
+	FAIL_EACH(snapmod_fd(object), SNAPMOD_IOC_SCAN_MEMBERS, &members, true,
+		  must_work(result != 1));
+}
+
 #define FAILSLAB "/sys/kernel/debug/failslab/"
 
 /* As call(), but every slab allocation fails once the call has had @bytes. */
