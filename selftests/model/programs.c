@@ -67,6 +67,9 @@ const struct program programs[] = {
 	{ "no_quiet_seat_in_kernel", 1, { "K* t0", "K n n" } },
 	{ "no_quiet_door", 1, { "L* d0 i0", "I n" } },
 	{ "two_helpers_of_a_list", 1, { "K* t0", "K t0 t0", "K n" } },
+	/* Two writers go in step, so both help and one is late. Few seeds find that. */
+	{ "late_helper_of_a_list", 1, { "K t0 t0 t0 t0 t0 t0", "K t0 t0 t0 t0 t0 t0", "K n n" },
+	  .script = "| 0s2 1s2 2s1" },
 	{ "store_then_list", 2, { "L t0 l", "L w n" } },
 
 	/* The schedules on which the papers go wrong as printed. algorithms.rst tells each. */
