@@ -238,6 +238,7 @@ static bool rare_paths_ran(bool print)
 	return all;
 }
 
+/* harass() finds a stall. The patience here is for the rare paths, once the signals are sent. */
 static bool torment(time_t seconds)
 {
 	time_t end = time(NULL) + seconds;
@@ -245,6 +246,8 @@ static bool torment(time_t seconds)
 	for (long signals = 1; time(NULL) < end + PATIENCE; signals++) {
 		if (!harass(&shared->workers[random() % WORKERS]))
 			return false;
+		if (signals < LEAST_SIGNALS && end < time(NULL))
+			end = time(NULL);
 		if (signals % 200)
 			continue;
 		if (results(LAP_ERROR) || results(LAP_TORN) || results(LAP_STALE))
