@@ -15,6 +15,7 @@ wait_for_programs()
 }
 
 needs can_disrupt snapmod_bpf
+# shellcheck disable=SC2034 # the tests use it
 module=$(modctl find snapmod_bpf)
 programs=$here/bpf
 [ -d "$programs" ] || skip_all "needs BPF programs: install the tests with clang, bpftool and libbpf"

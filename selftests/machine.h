@@ -28,7 +28,7 @@ static inline bool lacks(const char *reason)
 }
 
 /* Runs modctl, and returns its exit status. Its output is left in @line. */
-static inline int modctl(const char *verb, const char *module, char line[LINE_SIZE])
+static inline int run_modctl(const char *verb, const char *module, char line[LINE_SIZE])
 {
 	FILE *pipe;
 	int status;
@@ -55,7 +55,7 @@ static inline bool can_disrupt(void)
 
 static inline bool can_load(const char *module)
 {
-	return can_disrupt() && !modctl("find", module, lack);
+	return can_disrupt() && !run_modctl("find", module, lack);
 }
 
 static inline bool can_use_cgroups(void)
@@ -70,11 +70,11 @@ static inline int load_module(const char *name)
 	char path[LINE_SIZE];
 	int fd, err;
 
-	if (modctl("find", name, path))
+	if (run_modctl("find", name, path))
 		return -ENOPKG;
 	/* Only insmod can unpack every installed module, but it does not give the errno. */
 	if (strcmp(strrchr(path, '.'), ".ko"))
-		return modctl("load", name, path) ? -ENOEXEC : 0;
+		return run_modctl("load", name, path) ? -ENOEXEC : 0;
 	fd = open(path, O_RDONLY);
 	err = fd < 0 || syscall(SYS_finit_module, fd, "", 0) ? -errno : 0;
 	close(fd);
@@ -123,7 +123,7 @@ static inline int run_if_loaded(int argc, char **argv)
 	int status;
 
 	use_installed_commands();
-	status = ON_LOCAL ? 0 : modctl("prepare", "", lack);
+	status = ON_LOCAL ? 0 : run_modctl("prepare", "", lack);
 	if (status == KSFT_SKIP)
 		ksft_exit_skip("%s\n", lack);
 	if (status)
