@@ -12,7 +12,7 @@ struct snapmod;
 enum writer_state { WRITER_FORKED, WRITER_READY, WRITER_BUSY };
 
 struct epochs {
-	/* The opener's route, for a copy of version 0.2, which calls these. */
+	/* The opener's route, which other copies call. */
 	int (*set)(struct snapmod *s, u32 index, u64 value);
 	int (*set_words)(struct snapmod *s, u32 index, const u64 *words, size_t count);
 	int (*add_words)(struct snapmod *s, u32 index, const u64 *deltas, size_t count);

@@ -90,15 +90,22 @@ void libsnapmod_route(struct snapmod *s)
 	s->epochs.scan = scan_for_others;
 }
 
-/* A foreign handle has no room for our route, so each call chooses it again. */
+/*
+ * A foreign handle has no room for our route, so each call chooses it again. One of epochs has its
+ * opener's. That comes first, since with libsnapmod-local only the opener can claim a row.
+ */
 
 static int set(struct snapmod *s, u32 index, u64 value)
 {
+	if (s->updates_epochs)
+		return s->epochs.set(s, index, value);
 	return choose_updates(s).set(s, index, value);
 }
 
 static int add(struct snapmod *s, u32 index, u64 delta, u64 *old)
 {
+	if (s->updates_epochs && !old)
+		return s->epochs.add_words(s, index, &delta, 1);
 	return choose_updates(s).add(s, index, delta, old);
 }
 
@@ -109,11 +116,15 @@ static int set_if(struct snapmod *s, u32 index, u64 expected, u64 value, u64 *ol
 
 static int set_words(struct snapmod *s, u32 index, const u64 *words, size_t count)
 {
+	if (s->updates_epochs)
+		return s->epochs.set_words(s, index, words, count);
 	return choose_updates(s).set_words(s, index, words, count);
 }
 
 static int add_words(struct snapmod *s, u32 index, const u64 *deltas, size_t count)
 {
+	if (s->updates_epochs)
+		return s->epochs.add_words(s, index, deltas, count);
 	return choose_updates(s).add_words(s, index, deltas, count);
 }
 
@@ -124,11 +135,15 @@ static int add_pairs(struct snapmod *s, u32 index, const struct snapmod_pair *pa
 
 static int observe(struct snapmod *s, u32 index, u64 value)
 {
+	if (s->updates_epochs)
+		return s->epochs.observe(s, index, value);
 	return choose_updates(s).observe(s, index, value);
 }
 
 static int batch(struct snapmod *s, const struct snapmod_change *changes, size_t count)
 {
+	if (s->updates_epochs)
+		return s->epochs.batch(s, changes, count);
 	return choose_updates(s).batch(s, changes, count);
 }
 

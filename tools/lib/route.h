@@ -71,7 +71,7 @@ int libsnapmod_reduce_by_ioctl(struct snapmod *s, struct snapmod_selection sel, 
 
 #pragma GCC visibility pop
 
-/* If not, it is foreign: it may be shorter than ours, and its opener's code may be gone. */
+/* If not, it is foreign: it may be shorter than ours, and its opener may be gone. */
 static __always_inline bool opened_here(const struct snapmod *s)
 {
 	return likely(s->mappings[OPENER].size ==
