@@ -22,8 +22,15 @@ static int check_ended(const char *what, const char *text, size_t size, char *wh
 			      what, size - 1);
 }
 
+int snapmod_refuse_newer_metric(char *why)
+{
+	return snapmod_refuse(why, -E2BIG, "it asks for something that this module is too old for");
+}
+
 static int check_form(const struct snapmod_metric *metric, char *why)
 {
+	if (metric->reserved || metric->contexts)
+		return snapmod_refuse_newer_metric(why);
 	if (check_ended("name", metric->name, sizeof(metric->name), why) ||
 	    check_ended("unit", metric->unit, sizeof(metric->unit), why) ||
 	    check_ended("keys", metric->keys, sizeof(metric->keys), why) ||

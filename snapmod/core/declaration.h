@@ -17,6 +17,7 @@ struct snapmod_declaration {
 	u64 bounds[SNAPMOD_MAX_BOUNDS];
 };
 
+int snapmod_refuse_newer_metric(char *why);
 int snapmod_declaration_complete(struct snapmod_declaration *d, char *why);
 struct snapmod_shape snapmod_declaration_shape(const struct snapmod_declaration *d);
 int snapmod_declaration_compare(const struct snapmod_declaration *old,

@@ -21,14 +21,11 @@ void snapmod_declared_free(struct snapmod_declared *declared)
 
 int snapmod_check_metric_size(size_t size, char *why)
 {
-	if (size >= LEAST_METRIC && size <= _IOC_SIZEMASK)
+	bool cuts_a_field = size < sizeof(struct snapmod_metric) && size % sizeof(u64);
+
+	if (size >= LEAST_METRIC && size <= _IOC_SIZEMASK && !cuts_a_field)
 		return 0;
 	return snapmod_refuse(why, -EINVAL, "%zu is not the size of a struct snapmod_metric", size);
-}
-
-int snapmod_refuse_newer_metric(char *why)
-{
-	return snapmod_refuse(why, -E2BIG, "it asks for something that this module is too old for");
 }
 
 int snapmod_refuse_long_values(char *why)

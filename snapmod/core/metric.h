@@ -16,7 +16,6 @@ void snapmod_declared_free(struct snapmod_declared *declared);
 
 /* Refusals that the ioctls and the exported functions share. */
 int snapmod_check_metric_size(size_t size, char *why);
-int snapmod_refuse_newer_metric(char *why);
 int snapmod_refuse_long_values(char *why);
 
 struct snapmod_handle *snapmod_metric_open(struct snapmod_declaration *d, bool *is_new, char *why);

@@ -39,6 +39,7 @@ void snapmod_sum_stats(const struct snapmod_table *table, struct snapmod_stats *
 		sum->late_helps += READ_ONCE(stats->late_helps);
 		sum->rounds += READ_ONCE(stats->rounds);
 		sum->void_cuts += READ_ONCE(stats->void_cuts);
+		sum->refused += READ_ONCE(stats->refused);
 		sum->max_rounds = max(sum->max_rounds, most);
 	}
 }

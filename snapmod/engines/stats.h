@@ -32,6 +32,12 @@ static __always_inline void snapmod_count_quick_scan(struct snapmod_table *table
 	this_cpu_add(table->stats->rounds, rounds);
 }
 
+/* Any context. */
+static inline void snapmod_count_refusal(struct snapmod_table *table)
+{
+	this_cpu_add(table->stats->refused, 1);
+}
+
 void snapmod_count_call(struct snapmod_table *table, const struct snapmod_call *call);
 void snapmod_sum_stats(const struct snapmod_table *table, struct snapmod_stats *sum);
 

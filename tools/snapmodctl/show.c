@@ -299,8 +299,10 @@ void command_info(struct arguments *args)
 	put_count("late-helps", info->stats.late_helps);
 	put_count("rounds", info->stats.rounds);
 	put_count("max-rounds", info->stats.max_rounds);
-	if (is_epochs(&info->config))
+	if (is_epochs(&info->config)) {
 		put_count("void-cuts", info->stats.void_cuts);
+		put_count("refused", info->stats.refused);
+	}
 	puts(json ? "}" : "");
 	object_close(&object);
 }

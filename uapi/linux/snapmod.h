@@ -131,7 +131,8 @@ struct snapmod_algorithm_info {
  *	gets EAGAIN. By default SNAPMOD_DEFAULT_PROCESSES. With SNAPMOD_FEAT_GROWS the default
  *	is the algorithm's max_processes.
  * @function: for an algorithm with SNAPMOD_FEAT_FUNCTION, a reduction; by default the sum
- * @reserved: zero
+ * @contexts: zero
+ * @reserved: zero, but for what shares its space
  * @algorithm: its name, or empty for the default
  */
 struct snapmod_config {
@@ -144,7 +145,10 @@ struct snapmod_config {
 	__u32 flags;
 	__u32 processes;
 	__u32 function;
-	__u32 reserved[15];
+	union {
+		__u32 reserved[15];
+		__u32 contexts;
+	};
 	char algorithm[SNAPMOD_ALGORITHM_SIZE];
 };
 
@@ -198,6 +202,7 @@ struct snapmod_member {
  * @rounds: rounds run by scans and helpers
  * @max_rounds: the most rounds that one scan or helper ran on an open request
  * @void_cuts: with SNAPMOD_EPOCHS, times that a row could not be read as it was in the epoch
+ * @refused: with SNAPMOD_EPOCHS, updates that the kernel refused for want of a row or of memory
  * @reserved: zero, but for what shares its space
  *
  * With SNAPMOD_EPOCHS each turn of a scan counts as a round, and the helpers are other scans.
@@ -212,7 +217,10 @@ struct snapmod_stats {
 	__aligned_u64 max_rounds;
 	union {
 		__aligned_u64 reserved[5];
-		__aligned_u64 void_cuts;
+		struct {
+			__aligned_u64 void_cuts;
+			__aligned_u64 refused;
+		};
 	};
 };
 
@@ -698,6 +706,8 @@ struct snapmod_text_args {
  * @fields: a name for each word of a counter or a gauge, such as "packets,bytes"
  * @description: its help text. An object that exists keeps its own.
  * @bounds: of a histogram, in rising order, such as "0.005,.25,1e1,+Inf"
+ * @reserved: zero, or E2BIG
+ * @contexts: zero
  */
 struct snapmod_metric {
 	char name[SNAPMOD_NAME_SIZE];
@@ -713,6 +723,8 @@ struct snapmod_metric {
 	char fields[512];
 	char description[512];
 	char bounds[1536];
+	__u32 reserved;
+	__u32 contexts;
 };
 
 /**
