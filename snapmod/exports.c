@@ -4,10 +4,12 @@
 
 #include "core/algorithms.h"
 #include "core/handle.h"
+#include "core/meeting.h"
 #include "core/metric.h"
 #include "core/names.h"
 #include "core/refusal.h"
 #include "core/roster.h"
+#include "core/structs.h"
 #include "core/updates.h"
 #include "engines/lane.h"
 #include "exports.h"
@@ -575,7 +577,7 @@ int snapmod_members(struct snapmod *s, u64 *bitmap, size_t length)
 }
 EXPORT_SYMBOL_GPL(snapmod_members);
 
-struct snapmod *snapmod_roster(const char *name, u32 seats, umode_t mode)
+static struct snapmod *meet(const char *name, struct snapmod_terms terms, umode_t mode)
 {
 	char whole[SNAPMOD_NAME_SIZE] = "";
 	struct snapmod_handle *handle;
@@ -584,14 +586,54 @@ struct snapmod *snapmod_roster(const char *name, u32 seats, umode_t mode)
 
 	if (err)
 		return ERR_PTR(err);
-	handle = snapmod_roster_open(whole, seats, mode, true, &is_new);
+	handle = snapmod_meet(whole, terms, mode, true, &is_new);
 	if (IS_ERR(handle))
 		return ERR_CAST(handle);
-	err = is_new ? snapmod_roster_publish(handle, whole, mode) : 0;
+	err = is_new ? snapmod_meeting_publish(handle, whole, mode) : 0;
 	if (!err)
 		return container_of(handle, struct snapmod, handle);
 	snapmod_handle_put(handle);
 	return ERR_PTR(err);
+}
+
+struct snapmod *snapmod_structs(const char *name, size_t size, u32 count, umode_t mode)
+{
+	struct snapmod_terms terms = { SNAPMOD_KIND_RECORD, count, min_t(size_t, size, ~0U) };
+
+	return meet(name, terms, mode);
+}
+EXPORT_SYMBOL_GPL(snapmod_structs);
+
+int snapmod_load(struct snapmod *s, u32 index, void *value, size_t size)
+{
+	struct snapmod_table *table = s->handle.table;
+	int err = snapmod_check_struct(&table->config, &index, value, size);
+
+	return unlikely(err) ? err : snapmod_do_load(table, index, value, size);
+}
+EXPORT_SYMBOL_GPL(snapmod_load);
+
+int snapmod_store(struct snapmod *s, u32 index, const void *value, size_t size)
+{
+	struct snapmod_table *table = s->handle.table;
+	int err = snapmod_check_struct(&table->config, &index, value, size);
+
+	return unlikely(err) ? err : table->ops->store(table, index, value, size, SNAPMOD_ATOMIC);
+}
+EXPORT_SYMBOL_GPL(snapmod_store);
+
+int snapmod_replace(struct snapmod *s, u32 index, void *expected, const void *value, size_t size)
+{
+	struct snapmod_table *table = s->handle.table;
+	int err = snapmod_check_struct(&table->config, &index, expected && value, size);
+
+	return unlikely(err) ? err : snapmod_do_replace(table, index, expected, value, size, NULL);
+}
+EXPORT_SYMBOL_GPL(snapmod_replace);
+
+struct snapmod *snapmod_roster(const char *name, u32 seats, umode_t mode)
+{
+	return meet(name, (struct snapmod_terms){ SNAPMOD_KIND_ROSTER, seats }, mode);
 }
 EXPORT_SYMBOL_GPL(snapmod_roster);
 

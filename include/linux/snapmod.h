@@ -538,6 +538,64 @@ int snapmod_leave(struct snapmod *s, u32 member);
 int snapmod_members(struct snapmod *s, u64 *bitmap, size_t length);
 
 /**
+ * snapmod_structs() - make a table of structs and publish it, or share kernel code's
+ * @name: its name, which gets SNAPMOD_KERNEL_PREFIX in front; or NULL for a new one with none
+ * @size: the bytes of each struct, up to SNAPMOD_MAX_STRUCT_SIZE. They start as zero.
+ * @count: how many structs
+ * @mode: the permissions of a new one, as for snapmod_publish(); zero for 0400
+ *
+ * The name lasts until snapmod_put() of the last handle that shares it. For a user's table, see
+ * snapmod_attach().
+ *
+ * Context: May sleep.
+ * Return: A handle, or an ERR_PTR() with an error of SNAPMOD_IOC_STRUCTS.
+ */
+struct snapmod *snapmod_structs(const char *name, size_t size, u32 count, umode_t mode);
+
+/**
+ * snapmod_load() - read a struct whole
+ * @s: a handle on a table of structs, or on records of the default algorithm
+ * @index: the struct
+ * @value: the result, at any alignment
+ * @size: its bytes, which must be the table's size, or 8 for each word of a record
+ *
+ * It is a scan of one component, and so wait-free.
+ *
+ * Context: Any context.
+ * Return: 0, -ERANGE for a bad index, -EINVAL for the wrong @size, -EOPNOTSUPP on another kind of
+ * object, -EBUSY or -ETIMEDOUT.
+ */
+int snapmod_load(struct snapmod *s, u32 index, void *value, size_t size);
+
+/**
+ * snapmod_store() - write a struct whole
+ * @s: a handle, as for snapmod_load()
+ * @index: the struct
+ * @value: its new bytes
+ * @size: how many
+ *
+ * Wait-free among stores, as snapmod_set() is among sets. Against replaces it is lock-free.
+ *
+ * Context: Any context.
+ * Return: As snapmod_load().
+ */
+int snapmod_store(struct snapmod *s, u32 index, const void *value, size_t size);
+
+/**
+ * snapmod_replace() - store a struct if it has the expected bytes; lock-free
+ * @s: a handle, as for snapmod_load()
+ * @index: the struct
+ * @expected: the bytes that it must have, padding included
+ * @value: its new bytes
+ * @size: of both
+ *
+ * Context: Any context.
+ * Return: 0 if it stored; -EAGAIN if it found other bytes, which are now in @expected; or an error
+ * of snapmod_load().
+ */
+int snapmod_replace(struct snapmod *s, u32 index, void *expected, const void *value, size_t size);
+
+/**
  * snapmod_roster() - make a roster and publish it, or share the one that kernel code has made
  * @name: its name, which gets SNAPMOD_KERNEL_PREFIX in front; or NULL for a new one with none
  * @seats: how many, up to SNAPMOD_MAX_MEMBERS. Each costs 80 bytes for each CPU.

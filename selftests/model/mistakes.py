@@ -5,7 +5,7 @@ from variant import ROUNDS, TORN, variant
 
 CELL, RECORD, ROW = "protocol/helping_cell.h", "protocol/helping_record.h", "protocol/helping_row.h"
 SCAN, UPDATE = "engines/helping_scan.c", "engines/helping_update.c"
-REQUEST, SLOT = "engines/request.h", "engines/slot.c"
+REQUEST, SLOT, STRUCT = "engines/request.h", "engines/slot.c", "protocol/helping_struct.h"
 
 MISTAKES = [
     variant("one collect only", CELL, "\tif (!watch)\n\t\treturn sum", "return true; return sum",
@@ -43,9 +43,9 @@ MISTAKES = [
             "register strong one_writer", "a mark was left"),
     variant("a slot that keeps its memory", SLOT, "home->room > kept", "0",
             "record strong one_writer", "kept its memory"),
-    variant("a record's buffer reused too soon", UPDATE, "if (changed > 0)", "if (0)",
+    variant("a record's buffer reused too soon", STRUCT, "if (changed > 0)", "if (0)",
             "record strong quick_rounds", TORN),
-    variant("a record's buffer taken by a dropped set", UPDATE, "if (changed > 0)", "if (1)",
+    variant("a record's buffer taken by a dropped set", STRUCT, "if (changed > 0)", "if (1)",
             "record strong sets_beat_a_set", TORN),
     variant("a record read with no second pass", RECORD,
             "snapmod_tags_add_up(cells, sel, sum, watch)", "true",

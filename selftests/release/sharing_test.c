@@ -165,6 +165,9 @@ static void update(void *copy, struct snapmod *s, uint32_t words, uint32_t index
 	CALL(copy, observe_double, s, index, value / 100.0);
 	CALL(copy, batch, s, changes, 2);
 	CALL(copy, batch, s, changes, 3);
+	CALL(copy, store, s, index, &values[1], words * sizeof(*values));
+	CALL(copy, replace, s, index, out.words, values, words * sizeof(*values));
+	CALL(copy, load, s, index, out.words, words * sizeof(*values));
 	CALL(copy, leave, s, index);
 	CALL(copy, join, s, index);
 	CALL(copy, enter, s, value);

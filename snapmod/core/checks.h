@@ -45,6 +45,27 @@ static __always_inline int snapmod_check_words(const struct snapmod_config *conf
 	return likely(snapmod_words_fit(config, words, count)) ? 0 : -EINVAL;
 }
 
+/* The bytes of a component for a load, a store or a replace; or 0 if the object takes none. */
+static __always_inline size_t snapmod_struct_size(const struct snapmod_config *config)
+{
+	if (config->kind != SNAPMOD_KIND_RECORD || *config->algorithm)
+		return 0;
+	return config->struct_size ? config->struct_size : config->words * sizeof(u64);
+}
+
+static __always_inline int snapmod_check_struct(const struct snapmod_config *config, u32 *index,
+						bool has_bytes, size_t size)
+{
+	int err;
+
+	if (unlikely(!has_bytes))
+		return -EFAULT;
+	err = snapmod_check_update(config, snapmod_struct_size(config), index);
+	if (unlikely(err))
+		return err;
+	return likely(size == snapmod_struct_size(config)) ? 0 : -EINVAL;
+}
+
 static __always_inline int snapmod_check_pairs(const struct snapmod_config *config, bool suits,
 					       u32 *index, const struct snapmod_pair *pairs,
 					       size_t count)

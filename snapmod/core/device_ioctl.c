@@ -3,8 +3,8 @@
 #include "algorithms.h"
 #include "ioctl.h"
 #include "ioctl_args.h"
+#include "meeting.h"
 #include "names.h"
-#include "roster.h"
 
 static struct snapmod_object *create_with_fields(struct snapmod_shape *shape, u64 address)
 {
@@ -64,6 +64,49 @@ static int ioctl_create(struct snapmod_io io, struct snapmod_opening *opening)
 	memcpy(opening->name, args.name, sizeof(opening->name));
 	opening->mode = args.mode;
 	return open_object(opening, create(&args), true);
+}
+
+static int meet(struct snapmod_opening *opening, const char *name, struct snapmod_terms terms,
+		u32 mode)
+{
+	struct snapmod_handle *handle;
+
+	handle = snapmod_meet(name, terms, mode, false, &opening->is_new_meeting);
+	if (IS_ERR(handle))
+		return PTR_ERR(handle);
+	opening->handle = handle;
+	if (opening->is_new_meeting)
+		memcpy(opening->name, name, sizeof(opening->name));
+	opening->mode = mode;
+	return 0;
+}
+
+static int ioctl_roster(struct snapmod_io io, struct snapmod_opening *opening)
+{
+	struct snapmod_roster_args args;
+	int err = snapmod_copy_in(io, &args, sizeof(args), LEAST_ROSTER_ARGS);
+
+	if (err)
+		return err;
+	if (args.flags || args.reserved)
+		return -EINVAL;
+	return meet(opening, args.name, (struct snapmod_terms){ SNAPMOD_KIND_ROSTER, args.seats },
+		    args.mode);
+}
+
+static int ioctl_structs(struct snapmod_io io, struct snapmod_opening *opening)
+{
+	struct snapmod_terms terms = { SNAPMOD_KIND_RECORD };
+	struct snapmod_structs_args args;
+	int err = snapmod_copy_in(io, &args, sizeof(args), LEAST_STRUCTS_ARGS);
+
+	if (err)
+		return err;
+	if (args.flags)
+		return -EINVAL;
+	terms.components = args.count;
+	terms.struct_size = args.size;
+	return meet(opening, args.name, terms, args.mode);
 }
 
 static int copy_name_args(struct snapmod_io io, struct snapmod_name_args *args, u32 flags)
@@ -154,7 +197,9 @@ int snapmod_device_ioctl(unsigned int cmd, unsigned long arg, struct snapmod_ope
 	case SNAPMOD_CALL(SNAPMOD_IOC_DECLARE):
 		return snapmod_ioctl_declare(io, opening);
 	case SNAPMOD_CALL(SNAPMOD_IOC_ROSTER):
-		return snapmod_ioctl_roster(io, opening);
+		return ioctl_roster(io, opening);
+	case SNAPMOD_CALL(SNAPMOD_IOC_STRUCTS):
+		return ioctl_structs(io, opening);
 	default:
 		return -ENOTTY;
 	}
@@ -165,8 +210,8 @@ int snapmod_opening_finish(const struct snapmod_opening *opening)
 {
 	if (opening->is_new_metric)
 		return snapmod_finish_declare(opening);
-	if (opening->is_new_roster)
-		return snapmod_roster_publish(opening->handle, opening->name, opening->mode);
+	if (opening->is_new_meeting)
+		return snapmod_meeting_publish(opening->handle, opening->name, opening->mode);
 	if (!opening->name[0])
 		return 0;
 	return snapmod_name_add(opening->handle->object, opening->name, opening->mode);

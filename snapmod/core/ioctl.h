@@ -15,7 +15,7 @@ struct snapmod_opening {
 	char name[SNAPMOD_NAME_SIZE];	/* that a new object is to get */
 	u32 mode;
 	bool is_new_metric;		/* which gets its name by its declaration */
-	bool is_new_roster;		/* which may find that another has got its name */
+	bool is_new_meeting;		/* which may find that another has got its name */
 	u64 why;			/* the address for a sentence, if that fails */
 };
 
@@ -31,7 +31,6 @@ int snapmod_ioctl_series(struct snapmod_handle *handle, struct snapmod_io io);
 int snapmod_ioctl_list_series(struct snapmod_handle *handle, struct snapmod_io io);
 
 /* roster_ioctl.c */
-int snapmod_ioctl_roster(struct snapmod_io io, struct snapmod_opening *opening);
 int snapmod_ioctl_enter(struct snapmod_handle *handle, struct snapmod_io io);
 int snapmod_ioctl_scan_members(struct snapmod_handle *handle, struct snapmod_io io);
 

@@ -8,6 +8,7 @@
 #include "ioctl.h"
 #include "ioctl_args.h"
 #include "roster.h"
+#include "structs.h"
 #include "updates.h"
 
 /* Arrays of up to so many words need no allocation. */
@@ -157,6 +158,47 @@ static int ioctl_batch(struct snapmod_handle *handle, struct snapmod_io io)
 	if (err)
 		return err;
 	err = snapmod_do_batch(handle->table, array.at, args.count, true, SNAPMOD_SLEEPING);
+	array_put(&array);
+	return err;
+}
+
+/* @copies has room for three structs: the one that is found, the expected one, and the new one. */
+static int replace_through(struct snapmod_table *table, const struct snapmod_replace_args *args,
+			   u64 *copies)
+{
+	u64 *expected = copies + table->config.words, *value = expected + table->config.words;
+	void __user *user_expected = u64_to_user_ptr(args->expected);
+	size_t size = snapmod_struct_size(&table->config);
+	int err;
+
+	if (copy_from_user(expected, user_expected, size) ||
+	    copy_from_user(value, u64_to_user_ptr(args->value), size))
+		return -EFAULT;
+	err = snapmod_do_replace(table, args->index, expected, value, size, copies);
+	return err == -EAGAIN && copy_to_user(user_expected, expected, size) ? -EFAULT : err;
+}
+
+static int ioctl_replace(struct snapmod_handle *handle, struct snapmod_io io)
+{
+	struct snapmod_table *table = handle->table;
+	struct snapmod_replace_args args;
+	struct array array;
+	int err;
+
+	err = snapmod_copy_in(io, &args, sizeof(args), LEAST_REPLACE_ARGS);
+	if (err)
+		return err;
+	if (args.flags || args.reserved)
+		return -EINVAL;
+	err = snapmod_check_struct(&table->config, &args.index, args.expected && args.value,
+				   args.size);
+	if (err)
+		return err;
+	if (!handle->writable)
+		return -EBADF;
+	if (array_get(&array, 3 * table->config.words * sizeof(u64)))
+		return -ENOMEM;
+	err = replace_through(table, &args, array.at);
 	array_put(&array);
 	return err;
 }
@@ -371,6 +413,8 @@ int snapmod_object_ioctl(struct snapmod_handle *handle, unsigned int cmd, unsign
 		return ioctl_update_array(handle, io, call, sizeof(struct snapmod_pair));
 	case SNAPMOD_CALL(SNAPMOD_IOC_BATCH):
 		return ioctl_batch(handle, io);
+	case SNAPMOD_CALL(SNAPMOD_IOC_REPLACE):
+		return ioctl_replace(handle, io);
 	case SNAPMOD_CALL(SNAPMOD_IOC_SCAN):
 		return ioctl_scan(handle->table, io);
 	case SNAPMOD_CALL(SNAPMOD_IOC_HELP):

@@ -1,30 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* The ioctls that only rosters have. */
+/* The ioctls on a roster. */
 #include "checks.h"
 #include "ioctl.h"
 #include "ioctl_args.h"
 #include "roster.h"
-
-int snapmod_ioctl_roster(struct snapmod_io io, struct snapmod_opening *opening)
-{
-	struct snapmod_roster_args args;
-	struct snapmod_handle *handle;
-	int err = snapmod_copy_in(io, &args, sizeof(args), LEAST_ROSTER_ARGS);
-
-	if (err)
-		return err;
-	if (args.flags || args.reserved)
-		return -EINVAL;
-	handle = snapmod_roster_open(args.name, args.seats, args.mode, false,
-				     &opening->is_new_roster);
-	if (IS_ERR(handle))
-		return PTR_ERR(handle);
-	opening->handle = handle;
-	if (opening->is_new_roster)
-		memcpy(opening->name, args.name, sizeof(opening->name));
-	opening->mode = args.mode;
-	return 0;
-}
 
 int snapmod_ioctl_enter(struct snapmod_handle *handle, struct snapmod_io io)
 {

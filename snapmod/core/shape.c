@@ -60,6 +60,21 @@ static int settle_roster(struct snapmod_config *config, u32 field_count)
 	return 0;
 }
 
+/* Its scanners are few, so that kernel code can attach. */
+static int settle_structs(struct snapmod_config *config, u32 *words)
+{
+	u32 needed = snapmod_words_for(config->struct_size);
+
+	if (config->struct_size > SNAPMOD_MAX_STRUCT_SIZE)
+		return -E2BIG;
+	if (*words && *words != needed)
+		return -EINVAL;
+	*words = needed;
+	if (!config->max_scanners)
+		config->max_scanners = SNAPMOD_KERNEL_DEFAULT_SCANNERS;
+	return 0;
+}
+
 static int check_bounds(const struct snapmod_shape *shape)
 {
 	u64 bias = snapmod_bias(&shape->config);
@@ -125,7 +140,9 @@ int snapmod_shape_complete(struct snapmod_shape *shape, u32 field_count,
 	int err;
 
 	if (!config->components || config->flags & ~SNAPMOD_UNSIGNED ||
-	    memchr_inv(config->reserved, 0, sizeof(config->reserved)) ||
+	    config->contexts ||
+	    memchr_inv(&config->reserved[2], 0, sizeof(config->reserved) - 2 * sizeof(u32)) ||
+	    (config->struct_size && (config->kind != SNAPMOD_KIND_RECORD || *config->algorithm)) ||
 	    (shape->bound_count && config->kind != SNAPMOD_KIND_HISTOGRAM))
 		return -EINVAL;
 
@@ -147,8 +164,12 @@ int snapmod_shape_complete(struct snapmod_shape *shape, u32 field_count,
 			return err;
 		words = SNAPMOD_HISTOGRAM_BUCKETS + shape->bound_count + 1;
 		break;
-	case SNAPMOD_KIND_REGISTER:
 	case SNAPMOD_KIND_RECORD:
+		err = config->struct_size ? settle_structs(config, &words) : 0;
+		if (err)
+			return err;
+		break;
+	case SNAPMOD_KIND_REGISTER:
 	case SNAPMOD_KIND_COUNTER:
 		break;
 	default:

@@ -24,6 +24,11 @@ struct snapmod_ops {
 	int (*set)(struct snapmod_table *table, u32 index, u64 value, unsigned int how);
 	int (*set_words)(struct snapmod_table *table, u32 index, const u64 *words,
 			 unsigned int how);
+	/* These two take bytes. A try returns 1 if it stored, or 0: see snapmod_record_try(). */
+	int (*store)(struct snapmod_table *table, u32 index, const void *value, size_t size,
+		     unsigned int how);
+	int (*try_replace)(struct snapmod_table *table, u32 index, const void *expected,
+			   const void *value, size_t size, unsigned int how);
 	int (*add)(struct snapmod_table *table, u32 index, const u64 *deltas, unsigned int how);
 	int (*add_pairs)(struct snapmod_table *table, u32 index, const struct snapmod_pair *pairs,
 			 u32 count, unsigned int how);

@@ -17,6 +17,7 @@ struct snapmod_helping {
 	struct snapmod_table table;
 	struct snapmod_store store;
 	snapmod_round_fn *round;
+	struct snapmod_records records;
 	struct snapmod_spare *spares;
 	bool has_kernel_callers;
 	struct snapmod_slots slots;

@@ -44,6 +44,7 @@ static int init_records(struct snapmod_helping *h)
 	if (!h->spares || snapmod_table_allocate_block(table))
 		return -ENOMEM;
 	cells = memory_of(h, SNAPMOD_REGION_CELLS);
+	h->records = (struct snapmod_records){ cells, memory_of(h, SNAPMOD_REGION_BUFFERS) };
 	for (i = 0; i < components; i++)
 		cells[i].value = i;
 	for (i = 0; i < snapmod_lanes(); i++)

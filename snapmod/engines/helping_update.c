@@ -10,6 +10,8 @@
  * An ioctl enters a lane only for its spare buffer or its row, and helps with
  * preemption on. So no number of writers can run out of either.
  */
+#include <snapmod/protocol/helping_struct.h>
+
 #include "helping.h"
 #include "rows.h"
 
@@ -90,26 +92,37 @@ static int register_cmpxchg(struct snapmod_table *table, u32 index, u64 expected
 	return end_update(h, lane, index, changed, how);
 }
 
-static __always_inline struct snapmod_update fill_spare(struct snapmod_helping *h, int lane,
-							const u64 *values, u32 words)
+static int record_store(struct snapmod_table *table, u32 index, const void *value, size_t size,
+			unsigned int how)
 {
-	return snapmod_record_fill(h->store.buffers, words, h->spares[lane].buffer, values);
+	struct snapmod_helping *h = snapmod_helping_of(table);
+	int changed, lane = snapmod_lane_enter();
+
+	if (unlikely(lane < 0))
+		return lane;
+	changed = snapmod_record_store(h->records, &h->spares[lane].buffer, index, value,
+				       &table->untrusted, size);
+	return end_update(h, lane, index, changed, how);
+}
+
+static int record_try_replace(struct snapmod_table *table, u32 index, const void *expected,
+			      const void *value, size_t size, unsigned int how)
+{
+	struct snapmod_helping *h = snapmod_helping_of(table);
+	int changed, lane = snapmod_lane_enter();
+
+	if (unlikely(lane < 0))
+		return lane;
+	changed = snapmod_record_try(h->records, &h->spares[lane].buffer, index, expected, value,
+				     size);
+	end_update(h, lane, index, changed, how);
+	return changed;
 }
 
 static int record_set_words(struct snapmod_table *table, u32 index, const u64 *words,
 			    unsigned int how)
 {
-	struct snapmod_helping *h = snapmod_helping_of(table);
-	int changed, lane = snapmod_lane_enter();
-	struct snapmod_update update;
-
-	if (unlikely(lane < 0))
-		return lane;
-	update = snapmod_by_size(h->store.words, fill_spare, h, lane, words);
-	changed = snapmod_cell_update(&h->store.user_cells[index], &update, NULL);
-	if (changed > 0)
-		h->spares[lane].buffer = update.old;
-	return end_update(h, lane, index, changed, how);
+	return record_store(table, index, words, table->config.words * sizeof(*words), how);
 }
 
 static int record_set(struct snapmod_table *table, u32 index, u64 value, unsigned int how)
@@ -198,6 +211,8 @@ const struct snapmod_ops snapmod_helping_ops[] = {
 	[SNAPMOD_KIND_RECORD] = {
 		.set = record_set,
 		.set_words = record_set_words,
+		.store = record_store,
+		.try_replace = record_try_replace,
 		SCANS,
 	},
 	[SNAPMOD_KIND_COUNTER] = {

@@ -31,6 +31,9 @@
 /* Lost CASes after which the kernel gives up on a cell that user space may write. */
 #define SNAPMOD_CAS_TRIES	16384
 
+/* A record's writer pauses so often after a lost CAS. Each pause counts as a try. */
+#define SNAPMOD_PAUSES		16
+
 /* The processor overlaps the cache misses of about so many cells without being told. */
 #define SNAPMOD_CELLS_IN_FLIGHT	64
 
@@ -49,6 +52,20 @@ struct snapmod_update {
 	u64 old;	/* out: the value found */
 	const u64 *token;
 };
+
+/* Lets the winner go on with the lines that it has. */
+static inline void snapmod_pause(void)
+{
+	int i;
+
+	for (i = 0; i < SNAPMOD_PAUSES; i++)
+		cpu_relax();
+}
+
+static __always_inline u64 snapmod_next_tag(u64 tag, bool is_set)
+{
+	return (tag & ~SNAPMOD_TAG_SET) + SNAPMOD_TAG_STEP + is_set;
+}
 
 /*
  * Returns 1 if it changed the cell, and the caller must then look at the mark;
@@ -86,7 +103,7 @@ static __always_inline int snapmod_cell_update(struct snapmod_cell *cell,
 			return 0;
 
 		new.value = update->value + (update->op == SNAPMOD_OP_ADD ? old.value : 0);
-		new.tag = (old.tag & ~SNAPMOD_TAG_SET) + SNAPMOD_TAG_STEP + is_set;
+		new.tag = snapmod_next_tag(old.tag, is_set);
 		/*
 		 * Fully ordered. Pairs with the barrier in snapmod_request_open():
 		 * a round on that request sees this change, or we see its mark.

@@ -20,22 +20,22 @@
 
 #include "helping_cell.h"
 
-/* Returns the set of the cell. If that changes it, its old value is the writer's next spare. */
-static inline struct snapmod_update snapmod_record_fill(u64 *buffers, u32 words, u64 spare,
-							const u64 *values)
-{
-	u32 word;
+struct snapmod_records {
+	struct snapmod_cell *cells;
+	u64 *buffers;
+};
 
-	for (word = 0; word < words; word++)
-		WRITE_ONCE(buffers[spare * words + word], values[word]);
-	return (struct snapmod_update){ .op = SNAPMOD_OP_SET, .value = spare };
+/* The buffer that a cell's value names. */
+static __always_inline u64 *snapmod_buffer(struct snapmod_records records, u64 name, u32 words)
+{
+	return &records.buffers[name * words];
 }
 
-static __always_inline bool snapmod_record_round(const struct snapmod_cell *cells,
-						 const u64 *buffers, struct snapmod_selection sel,
-						 u64 *view, const struct snapmod_watch *watch,
-						 u32 words)
+static __always_inline bool snapmod_record_round(struct snapmod_records records,
+						 struct snapmod_selection sel, u64 *view,
+						 const struct snapmod_watch *watch, u32 words)
 {
+	const struct snapmod_cell *cells = records.cells;
 	u32 i = 0, end;
 	u64 sum = 0;
 
@@ -46,7 +46,7 @@ static __always_inline bool snapmod_record_round(const struct snapmod_cell *cell
 
 			/* Pairs with the CAS in snapmod_cell_update(): the buffer is full. */
 			sum += smp_load_acquire(&cell->tag);
-			buffer = &buffers[READ_ONCE(cell->value) * words];
+			buffer = snapmod_buffer(records, READ_ONCE(cell->value), words);
 			snapmod_repeat(words, *view++ = READ_ONCE(*buffer++));
 		}
 	}

@@ -38,8 +38,9 @@ static inline bool snapmod_round_of_records(const struct snapmod_store *store,
 					    struct snapmod_selection sel, u64 *view,
 					    const struct snapmod_watch *watch)
 {
-	return snapmod_by_size(store->words, snapmod_record_round, store->user_cells,
-			       store->buffers, sel, view, watch);
+	struct snapmod_records records = { store->user_cells, store->buffers };
+
+	return snapmod_by_size(store->words, snapmod_record_round, records, sel, view, watch);
 }
 
 static inline bool snapmod_round_of_counters(const struct snapmod_store *store,

@@ -68,6 +68,12 @@ static inline u32 snapmod_view_words(const struct snapmod_config *config)
 	return config->kind == SNAPMOD_KIND_ROSTER ? 1 : config->words;
 }
 
+/* The words that hold so many bytes. */
+static __always_inline u32 snapmod_words_for(size_t size)
+{
+	return (size + sizeof(u64) - 1) / sizeof(u64);
+}
+
 /* A histogram is one too. */
 static inline bool snapmod_is_counter(const struct snapmod_config *config)
 {

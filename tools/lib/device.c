@@ -30,7 +30,7 @@ int libsnapmod_ioctl(int fd, unsigned long cmd, void *args)
 static bool gives_descriptor(unsigned long cmd)
 {
 	return cmd == SNAPMOD_IOC_CREATE || cmd == SNAPMOD_IOC_OPEN || cmd == SNAPMOD_IOC_DECLARE ||
-	       cmd == SNAPMOD_IOC_ROSTER;
+	       cmd == SNAPMOD_IOC_ROSTER || cmd == SNAPMOD_IOC_STRUCTS;
 }
 
 /*

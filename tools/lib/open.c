@@ -104,14 +104,28 @@ struct snapmod *snapmod_create_histogram(const char *name, const struct snapmod_
 	return create(name, config, &args, SNAPMOD_KIND_HISTOGRAM);
 }
 
+/* @args has room for the name at @to. */
+static struct snapmod *meet(unsigned long cmd, void *args, char *to, const char *name)
+{
+	int err = name ? copy_name(to, name) : 0;
+	struct snapmod *s = err ? fail(err) : libsnapmod_from_device(cmd, args);
+
+	/* The releases that have no such objects. */
+	return !s && errno == ENOTTY ? fail(-EOPNOTSUPP) : s;
+}
+
+struct snapmod *snapmod_structs(const char *name, size_t size, uint32_t count, mode_t mode)
+{
+	struct snapmod_structs_args args = { .size = narrow(size), .count = count, .mode = mode };
+
+	return meet(SNAPMOD_IOC_STRUCTS, &args, args.name, name);
+}
+
 struct snapmod *snapmod_roster(const char *name, uint32_t seats, mode_t mode)
 {
 	struct snapmod_roster_args args = { .seats = seats, .mode = mode };
-	int err = name ? copy_name(args.name, name) : 0;
-	struct snapmod *s = err ? fail(err) : libsnapmod_from_device(SNAPMOD_IOC_ROSTER, &args);
 
-	/* The releases that have no rosters. */
-	return !s && errno == ENOTTY ? fail(-EOPNOTSUPP) : s;
+	return meet(SNAPMOD_IOC_ROSTER, &args, args.name, name);
 }
 
 struct snapmod *snapmod_open(const char *name, int flags)

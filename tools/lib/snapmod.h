@@ -530,6 +530,65 @@ int snapmod_leave(struct snapmod *s, uint32_t member);
 int snapmod_members(struct snapmod *s, uint64_t *bitmap, size_t length);
 
 /**
+ * snapmod_structs() - make a table of structs, or open it if it exists with this size and count
+ * @name: its name, which lasts until snapmod_remove(); or NULL for a new one with none
+ * @size: the bytes of each struct, up to SNAPMOD_MAX_STRUCT_SIZE. They start as zero.
+ * @count: how many structs
+ * @mode: the permission bits of a new one, with no umask; zero for 0600
+ *
+ * Any number of processes may do this at once. A table that belongs to neither the caller nor
+ * root is opened only if @mode is its mode, and lets other users write.
+ *
+ * Return: A writable handle; or NULL with an errno of SNAPMOD_IOC_STRUCTS, or EOPNOTSUPP if the
+ * module is too old.
+ */
+struct snapmod *snapmod_structs(const char *name, size_t size, uint32_t count, mode_t mode);
+
+/**
+ * snapmod_load() - read a struct whole; wait-free
+ * @s: a handle on a table of structs, or on records of the default algorithm
+ * @index: the struct
+ * @value: the result, at any alignment
+ * @size: its bytes, which must be the table's size, or 8 for each word of a record
+ *
+ * It is ordered as an acquire load is. It makes a system call only to ask for help.
+ *
+ * Return: 0, -ERANGE for a bad index, -EINVAL for the wrong @size, -EFAULT for NULL, or -EOPNOTSUPP
+ * on another kind of object.
+ */
+int snapmod_load(struct snapmod *s, uint32_t index, void *value, size_t size);
+
+/**
+ * snapmod_store() - write a struct whole
+ * @s: a writable handle, as for snapmod_load()
+ * @index: the struct
+ * @value: its new bytes
+ * @size: how many
+ *
+ * It is a full barrier. It is wait-free among stores, and lock-free against replaces.
+ *
+ * Return: As snapmod_load(), or -EBADF for a read-only handle.
+ */
+int snapmod_store(struct snapmod *s, uint32_t index, const void *value, size_t size);
+
+/**
+ * snapmod_replace() - store a struct if it has the expected bytes; lock-free
+ * @s: a writable handle, as for snapmod_load()
+ * @index: the struct
+ * @expected: the bytes that it must have
+ * @value: its new bytes
+ * @size: of both
+ *
+ * It compares as memcmp() does, so padding counts. That is always right in an @expected that a load
+ * or a failed replace has filled. One that was built or assigned may differ in its padding alone.
+ *
+ * Return: 0 if it stored; -EAGAIN if it found other bytes, which are now in @expected; or an error
+ * of snapmod_store().
+ */
+int snapmod_replace(struct snapmod *s, uint32_t index, void *expected, const void *value,
+		    size_t size);
+
+/**
  * snapmod_roster() - make a roster, or open it if it exists with as many seats
  * @name: its name, which lasts until snapmod_remove(); or NULL for a new one with none
  * @seats: how many, up to SNAPMOD_MAX_MEMBERS

@@ -36,6 +36,7 @@
 /* Limits */
 #define SNAPMOD_MAX_COMPONENTS	0x1000000U	/* components in an object */
 #define SNAPMOD_MAX_WORDS	128U		/* words in a component */
+#define SNAPMOD_MAX_STRUCT_SIZE	1024U		/* bytes in a struct */
 #define SNAPMOD_MAX_OBJECT_WORDS 0x8000000U	/* words in an object */
 #define SNAPMOD_MAX_BOUNDS	125U		/* bounds of a histogram */
 #define SNAPMOD_MAX_MEMBERS	0x10000U	/* members of an active set, or seats of a roster */
@@ -123,7 +124,7 @@ struct snapmod_algorithm_info {
  *	or SNAPMOD_EPOCHS_MAX_SCAN. By default the whole object, within that limit, and at least
  *	64 / @words.
  * @max_scanners: the most scans from user space that ask for help at once. By
- *	default SNAPMOD_MAX_SCANNERS, or for a roster SNAPMOD_KERNEL_DEFAULT_SCANNERS.
+ *	default SNAPMOD_MAX_SCANNERS, or for a roster or structs SNAPMOD_KERNEL_DEFAULT_SCANNERS.
  * @max_rows: for counters and histograms, the most threads that can add with no
  *	system call. By default SNAPMOD_MAX_ROWS.
  * @flags: SNAPMOD_UNSIGNED or zero
@@ -132,6 +133,8 @@ struct snapmod_algorithm_info {
  *	is the algorithm's max_processes.
  * @function: for an algorithm with SNAPMOD_FEAT_FUNCTION, a reduction; by default the sum
  * @contexts: zero
+ * @struct_size: makes records of the default algorithm a table of structs, each of so many bytes.
+ *	It implies @words.
  * @reserved: zero, but for what shares its space
  * @algorithm: its name, or empty for the default
  */
@@ -147,7 +150,10 @@ struct snapmod_config {
 	__u32 function;
 	union {
 		__u32 reserved[15];
-		__u32 contexts;
+		struct {
+			__u32 contexts;
+			__u32 struct_size;
+		};
 	};
 	char algorithm[SNAPMOD_ALGORITHM_SIZE];
 };
@@ -858,6 +864,50 @@ struct snapmod_members_args {
 	__u32 reserved;
 };
 
+/**
+ * struct snapmod_structs_args - make a table of structs, or open it; returns a writable descriptor
+ * @name: its name, or "" for a new one that has none
+ * @size: the bytes of each struct, up to SNAPMOD_MAX_STRUCT_SIZE
+ * @count: how many structs
+ * @mode: the permission bits of a new one; zero for 0600, or in kernel code 0400
+ * @flags: zero
+ *
+ * - EEXIST: the object of that name is no table of structs, or has another size or count. Or its
+ *   owner is neither the caller nor root, unless @mode is its mode and lets other users write.
+ * - EACCES: the table exists, and its mode does not let the caller write it
+ * - EINVAL: @size or @count is zero, or a bad name or mode
+ * - ENAMETOOLONG, E2BIG, EPERM, EDQUOT: as for SNAPMOD_IOC_CREATE
+ */
+struct snapmod_structs_args {
+	char name[SNAPMOD_NAME_SIZE];
+	__u32 size;
+	__u32 count;
+	__u32 mode;
+	__u32 flags;
+};
+
+/**
+ * struct snapmod_replace_args - store a struct if it has the expected bytes
+ * @index: the struct; ERANGE if there is none such
+ * @flags: zero
+ * @expected: the address of the bytes that it must have
+ * @value: the address of its new bytes
+ * @size: of both, which must be the table's. Otherwise EINVAL.
+ * @reserved: zero
+ *
+ * - EAGAIN: it had other bytes, which are now at @expected
+ * - ETIMEDOUT: a writer in the mapping is breaking the protocol, or others kept storing the
+ *   expected bytes again
+ */
+struct snapmod_replace_args {
+	__u32 index;
+	__u32 flags;
+	__aligned_u64 expected;
+	__aligned_u64 value;
+	__u32 size;
+	__u32 reserved;
+};
+
 /* The ioctls on SNAPMOD_DEVICE. New descriptors are close-on-exec */
 #define SNAPMOD_IOC_MAGIC	0xBF	/* the type byte of all snapmod's ioctls */
 
@@ -875,6 +925,8 @@ struct snapmod_members_args {
 #define SNAPMOD_IOC_DECLARE	_IOW(SNAPMOD_IOC_MAGIC, 0x05, struct snapmod_declare_args)
 /* Make a roster or open it, and return a descriptor. */
 #define SNAPMOD_IOC_ROSTER	_IOW(SNAPMOD_IOC_MAGIC, 0x06, struct snapmod_roster_args)
+/* Make a table of structs or open it, and return a descriptor. */
+#define SNAPMOD_IOC_STRUCTS	_IOW(SNAPMOD_IOC_MAGIC, 0x07, struct snapmod_structs_args)
 
 /* The ioctls on an object */
 
@@ -930,6 +982,8 @@ struct snapmod_members_args {
 #define SNAPMOD_IOC_SCAN_MEMBERS _IOW(SNAPMOD_IOC_MAGIC, 0x28, struct snapmod_members_args)
 /* Return the pid of a seat's process, or 0 for kernel code or one outside the namespace. */
 #define SNAPMOD_IOC_SEAT_PID	_IOW(SNAPMOD_IOC_MAGIC, 0x29, struct snapmod_index_args)
+/* Store a struct, or a record of the default algorithm, if it has the expected bytes. */
+#define SNAPMOD_IOC_REPLACE	_IOW(SNAPMOD_IOC_MAGIC, 0x2a, struct snapmod_replace_args)
 
 #pragma GCC diagnostic pop
 

@@ -73,6 +73,12 @@ typedef u64 atomic64_t;
 #define prefetchw(p)	__builtin_prefetch(p, 1)
 #endif
 
+#ifdef __x86_64__
+#define cpu_relax()		__builtin_ia32_pause()
+#else
+#define cpu_relax()		barrier()
+#endif
+
 static inline u64 array_index_nospec(u64 index, u64 size)
 {
 	return index < size ? index : 0;

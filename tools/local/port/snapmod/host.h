@@ -122,12 +122,6 @@ void snapmod_sparse_free(void *sparse, size_t size);
 /* As in snapmod/host.h. */
 #define SNAPMOD_MOMENT		16
 
-#ifdef __x86_64__
-#define cpu_relax()		__builtin_ia32_pause()
-#else
-#define cpu_relax()		barrier()
-#endif
-
 /* process.c. One lock, which nests, stands for all. */
 void local_lock(void);
 void local_unlock(void);
