@@ -59,6 +59,8 @@ $(OUTPUT)/history_test: model/checker.c model/history.c
 # Its constructors then run in the order that they have in the shared library.
 $(OUTPUT)/local_test: LDLIBS := -Wl,--whole-archive $(library) -Wl,--no-whole-archive
 $(OUTPUT)/cost_test: LDLIBS += $(if $(ON_LOCAL),-Xlinker --wrap=libsnapmod_ioctl)
+$(OUTPUT)/serve_test: LDLIBS += \
+	$(patsubst %,-Xlinker --wrap=%,malloc calloc reallocarray strdup tsearch free)
 $(OUTPUT)/epochs32: epochs_test.c
 $(OUTPUT)/take_part32: take_part.c
 $(OUTPUT)/epochs32 $(OUTPUT)/take_part32: $(wildcard ../tools/lib/*.c) $(LOCAL_HDRS)

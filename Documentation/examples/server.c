@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
  * A pre-forking web server with a counter, a histogram and a gauge. It listens on
- * 127.0.0.1:8080, and answers /N with N bytes. Kill a worker, and its counts stay.
+ * 127.0.0.1:8080, and answers /N with N bytes and /metrics with the export. Kill a
+ * worker, and its counts stay.
  */
 #include <err.h>
 #include <netinet/in.h>
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
@@ -66,6 +68,13 @@ static uint32_t series(struct snapmod *s, const char * const *keys)
 	return index;
 }
 
+/* A request is still answered if it could not be counted. */
+static void check(int result)
+{
+	if (result < 0)
+		warnx("an update failed: %s", strerror(-result));
+}
+
 /* A client must not choose key values, or it could fill a metric. */
 static const char * const methods[] = { "GET", "other" };
 static const char * const statuses[] = { "200", "404" };
@@ -97,26 +106,49 @@ static void start_metrics(int worker)
 	}
 	snprintf(name, sizeof(name), "%d", worker);
 	clock_gettime(CLOCK_REALTIME, &now);
-	snapmod_set_double(starts, series(starts, keys), now.tv_sec + now.tv_nsec / 1e9);
+	check(snapmod_set_double(starts, series(starts, keys), now.tv_sec + now.tv_nsec / 1e9));
 	snapmod_close(starts);
+}
+
+static void log_warning(void *state, const char *name, int error, const char *message)
+{
+	warnx("%s", message);
+}
+
+/* Whichever worker is asked gives the counts of all. */
+static void serve_metrics(int client)
+{
+	struct snapmod_export_options options = { .warn = log_warning };
+	char *text = snapmod_export(&options, sizeof(options));
+
+	if (text)
+		dprintf(client, "HTTP/1.0 200 OK\r\n%s\r\nContent-Length: %zu\r\n\r\n%s",
+			"Content-Type: text/plain; version=0.0.4", strlen(text), text);
+	else
+		dprintf(client, "HTTP/1.0 500 Internal Server Error\r\n\r\n");
+	free(text);
 }
 
 static void answer(FILE *client)
 {
-	char line[1024], method[16] = "";
+	char line[1024], method[16], path[16];
 	int size = -1, other, missing;
 
-	if (!fgets(line, sizeof(line), client))
+	if (!fgets(line, sizeof(line), client) || sscanf(line, "%15s %15s", method, path) != 2)
 		return;
-	missing = sscanf(line, "%15s /%7d", method, &size) != 2 || size < 0 || size > MOST_BYTES;
-	other = strcmp(method, "GET") != 0;
 	while (fgets(line, sizeof(line), client) && line[strspn(line, "\r\n")])
 		;
+	if (!strcmp(path, "/metrics")) {
+		serve_metrics(fileno(client));
+		return;
+	}
+	missing = sscanf(path, "/%7d", &size) != 1 || size < 0 || size > MOST_BYTES;
+	other = strcmp(method, "GET") != 0;
 
 	/* After a worker's first, these make no system call and take no lock. */
-	snapmod_add(requests, request_series[other][missing], 1, NULL);
+	check(snapmod_add(requests, request_series[other][missing], 1, NULL));
 	if (!missing)
-		snapmod_observe(sizes, size_series[other], size);
+		check(snapmod_observe(sizes, size_series[other], size));
 
 	dprintf(fileno(client), "HTTP/1.0 %s\r\n\r\n%*s", missing ? "404 Not Found" : "200 OK",
 		missing ? 0 : size, "");

@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0 OR MIT
 # shellcheck shell=sh
 #
-# Runs in the guest, for dashboard.py: the example server under a known load, an export each
-# second, node_exporter and Prometheus, all on the guest's loopback. Its arguments are queries.
+# Runs in the guest, for dashboard.py: Prometheus scrapes the example server under a known load,
+# and node_exporter with an export each second, all on the guest's loopback. Its arguments are
+# queries.
 
 set -e
 ip link set lo up
@@ -15,6 +16,10 @@ scrape_configs:
     scrape_interval: 2s
     static_configs:
       - targets: ['127.0.0.1:9100']
+  - job_name: server
+    scrape_interval: 2s
+    static_configs:
+      - targets: ['127.0.0.1:8080']
 END
 /files/prometheus-node-exporter --web.listen-address=127.0.0.1:9100 --collector.disable-defaults \
 	--collector.textfile --collector.textfile.directory=/tmp/textfile --log.level=warn &
@@ -73,10 +78,12 @@ snapmodctl create plain_histogram 1 --bounds 1,2
 snapmodctl declare room_celsius gauge --keys room --decimals 1
 snapmodctl set room_celsius room=attic 13.6
 
-# An export that began after all that, and then a scrape of it.
+# An export that began after all that, and then a scrape of it and of the server.
 until grep -q 'attic.* 13.6' $file; do sleep 1; done
 snapmodctl declare finished gauge
-until query finished 2>/dev/null | grep -q value; do sleep 1; done
+for job in node server; do
+	until query finished 2>/dev/null | grep -q "\"job\":\"$job\""; do sleep 1; done
+done
 
 for text; do
 	printf '@@ %s\n%s\n' "$text" "$(query "$text")"

@@ -2,6 +2,7 @@
 /* Gets each result that an ioctl writes, and asks valgrind how much of the buffer is defined. */
 #include <errno.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include <snapmod.h>
@@ -78,6 +79,7 @@ static void of_metrics(void)
 	struct snapmod *s = snapmod_declare(&metric, sizeof(metric), NULL);
 	const char * const keys[] = { "a", "one", "b", "", NULL };
 	uint64_t cursor = 0;
+	char *text;
 
 	fills(snapmod_series(s, keys, 0, NULL), 0, 0);
 	fills(snapmod_observe(s, 0, 5), 0, 0);
@@ -88,6 +90,9 @@ static void of_metrics(void)
 	fills(snapmod_series(s, keys + 2, 0, out.text), -EINVAL, SNAPMOD_WHY_SIZE);
 	metric.type = SNAPMOD_COUNTER;
 	fills(snapmod_declare(&metric, sizeof(metric), out.text), NULL, SNAPMOD_WHY_SIZE);
+	text = snapmod_export(NULL, 0);
+	failures += !text || !strstr(text, "results_sum{a=\"one\",b=\"\"} 5\n");
+	free(text);
 	snapmod_close(s);
 	snapmod_remove(metric.name);
 }

@@ -15,12 +15,9 @@ AS_MODULE := $(call objects,snapmod/exports.c tools/bench/kernel.c)
 COMMON := $(AS_MODULE) $(call objects,$(call sources_in,tools/bench) \
 	$(filter-out tools/local/cpu.c tools/local/files.c,$(LOCAL)))
 
-# The export is snapmodctl's own, less its command line.
-CTL := $(call objects,$(filter-out %/main.c,$(call sources_in,tools/snapmodctl)))
-
 PROMETHEUS := $(shell ./prometheus-cpp)
 LDLIBS += -L$(PROMETHEUS)/lib -Wl,-rpath,$(PROMETHEUS)/lib -lprometheus-cpp-core -lstdc++
-COMMON += $(CTL) $(O)/objects/prometheus.o
+COMMON += $(O)/objects/prometheus.o
 
 .PHONY: all
 all: $(O)/native $(O)/device
@@ -38,10 +35,6 @@ $(O)/exported.h: $(ROOT)/snapmod/exports.c
 
 $(AS_MODULE): $(O)/exported.h
 $(AS_MODULE): PORT += -I$(ROOT)/include -include $(O)/exported.h -include snapmod/host.h
-
-# The benchmark has an allocate() too.
-$(CTL) $(call objects,tools/bench/ctl.c): PORT += -Dallocate=ctl_allocate
-$(CTL) $(call objects,tools/bench/ctl.c): $(wildcard $(ROOT)/tools/snapmodctl/*.h)
 
 $(O)/objects/%.o: $(ROOT)/%.c $(HEADERS)
 	@mkdir -p $(@D)

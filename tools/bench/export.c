@@ -1,30 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* How the time of an export grows with the series of a histogram. */
 #include <stdlib.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 #include <snapmod.h>
 
 #include "bench.h"
-#include "ctl.h"
 
 #define REPEATS 7
 
-static double export_once(char *name)
+static double export_once(const char *name)
 {
+	struct snapmod_export_options options = { .names = (const char *[]){ name, NULL } };
 	double began = now_ns();
-	pid_t pid = fork();
-	int status;
+	char *text = snapmod_export(&options, sizeof(options));
 
-	if (!pid) {
-		if (!freopen("/dev/null", "w", stdout))
-			_exit(1);
-		run_export(name);
-		_exit(fflush(stdout));
-	}
-	if (pid < 0 || waitpid(pid, &status, 0) < 0 || status)
+	if (!text || !*text)
 		errx(1, "an export failed");
+	free(text);
 	return (now_ns() - began) / 1e6;
 }
 

@@ -15,7 +15,7 @@ static void explain(char *why, int err)
 	if (*why)
 		return;
 	if (err == ENODEV)
-		text = "the snapmod module is not loaded, or " SNAPMOD_DEVICE " is missing";
+		text = NO_DEVICE;
 	else if (err == EOPNOTSUPP)
 		text = "the snapmod module that is loaded is too old to have metrics";
 	else if (err == EACCES || err == EPERM)

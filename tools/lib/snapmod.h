@@ -776,6 +776,50 @@ int snapmod_observe_double(struct snapmod *s, uint32_t index, double value);
  */
 int snapmod_quantile(struct snapmod *s, const uint64_t *words, double quantile, double *result);
 
+/* For snapmod_export_options.flags */
+#define SNAPMOD_EXPORT_OPENMETRICS 0x1U	/* write OpenMetrics, and not Prometheus text */
+#define SNAPMOD_EXPORT_PLAIN	0x2U	/* also take the objects that are no metrics */
+
+typedef void snapmod_warn_fn(void *state, const char *name, int err, const char *message);
+
+/**
+ * struct snapmod_export_options - what an export takes; zero picks a default
+ * @names: the objects to take, and then NULL. By default it takes all that the caller may read.
+ * @flags: SNAPMOD_EXPORT_OPENMETRICS and SNAPMOD_EXPORT_PLAIN, or zero
+ * @max_series: leave out any object that has more, counting each word as one
+ * @warn: told why an object is left out, or why the call fails. It gets @state, the object's name
+ *	or "", a negative errno, and a sentence for a log. The errno is 0 for a remark, such as that
+ *	some objects may not be read. It runs in the caller's thread, and must return.
+ * @state: passed to @warn
+ */
+struct snapmod_export_options {
+	const char * const *names;
+	uint32_t flags;
+	uint32_t max_series;
+	snapmod_warn_fn *warn;
+	void *state;
+};
+
+/**
+ * snapmod_export() - get the text that Prometheus scrapes, from one snapshot of each metric
+ * @options: what to take, or NULL for every metric that the caller may read
+ * @size: sizeof(*@options), which may grow in later releases
+ *
+ * It opens each object by its name, and keeps nothing between calls. One bad object does not cost
+ * the others their place. It is left out, and the options' warn function gets one of these:
+ *
+ * - E2BIG: it has more series than max_series
+ * - EDOM: the format does not allow its values, as in a damaged histogram
+ * - EEXIST: another metric has one of its exported names
+ * - EMSGSIZE, or an error of snapmod_open() or of a scan: it is too large for one scan, or cannot
+ *   be read. If it is among the options' names, the call fails.
+ *
+ * Return: A string to free(), which may be empty. Or NULL with errno EINVAL or E2BIG for @size or
+ * an unknown option, ENOMEM, or an error of snapmod_list(). A named object may also give
+ * EOPNOTSUPP if it is no metric, ENODATA if it is an active set, or an error as above.
+ */
+char *snapmod_export(const struct snapmod_export_options *options, size_t size);
+
 #ifdef __cplusplus
 }
 #endif

@@ -11,6 +11,9 @@
 
 #include <linux/snapmod.h>
 
+/* What ENODEV means. */
+#define NO_DEVICE "the snapmod module is not loaded, or " SNAPMOD_DEVICE " is missing"
+
 #pragma GCC visibility push(hidden)
 
 /* An ioctl on the device, and one on an object. */

@@ -86,7 +86,7 @@ void command_declare(struct arguments *args)
 	s = snapmod_declare(&metric, sizeof(metric), why);
 	if (!s)
 		die_of(errno, metric.name, why);
-	check(object_adopt(&made, args->words[0], s), metric.name);
+	check(libsnapmod_inspect(&made, args->words[0], s), metric.name);
 	if (*metric.description && strcmp(metric.description, made.metric.description))
 		complain("%s exists, and keeps its description %s", quoted(metric.name),
 			 quoted(made.metric.description));

@@ -1,45 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* An open object, with all that is needed to show it. */
-#include <errno.h>
-#include <inttypes.h>
-
-#include <snapmod/core/decimal.h>
-
+/* Opening an object, choosing its components, and showing its parts. */
 #include "snapmodctl.h"
-
-/* Takes @handle over. Whatever this or the next returns, object_close() may follow. */
-int object_adopt(struct object *object, const char *name, struct snapmod *handle)
-{
-	const struct snapmod_config *config = &object->info.config;
-	int err;
-
-	*object = (struct object){ .name = name, .handle = handle };
-	if (!handle)
-		return -errno;
-	err = snapmod_info(object->handle, &object->info, sizeof(object->info));
-	object->is_unsigned = config->flags & SNAPMOD_UNSIGNED;
-	object->is_metric = object->info.flags & SNAPMOD_INFO_METRIC;
-	if (!err && object->is_metric)
-		err = series_describe(object);
-	if (!err && config->kind == SNAPMOD_KIND_HISTOGRAM) {
-		object->bound_count = config->words - SNAPMOD_HISTOGRAM_BUCKETS - 1;
-		return snapmod_bounds(object->handle, object->bounds, SNAPMOD_MAX_BOUNDS);
-	}
-	for (uint32_t word = 0; !err && word < config->words; word++)
-		err = snapmod_field(object->handle, word, object->fields[word]);
-	return err;
-}
-
-int object_try_open(struct object *object, const char *name, int flags)
-{
-	return object_adopt(object, name, snapmod_open(name, flags));
-}
 
 void object_need_components(const struct object *object)
 {
 	if (!object->info.config.words)
 		die("%s is %s, and has no components: see 'snapmodctl members'",
-		    quoted(object->name), is_roster(object) ? "a roster" : "an active set");
+		    quoted(object->name), object_is_roster(object) ? "a roster" : "an active set");
 }
 
 /* Dies unless it can be opened and has components. */
@@ -57,40 +24,18 @@ void object_select(struct object *object, const char *list)
 	if (!list && config->components > config->max_scan)
 		die("this object scans at most %u at once: give a list such as 0-%u",
 		    config->max_scan, config->max_scan - 1);
+	if (!list)
+		return check(libsnapmod_select_all(object), object->name);
 	object->indices = enlarge(object->indices, config->max_scan, sizeof(*object->indices));
-	if (!list) {
-		object->count = object_components(object);
-		for (size_t i = 0; i < object->count; i++)
-			object->indices[i] = i;
-	} else if (object->is_metric && (strchr(list, '=') || !object->metric.used)) {
+	if (object->is_metric && (strchr(list, '=') || !object->metric.used)) {
 		object->count = 1;
 		object->indices[0] = series_find(object, list);
 		/* It may be newer than our count of them. */
-		check(series_describe(object), object->name);
+		check(libsnapmod_read_declaration(object), object->name);
 	} else {
 		object->count = parse_list(list, object, object->indices);
 	}
 	object->view = enlarge(object->view, object->count * config->words, sizeof(*object->view));
-}
-
-int object_scan(struct object *object)
-{
-	int err = object->is_metric ? series_load(object) : 0;
-
-	if (err)
-		return err;
-	return snapmod_scan_words(object->handle, object->indices, object->count, object->view,
-				  object->count * object->info.config.words);
-}
-
-void object_close(struct object *object)
-{
-	snapmod_close(object->handle);
-	free(object->indices);
-	free(object->view);
-	free(object->members);
-	free(object->series.values);
-	free(object->series.starts);
 }
 
 const char *object_kind(const struct object *object)
@@ -124,10 +69,7 @@ static const char *number(const struct object *object, uint64_t value, uint32_t 
 {
 	static char text[SNAPMOD_DECIMAL_SIZE];
 
-	if (!object->is_unsigned)
-		return snapmod_decimal_text(value, decimals, text);
-	sprintf(text, "%" PRIu64, value);
-	return text;
+	return object_digits(object, value, decimals, text);
 }
 
 /* A bound or another value. */
@@ -139,13 +81,6 @@ const char *object_number(const struct object *object, uint64_t value)
 const char *object_word(const struct object *object, uint32_t word, uint64_t value)
 {
 	return number(object, value, object_decimals(object, word));
-}
-
-double object_double(const struct object *object, uint64_t value)
-{
-	if (object->is_unsigned)
-		return value;
-	return (int64_t)value / power_of_ten(object->metric.decimals);
 }
 
 /* The most that leave a metric's sums room, to judge by its bounds. */

@@ -55,7 +55,7 @@ static void warn_of(const char *path, const char *what, int err)
 }
 
 /* A collector reads only *.prom, and so never the file that is half written. */
-void replace_file(const char *path, void (*put)(FILE *file))
+void replace_file(const char *path, const char *text)
 {
 	char *temporary = allocate(strlen(path) + sizeof(".XXXXXX"), 1);
 	struct losses lost = {};
@@ -74,7 +74,7 @@ void replace_file(const char *path, void (*put)(FILE *file))
 	fd = mkstemp(temporary);
 	file = fd < 0 ? NULL : fdopen(fd, "w");
 	if (file)
-		put(file);
+		fputs(text, file);
 	if (!file || fflush(file) || ferror(file) || copy_access(fd, path, old, &lost) ||
 	    fsync(fd) || fclose(file) || rename(temporary, path)) {
 		const char *cause = strerror(errno);

@@ -8,54 +8,6 @@
 
 #include "snapmodctl.h"
 
-#define READ_SIZE	65536
-
-/* Also finds out how many series it has by now. */
-int series_describe(struct object *object)
-{
-	int err = snapmod_describe(object->handle, &object->metric, sizeof(object->metric));
-	char *rest = strcpy(object->key_text, object->metric.keys);
-
-	for (object->key_count = 0; !err && rest && *rest; object->key_count++)
-		object->keys[object->key_count] = strsep(&rest, ",");
-	return err;
-}
-
-/* Read the key values of the series that series_describe() counted, if not read yet. */
-int series_load(struct object *object)
-{
-	struct series *series = &object->series;
-
-	series->starts = enlarge(series->starts, object->metric.used, sizeof(*series->starts));
-	while (series->count < object->metric.used) {
-		int count;
-
-		if (series->room - series->size < READ_SIZE) {
-			series->room = 2 * series->room + READ_SIZE;
-			series->values = enlarge(series->values, series->room, 1);
-		}
-		count = snapmod_list_series(object->handle, series->count,
-					    series->values + series->size, READ_SIZE);
-		if (count < 0)
-			return count;
-		for (; count && series->count < object->metric.used; count--) {
-			series->starts[series->count++] = series->size;
-			for (uint32_t key = 0; key < object->key_count; key++)
-				series->size += strlen(series->values + series->size) + 1;
-		}
-	}
-	return 0;
-}
-
-const char *series_value(const struct object *object, uint32_t index, uint32_t key)
-{
-	const char *value = object->series.values + object->series.starts[index];
-
-	while (key--)
-		value += strlen(value) + 1;
-	return value;
-}
-
 /* Good until the next call. */
 const char *series_text(const struct object *object, uint32_t index)
 {

@@ -4,6 +4,8 @@
 
 #include <snapmod/core/family.h>
 
+#include <listing.h>
+
 #include "snapmodctl.h"
 
 static struct object object;
@@ -127,7 +129,7 @@ void command_scan(struct arguments *args)
 		die("%s is a metric, and so is signed: drop --unsigned", quoted(object.name));
 	object.is_unsigned |= !!args->options[UNSIGNED];
 	object_select(&object, join_list(&args->words[1]));
-	check(object_scan(&object), object.name);
+	check(libsnapmod_read_view(&object), object.name);
 	if (json)
 		put_view_as_json();
 	for (size_t i = 0; !json && i < object.count; i++) {
@@ -190,7 +192,7 @@ void command_reduce(struct arguments *args)
 	uint32_t function = parse_function(args->words[1]);
 
 	check(object_try_open(&object, args->words[0], O_RDONLY), args->words[0]);
-	if (is_roster(&object))
+	if (object_is_roster(&object))
 		reduce_members(function, join_list(&args->words[2]));
 	else
 		reduce_components(function, join_list(&args->words[2]));
@@ -245,17 +247,18 @@ void command_quantile(struct arguments *args)
 
 void command_list(struct arguments *args)
 {
-	uint64_t cursor = 0;
-	const char *name;
-	int count;
+	static struct names names;
+	char name[SNAPMOD_NAME_SIZE];
+	int count, err;
 
 	json = args->options[JSON];
-	for (count = 0; (name = next_name(&cursor)); count++) {
+	for (count = 0; !(err = libsnapmod_next_name(&names, name)); count++) {
 		if (json)
 			fputs(count ? ", " : "[", stdout);
 		put_text(stdout, name, json ? FOR_JSON : FOR_TERMINAL);
 		fputs(json ? "" : "\n", stdout);
 	}
+	check(err == -ENOENT ? 0 : err, SNAPMOD_DEVICE);
 	if (json)
 		puts(count ? "]" : "[]");
 }

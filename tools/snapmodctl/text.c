@@ -1,114 +1,25 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/*
- * Users' text, which may hold any bytes, as text in each kind of output. A byte
- * that a format has no way to write comes out as the four characters \xNN.
- */
+/* Users' text, which may hold any bytes, in output and in messages. */
 #include "snapmodctl.h"
 
-/* Of the UTF-8 character that starts with @byte, or 0 if none can. */
-static int length_of(unsigned char byte)
-{
-	if (byte < 0x80)
-		return 1;
-	if (byte < 0xc0 || byte >= 0xf8)
-		return 0;
-	return 2 + (byte >= 0xe0) + (byte >= 0xf0);
-}
-
-/* Returns the length of the UTF-8 character at @text, or 0 if there is none. */
-static int decode(const unsigned char *text, uint32_t *code)
-{
-	static const uint32_t least[] = { 0, 0, 0x80, 0x800, 0x10000 };
-	int length = length_of(*text);
-
-	*code = length > 1 ? *text & 0x7f >> length : *text;
-	for (int i = 1; i < length; i++) {
-		if ((text[i] & 0xc0) != 0x80)
-			return 0;
-		*code = *code << 6 | (text[i] & 0x3f);
-	}
-	if (*code < least[length] || *code > 0x10ffff || (*code >= 0xd800 && *code < 0xe000))
-		return 0;
-	return length;
-}
-
-/* Control characters, and those that break a line or change its direction. */
-static bool is_control(uint32_t code)
-{
-	return code < 0x20 || (code >= 0x7f && code < 0xa0) || code == 0x61c || code == 0x200e ||
-	       code == 0x200f || (code >= 0x2028 && code <= 0x202e) ||
-	       (code >= 0x2066 && code <= 0x2069);
-}
-
-/* Those that look like nothing, as a byte order mark does, or like a plain space. */
-static bool is_unseen(uint32_t code)
-{
-	return code == 0xfeff || code == 0xa0 || code == 0xad || code == 0x202f || code == 0x3000 ||
-	       (code >= 0x2000 && code <= 0x200d) || (code >= 0x205f && code <= 0x2064);
-}
-
-/* Whether @text starts with what put_text() writes for some byte. */
-static bool looks_escaped(const char *text)
-{
-	unsigned long byte;
-
-	if (strncmp(text, "\\x", 2) || strspn(text + 2, "0123456789abcdef") < 2)
-		return false;
-	byte = strtoul((char[]){ text[2], text[3], 0 }, NULL, 16);
-	return byte < 0x20 || byte >= 0x7f || byte == '\\';
-}
-
-/* A string of JSON or a label's value comes in quotes. Returns the width on a terminal. */
+/* Returns the width on a terminal. */
 int put_text(FILE *file, const char *text, enum dialect dialect)
 {
-	bool is_label = dialect == FOR_PROMETHEUS || dialect == FOR_KEY;
-	const char *quote = is_label || dialect == FOR_JSON ? "\"" : "";
-	bool escapes_quotes = *quote || dialect == FOR_OPENMETRICS_HELP;
-	bool on_terminal = dialect == FOR_TERMINAL || dialect == FOR_MESSAGE;
-	int width = 0;
+	char *escaped = allocate(ESCAPED_SIZE(strlen(text)), 1);
+	int width = libsnapmod_escape(escaped, text, dialect);
 
-	fputs(quote, file);
-	while (*text) {
-		uint32_t code;
-		int length = decode((const unsigned char *)text, &code);
-
-		if (length && dialect == FOR_JSON && is_control(code)) {
-			fprintf(file, "\\u%04x", code);
-		} else if (*text == '\n' && !on_terminal) {
-			fputs("\\n", file);
-		} else if (!length || is_control(code) ||
-			   (dialect == FOR_MESSAGE && is_unseen(code)) ||
-			   (dialect == FOR_KEY && looks_escaped(text))) {
-			width += fprintf(file, on_terminal ? "\\x%02x" : "\\\\x%02x", *text & 0xff);
-			length = 1;
-		} else if (*text == '\\' || (*text == '"' && escapes_quotes)) {
-			width += fprintf(file, "\\%c", *text);
-		} else {
-			fwrite(text, 1, length, file);
-			width++;
-		}
-		text += length;
-	}
-	fputs(quote, file);
+	fputs(escaped, file);
+	free(escaped);
 	return width;
 }
 
-/* @text for a message: in quotes, and cut if long. Good until the next call but one. */
+/* Good until the next call but one. */
 const char *quoted(const char *text)
 {
-	static char buffers[2][4 * 80 + sizeof("'...'")];
+	static char buffers[2][QUOTED_SIZE];
 	static unsigned int turn;
-	char start[80 + 1] = "", *buffer = buffers[turn++ % 2];
-	FILE *file = fmemopen(buffer, sizeof(*buffers), "w");
 
-	if (!file)
-		return "that";
-	memccpy(start, text, 0, sizeof(start) - 1);
-	fputc('\'', file);
-	put_text(file, start, FOR_MESSAGE);
-	fputs(strlen(text) > strlen(start) ? "...'" : "'", file);
-	fclose(file);
-	return buffer;
+	return libsnapmod_quote(buffers[turn++ % 2], text);
 }
 
 /* Of text that is taken as given, though what is round it may have come by accident. */
@@ -116,7 +27,6 @@ void warn_of_edges(const char *what, const char *text)
 {
 	size_t length = strlen(text);
 	const char *edges;
-	uint32_t first;
 
 	if (!length)
 		return;
@@ -124,7 +34,7 @@ void warn_of_edges(const char *what, const char *text)
 		edges = "the blanks at its ends";
 	else if (length > 1 && strchr("\"'", *text) && text[length - 1] == *text)
 		edges = "its quotes";
-	else if (decode((const unsigned char *)text, &first) && is_unseen(first))
+	else if (libsnapmod_starts_unseen(text))
 		edges = "its first character";
 	else
 		return;

@@ -221,7 +221,7 @@ static bool follow_name(void)
 	complain("%s was made again: showing the new one", quoted(name));
 	news = ", made again";
 	object_close(&object);
-	check(object_adopt(&object, name, s), name);
+	check(libsnapmod_inspect(&object, name, s), name);
 	object_need_components(&object);
 	return true;
 }
@@ -247,7 +247,7 @@ void command_watch(struct arguments *args)
 	for (size_t i = 0; i < object.count; i++)
 		highest = MAX(highest, object.indices[i]);
 	for (;;) {
-		check(object.count ? object_scan(&object) : 0, object.name);
+		check(object.count ? libsnapmod_read_view(&object) : 0, object.name);
 		now = seconds_now();
 		elapsed = last ? now - last : 0;
 		put_frame();
@@ -258,7 +258,7 @@ void command_watch(struct arguments *args)
 		nanosleep(&interval, NULL);
 		last = follow_name() ? 0 : now;
 		if (object.is_metric)
-			check(series_describe(&object), object.name);
+			check(libsnapmod_read_declaration(&object), object.name);
 		if ((!list || !object.count) && !lacks_series(list, highest))
 			select_again(list);
 	}
