@@ -23,6 +23,11 @@ static inline uint64_t used_memory(void)
 	return number_in(PARAMETERS "memory", "");
 }
 
+static inline uint64_t reserved_memory(void)
+{
+	return number_in(PARAMETERS "reserved_memory", "");
+}
+
 static inline uint64_t get_cap(void)
 {
 	return number_in(PARAMETERS "max_memory", "");

@@ -91,6 +91,9 @@ struct snapmod_thread snapmod_thread_get(void);
 void snapmod_thread_put(struct snapmod_thread thread);
 bool snapmod_thread_is_gone(struct snapmod_thread thread);
 
+/* How many threads it is worth asking that of, to save making a row. */
+#define SNAPMOD_THREADS_ASKED	SNAPMOD_MAX_ROWS
+
 static inline bool snapmod_same_thread(struct snapmod_thread a, struct snapmod_thread b)
 {
 	return a.pid == b.pid && a.exec_id == b.exec_id;

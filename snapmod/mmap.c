@@ -38,13 +38,17 @@ static vm_fault_t map_address(struct vm_fault *vmf, void *address)
 	return 0;
 }
 
-/* Only a mapping that can write makes pages, so that no reader can. */
+/*
+ * Only a mapping that can write makes pages, so that no reader can. Nor does a read by the
+ * kernel, or mlockall() would make every page of every writer's row.
+ */
 static vm_fault_t map_row(struct vm_fault *vmf, u32 row, size_t offset)
 {
 	struct snapmod_table *table = table_of(vmf->vma->vm_file);
+	bool make = vmf->vma->vm_flags & VM_WRITE &&
+		    vmf->flags & (FAULT_FLAG_USER | FAULT_FLAG_WRITE);
 
-	return map_address(vmf, table->ops->page(table, row, offset,
-						 vmf->vma->vm_flags & VM_WRITE));
+	return map_address(vmf, table->ops->page(table, row, offset, make));
 }
 
 static vm_fault_t area_fault(struct vm_fault *vmf)
@@ -133,11 +137,21 @@ static int map_writer(struct snapmod_table *table, struct vm_area_struct *vma)
 	return 0;
 }
 
+/* In layout 2 the areas before the rows are all read-only, so one mapping may have several. */
+static bool is_in_block(const struct snapmod_table *table, struct vm_area_struct *vma)
+{
+	pgoff_t end = table->areas[SNAPMOD_REGION_KERNEL_ROWS].region.offset >> PAGE_SHIFT;
+
+	return table->layout == SNAPMOD_LAYOUT_V2 && vma->vm_pgoff < end &&
+	       vma_pages(vma) <= end - vma->vm_pgoff;
+}
+
 int snapmod_mmap(struct file *file, struct vm_area_struct *vma)
 {
-	const struct snapmod_area *area = find_area(file, vma->vm_pgoff, vma_pages(vma));
 	struct snapmod_table *table = table_of(file);
+	const struct snapmod_area *area;
 
+	area = find_area(file, vma->vm_pgoff, is_in_block(table, vma) ? 1 : vma_pages(vma));
 	if (!area || !(vma->vm_flags & VM_MAYSHARE))
 		return -EINVAL;
 	if (!area->writable && vma->vm_flags & VM_WRITE)

@@ -70,7 +70,19 @@ static const struct kernel_param_ops memory_ops = {
 	.get = get_memory,
 };
 module_param_cb(memory, &memory_ops, NULL, 0444);
-MODULE_PARM_DESC(memory, "Bytes that they hold now (read only)");
+MODULE_PARM_DESC(memory, "Bytes that they hold or have reserved now (read only)");
+
+static int get_reserved_memory(char *text, const struct kernel_param *param)
+{
+	return sysfs_emit(text, "%lu\n", snapmod_memory_reserved());
+}
+
+static const struct kernel_param_ops reserved_memory_ops = {
+	.set = set_memory,
+	.get = get_reserved_memory,
+};
+module_param_cb(reserved_memory, &reserved_memory_ops, NULL, 0444);
+MODULE_PARM_DESC(reserved_memory, "How many of those are only reserved (read only)");
 
 static int __init snapmod_init(void)
 {

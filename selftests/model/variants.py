@@ -86,6 +86,8 @@ UNNOTICED = {
     "xchg in snapmod_request_withdraw": PLAIN,
     "test_and_clear_bit in snapmod_active_leave": PLAIN,
     "smp_store_release in publish_slot": PLAIN,
+    "smp_store_release in make_table": PLAIN,
+    "smp_load_acquire in has_table": POINTER,
     "cmpxchg in snapmod_stock_end": PLAIN,
     "smp_load_acquire in snapmod_slot": POINTER,
     "smp_store_release in rcu_assign_pointer": PLAIN,

@@ -9,7 +9,7 @@
 #define WORD_CHARACTERS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_"
 #define WORD_RULE	"use A-Z a-z 0-9 _, with no digit first"
 
-/* Each writer reserves a row for the whole capacity, so wide series get less by default. */
+/* A row has address space for the whole capacity, so wide series get less by default. */
 #define USUAL_WORDS	65536U
 #define LEAST_USUAL_SERIES 1024U
 #define MOST_USUAL_SERIES 10000U
@@ -199,6 +199,7 @@ struct snapmod_shape snapmod_declaration_shape(const struct snapmod_declaration 
 	struct snapmod_shape shape = {
 		.config = { .components = metric->series, .algorithm = SNAPMOD_EPOCHS },
 		.by_kernel = d->by_kernel,
+		.is_metric = true,
 		.fields = *metric->fields ? metric->fields : NULL,
 		.bounds = d->bounds,
 		.bound_count = d->bound_count,

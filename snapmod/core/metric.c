@@ -43,7 +43,7 @@ static int furnish(struct snapmod_object *object, const struct snapmod_declarati
 		return -ENOMEM;
 	declared->declaration = *d;
 	declared->declaration.metric.serial = atomic_long_add_return(1, &made);
-	snapmod_series_init(&declared->series, account, d->metric.series);
+	snapmod_series_init(&declared->series, object->table);
 	object->declared = declared;
 	if (!d->key_count && snapmod_series_find(&declared->series, "", 0, true))
 		return -ENOMEM;

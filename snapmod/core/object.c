@@ -28,6 +28,7 @@ static int object_init(struct snapmod_object *object, const struct snapmod_shape
 	table->config = shape->config;
 	table->callbacks = shape->callbacks;
 	table->untrusted = !shape->by_kernel;
+	table->is_metric = shape->is_metric;
 	table->name = object->name;
 
 	kref_init(&object->ref);
@@ -35,6 +36,8 @@ static int object_init(struct snapmod_object *object, const struct snapmod_shape
 	object->by_kernel = shape->by_kernel;
 	object->uid = shape->by_kernel ? GLOBAL_ROOT_UID : current_fsuid();
 	object->gid = shape->by_kernel ? GLOBAL_ROOT_GID : current_fsgid();
+	table->account.user = __kuid_val(object->uid);
+	table->account.ignores_reserved = shape->is_metric;
 
 	if (snapmod_labels_init(&object->labels, &table->account, shape->fields) ||
 	    snapmod_charge(&table->account,
@@ -168,4 +171,5 @@ void snapmod_object_info(struct snapmod_object *object, struct snapmod_info *inf
 	if (table->algorithm->describe)
 		table->algorithm->describe(table, info);
 	snapmod_sum_stats(table, &info->stats);
+	info->stats.reserved_memory = atomic_long_read(&table->account.reserved);
 }

@@ -5,6 +5,8 @@
  * barrier_nospec() does nothing on arm64, so each number from user space that
  * will be an index is also bounded against speculation, in the kernel's copy.
  */
+#include <snapmod/engines/stats.h>
+
 #include "ioctl.h"
 #include "ioctl_args.h"
 #include "roster.h"
@@ -155,6 +157,8 @@ static int ioctl_batch(struct snapmod_handle *handle, struct snapmod_io io)
 		return err;
 	args.count = array_index_nospec(args.count, SNAPMOD_MAX_BATCH + 1);
 	err = array_copy_in(&array, args.changes, args.count * sizeof(struct snapmod_change));
+	if (err == -ENOMEM)
+		snapmod_count_refusal(handle->table);
 	if (err)
 		return err;
 	err = snapmod_do_batch(handle->table, array.at, args.count, true, SNAPMOD_SLEEPING);

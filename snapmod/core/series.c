@@ -16,11 +16,11 @@ struct snapmod_series {
 	char values[];			/* in the order of the keys, each with its NUL */
 };
 
-void snapmod_series_init(struct snapmod_series_table *table, struct snapmod_account *account,
-			 u32 capacity)
+void snapmod_series_init(struct snapmod_series_table *table, struct snapmod_table *components)
 {
-	table->account = account;
-	table->capacity = capacity;
+	table->components = components;
+	table->account = &components->account;
+	table->capacity = components->config.components;
 	get_random_bytes(&table->secret, sizeof(table->secret));
 	mutex_init(&table->lock);
 }
@@ -82,7 +82,8 @@ static int insert(struct snapmod_series_table *table, const char *values, size_t
 
 	if (table->count == table->capacity)
 		return -ENOSPC;
-	if (table->count == table->room && grow(table))
+	if ((table->count == table->room && grow(table)) ||
+	    snapmod_table_provide(table->components, table->count + 1))
 		return -ENOMEM;
 	series = snapmod_allocate(table->account, sizeof(*series) + size);
 	if (!series)

@@ -8,6 +8,7 @@
 struct snapmod_shape {
 	struct snapmod_config config;
 	bool by_kernel;
+	bool is_metric;
 	const char *fields;	/* separated by commas, or NULL */
 	const u64 *bounds;
 	size_t bound_count;

@@ -82,6 +82,11 @@ struct snapmod_algorithm {
 	 * exclude each other.
 	 */
 	int (*admit_kernel)(struct snapmod_table *table);
+	/*
+	 * May be NULL. A metric's series are to take its first @components. Callers exclude each
+	 * other. Gives -ENOMEM if writers could not have the memory for those.
+	 */
+	int (*provide)(struct snapmod_table *table, u32 components);
 	/* May be NULL. Add what only the engine knows. */
 	void (*describe)(struct snapmod_table *table, struct snapmod_info *info);
 };

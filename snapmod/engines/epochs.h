@@ -22,6 +22,13 @@ struct snapmod_cuts {
 	unsigned long reserve_taken;
 };
 
+/* The pages that user rows may count on: see epochs_rows.c. */
+struct snapmod_promise {
+	struct mutex lock;	/* for the rest */
+	u32 rows;
+	size_t bytes;		/* for each */
+};
+
 struct snapmod_epochs {
 	struct snapmod_table table;
 	struct snapmod_epoch_store store;
@@ -33,6 +40,7 @@ struct snapmod_epochs {
 	u32 tenant ____cacheline_aligned;
 	bool owner_is_busy;	/* a writer handle of kernel code is in an update */
 	struct snapmod_owners owners;
+	struct snapmod_promise promise;
 };
 
 static inline struct snapmod_epochs *snapmod_epochs_of(struct snapmod_table *table)
@@ -44,6 +52,8 @@ static inline struct snapmod_epochs *snapmod_epochs_of(struct snapmod_table *tab
 extern const struct snapmod_ops snapmod_epochs_ops[];
 
 /* epochs_rows.c */
+int snapmod_epochs_init_user_rows(struct snapmod_epochs *e);
+int snapmod_epochs_provide(struct snapmod_table *table, u32 components);
 int snapmod_epochs_claim_row(struct snapmod_table *table, u64 key);
 int snapmod_epochs_open_writer(struct snapmod_table *table);
 void snapmod_epochs_close_writer(struct snapmod_table *table, u32 row);
@@ -58,6 +68,7 @@ int snapmod_epochs_scan_in_lane(struct snapmod_table *table, int lane,
 
 /* epochs_cuts.c */
 int snapmod_cuts_init(struct snapmod_epochs *e);
+int snapmod_cuts_prepare(struct snapmod_epochs *e);
 struct snapmod_stock snapmod_cuts_stock(struct snapmod_epochs *e);
 void snapmod_cuts_destroy(struct snapmod_epochs *e);
 int snapmod_cuts_settle(struct snapmod_epochs *e, int lane, u64 epoch, const u64 **cuts);

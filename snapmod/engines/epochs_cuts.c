@@ -57,17 +57,34 @@ int snapmod_cuts_init(struct snapmod_epochs *e)
 		return -E2BIG;
 	cuts->buffers = snapmod_allocate(account, (2 + reserve()) * sizeof(*cuts->buffers));
 	cuts->spares = snapmod_allocate(account, (1 + reserve()) * sizeof(*cuts->spares));
-	if (!cuts->buffers || !cuts->spares || make_buffer(e, 0))
+	if (!cuts->buffers || !cuts->spares)
 		return -ENOMEM;
 	for (i = 0; i <= reserve(); i++)
 		cuts->spares[i] = 1 + i;
-	return make_buffer(e, 1 + reserve());
+	if (e->table.is_metric)
+		return 0;
+	return make_buffer(e, 0) ?: make_buffer(e, 1 + reserve());
 }
 
-/* For the first spare of every lane. */
+/*
+ * Before an ioctl may advance the epoch. Epoch 0 is settled from the start, and will do for
+ * no scan, so until then a metric needs no buffer.
+ */
+int snapmod_cuts_prepare(struct snapmod_epochs *e)
+{
+	struct snapmod_stock first = stock(e, 0, 1), last = stock(e, 1 + reserve(), 1);
+
+	if (!e->table.is_metric)
+		return 0;
+	first.lent = true;
+	last.lent = true;
+	return snapmod_stock_fill(first) ?: snapmod_stock_fill(last);
+}
+
+/* For every buffer. */
 struct snapmod_stock snapmod_cuts_stock(struct snapmod_epochs *e)
 {
-	return stock(e, 1, snapmod_lanes());
+	return stock(e, 0, 2 + reserve());
 }
 
 void snapmod_cuts_destroy(struct snapmod_epochs *e)

@@ -3,6 +3,7 @@
  * The epochs algorithm's user rows: claiming one, its pages, and giving it up.
  * protocol/epochs_row.h, rows.h and owners.h have the other terms.
  *
+ * promise	To reserve pages against the cap: see memory.h.
  * present	Of a page: it has been made. One that is not reads as zeroes.
  *
  *	the kernel's table	| page | NULL | page | NULL | ...
@@ -11,8 +12,10 @@
  * A page is put in the table, then gets its bit, and only then is mapped for its
  * writer. So a reader that finds either one missing has missed no store.
  *
- * A page fault has no errno, so a claim reserves its row's whole size against the cap.
- * Each page is then made at its writer's first touch, and charged to that one's cgroup.
+ * A page is made at its writer's first touch, and charged to that one's cgroup. A fault has
+ * no errno, so the pages are promised beforehand, by a call that can be refused. A metric
+ * promises each row the pages of the series that exist, and any other counter the whole row.
+ * A page that was not promised is made all the same, even past the cap.
  */
 #include <snapmod/protocol/epochs_write.h>
 
@@ -22,6 +25,63 @@
 static size_t row_pages(const struct snapmod_epochs *e)
 {
 	return e->table.row_size >> PAGE_SHIFT;
+}
+
+/* The pages of a row's head, and of its first shares and their saved copies. */
+static size_t bytes_for(const struct snapmod_epochs *e, u32 components)
+{
+	size_t shares = snapmod_share_offset(snapmod_whole_row(NULL, e->store.words), components);
+	size_t distance = e->store.saved_distance * sizeof(u64);
+	size_t copies = (sizeof(struct snapmod_epoch_row) + distance) & ~(PAGE_SIZE - 1);
+
+	return PAGE_ALIGN(shares) + PAGE_ALIGN(shares + distance) - max(copies, PAGE_ALIGN(shares));
+}
+
+/* Where faults are out of sight, a page counts as held from its promise. */
+static int promise(struct snapmod_epochs *e, size_t bytes)
+{
+	return SNAPMOD_HAS_FAULTS ? snapmod_reserve(&e->table.account, bytes) :
+				    snapmod_charge(&e->table.account, bytes);
+}
+
+static int promise_row(struct snapmod_epochs *e)
+{
+	int err;
+
+	mutex_lock(&e->promise.lock);
+	err = promise(e, e->promise.bytes);
+	e->promise.rows += !err;
+	mutex_unlock(&e->promise.lock);
+	return err;
+}
+
+int snapmod_epochs_provide(struct snapmod_table *table, u32 components)
+{
+	struct snapmod_epochs *e = snapmod_epochs_of(table);
+	size_t bytes, more;
+	int err = 0;
+
+	mutex_lock(&e->promise.lock);
+	bytes = max(bytes_for(e, components), e->promise.bytes);
+	more = e->promise.rows * (bytes - e->promise.bytes);
+	/* Updates have no other way to a series, so it is not refused for what is only reserved. */
+	if (more && promise(e, more))
+		err = snapmod_memory_check(&table->account, more);
+	if (!err)
+		e->promise.bytes = bytes;
+	mutex_unlock(&e->promise.lock);
+	return err;
+}
+
+int snapmod_epochs_init_user_rows(struct snapmod_epochs *e)
+{
+	struct snapmod_table *table = &e->table;
+	u32 rows = table->config.max_rows;
+
+	mutex_init(&e->promise.lock);
+	e->promise.bytes = bytes_for(e, table->is_metric ? 0 : table->config.components);
+	e->store.pages = snapmod_allocate(&table->account, rows * sizeof(*e->store.pages));
+	return e->store.pages ? snapmod_owners_init(&e->owners, &table->account, rows) : -ENOMEM;
 }
 
 /* Returns NULL if there is no memory. May sleep. */
@@ -38,7 +98,7 @@ static void *make_page(struct snapmod_epochs *e, u32 row, void **pages, size_t n
 		/* Pairs with the address dependency in snapmod_row_address(): it is zeroed. */
 		if (cmpxchg(&pages[number], NULL, page))
 			snapmod_sparse_drop(page);
-		else
+		else if (SNAPMOD_HAS_FAULTS)
 			snapmod_use_reserved(&e->table.account, PAGE_SIZE);
 	}
 	/*
@@ -74,13 +134,16 @@ static int make_row(struct snapmod_epochs *e, u32 row)
 	size_t i, at_once = SNAPMOD_HAS_FAULTS ? 1 : row_pages(e);
 
 	if (!*pages) {
-		if (snapmod_reserve(&table->account, table->row_size))
+		size_t bytes = row_pages(e) * sizeof(**pages);
+		void **made = snapmod_allocate(&table->account, bytes);
+
+		if (!made)
 			return -ENOMEM;
-		*pages = snapmod_allocate(&table->account, row_pages(e) * sizeof(**pages));
-		if (!*pages) {
-			snapmod_unreserve(&table->account, table->row_size);
+		if (promise_row(e)) {
+			snapmod_free(&table->account, made, bytes);
 			return -ENOMEM;
 		}
+		*pages = made;
 	}
 	if (!table->rows[row])
 		WRITE_ONCE(table->rows[row], snapmod_sparse_new(table->row_size));

@@ -299,6 +299,8 @@ static noinline int scan_at_cuts(struct snapmod_epochs *e, int lane, struct snap
 	struct scan scan = { { &e->slots, lane }, e };
 	int err = snapmod_scan_begin(&scan.caller, sel.count);
 
+	if (!err && may_sleep(&scan))
+		err = snapmod_cuts_prepare(e);
 	if (!err)
 		err = scan_in_slot(&scan, sel, view);
 	else

@@ -32,10 +32,7 @@ static int init_rows(struct snapmod_epochs *e)
 		snapmod_active_join(&store->used, 0);
 		return snapmod_row_allocate(table, 0);
 	}
-	store->pages = snapmod_allocate(&table->account, user_rows * sizeof(*store->pages));
-	if (!store->pages)
-		return -ENOMEM;
-	return snapmod_owners_init(&e->owners, &table->account, user_rows);
+	return snapmod_epochs_init_user_rows(e);
 }
 
 static int init(struct snapmod_table *table)
@@ -107,5 +104,6 @@ const struct snapmod_algorithm snapmod_epochs = {
 	.init = init,
 	.destroy = destroy,
 	.admit_kernel = admit_kernel,
+	.provide = snapmod_epochs_provide,
 	.describe = describe,
 };

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /*
- * Who owns a counter's user rows. A lock guards this, and updates never come here.
+ * Who owns a counter's user rows. Every call may sleep, and updates never come here.
  *
  * claim	A thread's ownership of a row. It lasts until the thread is gone.
  * gone	Of a thread: it has exited, or has run another program.
@@ -28,10 +28,14 @@ struct snapmod_owner {
 
 /* Who last claimed each user row. Rows are handed out lowest first. */
 struct snapmod_owners {
-	spinlock_t lock;	/* for @of_row and @claimed */
-	struct snapmod_owner *of_row;
-	u32 claimed;		/* how many rows have had an owner */
+	struct snapmod_account *account;
 	u32 rows;
+
+	struct mutex lock;	/* for the rest */
+	struct snapmod_owner *of_row;
+	u32 room;		/* in @of_row, which doubles as it fills */
+	u32 claimed;		/* how many rows have had an owner */
+	u32 next_asked;		/* the row whose owner is the next to be asked after */
 };
 
 int snapmod_owners_init(struct snapmod_owners *owners, struct snapmod_account *account, u32 rows);

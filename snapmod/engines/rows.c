@@ -1,6 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Allocating rows. rows.h has the terms. */
 #include "rows.h"
+#include "stats.h"
+
+static void **allocate_list(struct snapmod_table *table)
+{
+	size_t bytes = snapmod_row_count(table) * sizeof(*table->rows);
+
+	/* By default it is just over a power of two, which a slab would nearly double. */
+	if (PAGE_ALIGN(bytes) < kmalloc_size_roundup(bytes))
+		return snapmod_allocate_pages(&table->account, PAGE_ALIGN(bytes));
+	return snapmod_allocate(&table->account, bytes);
+}
 
 /* Places the regions of rows, and allocates the table's block. */
 int snapmod_rows_init(struct snapmod_table *table, struct snapmod_active_set *used,
@@ -17,7 +28,7 @@ int snapmod_rows_init(struct snapmod_table *table, struct snapmod_active_set *us
 					table->config.max_rows * table->row_size);
 	user_rows->writable = true;
 
-	table->rows = snapmod_allocate(&table->account, used->capacity * sizeof(*table->rows));
+	table->rows = allocate_list(table);
 	if (!table->rows || snapmod_table_allocate_block(table))
 		return -ENOMEM;
 	used->bits = bits->memory;
@@ -71,8 +82,10 @@ int snapmod_row_enter_new(struct snapmod_table *table, struct snapmod_active_set
 {
 	while (!READ_ONCE(table->rows[lane])) {
 		snapmod_lane_exit();
-		if (WARN_ON_ONCE(!(how & SNAPMOD_SLEEPING)) || snapmod_row_allocate(table, lane))
+		if (WARN_ON_ONCE(!(how & SNAPMOD_SLEEPING)) || snapmod_row_allocate(table, lane)) {
+			snapmod_count_refusal(table);
 			return -ENOMEM;
+		}
 		lane = snapmod_lane_enter();
 		if (lane < 0)
 			return lane;

@@ -118,6 +118,38 @@ static void free_slot(struct snapmod_slots *slots, struct snapmod_slot *slot)
 	snapmod_free(&slots->account, slot, slot_bytes(slots, slot->id));
 }
 
+static size_t table_bytes(const struct snapmod_slots *slots)
+{
+	return slot_count(slots) * sizeof(*slots->all);
+}
+
+static bool has_table(const struct snapmod_slots *slots)
+{
+	/* Pairs with the release in make_table(). */
+	return !slots->table->is_metric || smp_load_acquire(&slots->all);
+}
+
+/* Whoever learns of a slot comes after its maker, and so finds the table too. */
+static int make_table(struct snapmod_slots *slots)
+{
+	struct snapmod_account *account = &slots->table->account;
+	struct snapmod_slot **all;
+
+	if (has_table(slots))
+		return 0;
+	all = snapmod_lend_zeroed(account, table_bytes(slots));
+	if (!all)
+		return -ENOMEM;
+	spin_lock(&slots->lock);
+	if (!slots->all)
+		/* Pairs with the acquire in has_table(): it is zeroed. */
+		smp_store_release(&slots->all, all);
+	spin_unlock(&slots->lock);
+	if (slots->all != all)
+		snapmod_free(account, all, table_bytes(slots));
+	return 0;
+}
+
 /* The caller has the only claim to @id. */
 static struct snapmod_slot *make_slot(struct snapmod_slots *slots, u32 id)
 {
@@ -158,8 +190,10 @@ int snapmod_slots_init(struct snapmod_slots *slots, struct snapmod_table *table,
 	slots->helpers.first = can_ask + (who == SNAPMOD_SCANNERS_HELP ? snapmod_lanes() : 0);
 	if (slot_count(slots) > SNAPMOD_MAX_SLOTS)
 		return -E2BIG;
-	slots->all = snapmod_allocate(&table->account, slot_count(slots) * sizeof(*slots->all));
-	if (!slots->all ||
+	spin_lock_init(&slots->lock);
+	if (!table->is_metric)
+		slots->all = snapmod_allocate(&table->account, table_bytes(slots));
+	if ((!table->is_metric && !slots->all) ||
 	    snapmod_table_allocate_set(table, &slots->scanners.borrowed, scanners) ||
 	    snapmod_table_allocate_set(table, &slots->helpers.borrowed, SNAPMOD_MAX_HELPERS))
 		return -ENOMEM;
@@ -174,7 +208,8 @@ static int make_fixed(struct snapmod_slots *slots, struct snapmod_slot **made, u
 	for (i = 0; i < count; i++) {
 		made[i] = new_slot(slots, first + i);
 		if (!made[i] || give_room(slots, made[i], made[i], room) ||
-		    snapmod_memory_check((count - 1 - i) * snapmod_view_bytes(slots, room)))
+		    snapmod_memory_check(&slots->table->account,
+					 (count - 1 - i) * snapmod_view_bytes(slots, room)))
 			return -ENOMEM;
 	}
 	return 0;
@@ -189,7 +224,7 @@ int snapmod_slots_admit_kernel(struct snapmod_slots *slots)
 
 	if (!made)
 		return -ENOMEM;
-	err = make_fixed(slots, made, first, count);
+	err = make_fixed(slots, made, first, count) ?: make_table(slots);
 	for (i = 0; i < count && made[i]; i++) {
 		if (err)
 			free_slot(slots, made[i]);
@@ -219,7 +254,9 @@ void snapmod_slots_describe(const struct snapmod_slots *slots, struct snapmod_in
 	u32 id;
 
 	info->memory += held;
-	info->slot_memory = held + slot_count(slots) * sizeof(*slots->all);
+	if (!has_table(slots))
+		return;
+	info->slot_memory = held + table_bytes(slots);
 	for (id = 0; id < slot_count(slots); id++)
 		info->slots += !!READ_ONCE(slots->all[id]);
 }
@@ -232,7 +269,7 @@ int snapmod_slot_borrow(struct snapmod_slots *slots, struct snapmod_pool *pool, 
 
 	if (n < 0)
 		return n;
-	made = make_slot(slots, pool->first + n);
+	made = make_table(slots) ? NULL : make_slot(slots, pool->first + n);
 	if (!made) {
 		snapmod_active_leave(&pool->borrowed, n);
 		return -ENOMEM;

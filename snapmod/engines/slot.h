@@ -70,7 +70,8 @@ struct snapmod_pool {
 enum snapmod_helpers { SNAPMOD_WRITERS_HELP, SNAPMOD_SCANNERS_HELP };
 
 struct snapmod_slots {
-	struct snapmod_slot **all;
+	struct snapmod_slot **all;		/* a metric has none until its first slot */
+	spinlock_t lock;			/* for setting that */
 	struct snapmod_table *table;
 	enum snapmod_helpers who;
 	struct snapmod_pool scanners;

@@ -16,6 +16,14 @@ static void *pop(struct snapmod_stock *stock)
 	return block;
 }
 
+static void *new_block(struct snapmod_stock *stock)
+{
+	if (stock->lent)
+		return snapmod_lend_zeroed(stock->account, stock->bytes);
+	return stock->mappable ? snapmod_allocate_pages(stock->account, stock->bytes) :
+				 snapmod_allocate(stock->account, stock->bytes);
+}
+
 int snapmod_stock_make(struct snapmod_stock *stock)
 {
 	size_t empty = 0;
@@ -23,12 +31,10 @@ int snapmod_stock_make(struct snapmod_stock *stock)
 
 	for (i = 0; i < stock->count; i++)
 		empty += !READ_ONCE(stock->places[i]);
-	if (empty && snapmod_memory_check(empty * stock->bytes))
+	if (empty && !stock->lent && snapmod_memory_check(stock->account, empty * stock->bytes))
 		return -ENOMEM;
 	while (empty--) {
-		void *block = stock->mappable ?
-			      snapmod_allocate_pages(stock->account, stock->bytes) :
-			      snapmod_allocate(stock->account, stock->bytes);
+		void *block = new_block(stock);
 
 		if (!block)
 			return -ENOMEM;

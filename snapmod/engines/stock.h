@@ -17,6 +17,7 @@ struct snapmod_stock {
 	u32 count;
 	size_t bytes;	/* of a block, which starts zeroed */
 	bool mappable;
+	bool lent;	/* a scan needs it, so it is a loan */
 	void *blocks;	/* the first word of each points to the next */
 };
 

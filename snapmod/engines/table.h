@@ -22,6 +22,7 @@ struct snapmod_table {
 	struct snapmod_buckets buckets;		/* of a histogram */
 	struct snapmod_config config;
 	bool untrusted;				/* user space may write it, so loops have caps */
+	bool is_metric;				/* it gets its memory only as that is needed */
 
 	const struct snapmod_algorithm *algorithm;
 	struct snapmod_callbacks callbacks;
@@ -42,6 +43,11 @@ static_assert(sizeof(struct snapmod_table) >= 256, "too small to be aligned");
 
 struct snapmod_area *snapmod_table_place(struct snapmod_table *table, u32 region, size_t bytes);
 int snapmod_table_allocate_block(struct snapmod_table *table);
+
+static inline int snapmod_table_provide(struct snapmod_table *table, u32 components)
+{
+	return table->algorithm->provide ? table->algorithm->provide(table, components) : 0;
+}
 
 /* The caller frees the bits. */
 static inline int snapmod_table_allocate_set(struct snapmod_table *table,

@@ -290,6 +290,8 @@ void command_info(struct arguments *args)
 	sprintf(mode, "%04o", info->mode);
 	put_string("mode", mode);
 	put_count("memory", info->memory);
+	if (is_epochs(&info->config))
+		put_count("reserved", info->stats.reserved_memory);
 	put_count("slot-memory", info->slot_memory);
 	put_count("slots", info->slots);
 	put_count("row-size", info->row_size);

@@ -209,6 +209,8 @@ struct snapmod_member {
  * @max_rounds: the most rounds that one scan or helper ran on an open request
  * @void_cuts: with SNAPMOD_EPOCHS, times that a row could not be read as it was in the epoch
  * @refused: with SNAPMOD_EPOCHS, updates that the kernel refused for want of a row or of memory
+ * @reserved_memory: the bytes of the cap that are kept, just now, for pages that no writer has
+ *	touched. They are not part of snapmod_info.memory.
  * @reserved: zero, but for what shares its space
  *
  * With SNAPMOD_EPOCHS each turn of a scan counts as a round, and the helpers are other scans.
@@ -226,6 +228,7 @@ struct snapmod_stats {
 		struct {
 			__aligned_u64 void_cuts;
 			__aligned_u64 refused;
+			__aligned_u64 reserved_memory;
 		};
 	};
 };

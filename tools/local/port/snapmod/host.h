@@ -149,6 +149,9 @@ struct snapmod_thread snapmod_thread_get(void);
 bool snapmod_thread_is_gone(struct snapmod_thread thread);
 bool snapmod_in_vfork_child(void);
 
+/* As in snapmod/host.h. Here each costs a system call. */
+#define SNAPMOD_THREADS_ASKED		32
+
 #define snapmod_thread_put(thread)	((void)(thread))
 #define snapmod_same_thread(a, b)	((a).id == (b).id)
 
