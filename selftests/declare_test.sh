@@ -184,6 +184,18 @@ snapmodctl add $m 0 -1
 refuse 'OpenMetrics forbids' snapmodctl export $m --openmetrics
 remove_all
 
+snapmodctl declare ${m}_a.$m gauge
+expect '' snapmodctl declare ${m}_b.$m gauge
+expect '' snapmodctl set ${m}_b.$m 0 2
+expect "$m{service=\"${m}_a\"} 0,$m{service=\"${m}_b\"} 2" samples ${m}_b.$m ${m}_a.$m
+expect "$m 2" samples --service ${m}_b
+expect 1 sh -c "snapmodctl info ${m}_b.$m | grep -c '^service.* ${m}_b$'"
+refuse "'a.' is not a valid service" snapmodctl export --service a.
+refuse "cannot declare 'a.b.c': 'b.c' is not a valid name" snapmodctl declare a.b.c gauge
+refuse "'.a' is not a valid name" snapmodctl declare .a gauge
+refuse 'at most 31 before a dot' snapmodctl declare ${m}_$m$m.a gauge
+remove_all
+
 part 'a plain name and a module' can_disrupt module_events || finish
 
 snapmodctl declare module_events_total counter
@@ -192,6 +204,10 @@ expect 'module_events_total{event="load"} 1,module_events_total{event="unload"} 
 	eval 'samples 2>/dev/null'
 refuse "since 'kernel.module_events' has the name" snapmodctl export module_events_total
 refuse 'a name of kernel code' snapmodctl declare kernel.module_events counter
+snapmodctl declare $m.module_events counter
+refuse "'$m.module_events' is left out" snapmodctl export $m.module_events
+expect 'module_events_total 0' samples --service $m
+remove_all
 expect '' rmmod module_events
 expect 'module_events_total 0' samples
 expect '' snapmodctl rm module_events_total

@@ -242,6 +242,31 @@ TEST_F(metric, may_grow_at_its_end)
 	EXPECT_EQ(0, refusal(snapmod_declare(&later.metric, sizeof(later), NULL)));
 }
 
+TEST_F(metric, may_belong_to_a_service)
+{
+	struct snapmod_metric metric = *GAUGE(.service = "selftest-shop");
+	struct snapmod *plain = fresh(COUNTER()), *s = must(declare(&metric));
+
+	EXPECT_STREQ("selftest-shop." NAME, info_of(s).name);
+	EXPECT_STREQ(NAME, described(s).name);
+	EXPECT_STREQ("selftest-shop", described(s).service);
+	EXPECT_STREQ("", described(plain).service);
+	EXPECT_EQ(described(s).serial, described(must(declare(&metric))).serial);
+	EXPECT_EQ(0, snapmod_remove("selftest-shop." NAME));
+
+	EXPECT_REFUSED(EINVAL, "'a.b' is not a valid service", GAUGE(.service = "a.b"));
+	EXPECT_REFUSED(EINVAL, "'-a' is not a valid service", GAUGE(.service = "-a"));
+	EXPECT_REFUSED(EPERM, "a name of kernel code", GAUGE(.service = "kernel"));
+	EXPECT_REFUSED(EINVAL, "'service' is reserved", GAUGE(.keys = "a,service", .service = "a"));
+	EXPECT_WHY(EINVAL, "size",
+		   refusal(snapmod_declare(&metric, offsetof(struct snapmod_metric, service) + 8,
+					   why)));
+	memset(metric.name, 'x', SNAPMOD_NAME_SIZE - strlen("selftest-shop."));
+	EXPECT_REFUSED(ENAMETOOLONG, "with 'selftest-shop.' in front", &metric);
+	memset(metric.service, 'x', sizeof(metric.service));
+	EXPECT_REFUSED(ENAMETOOLONG, "for the service", &metric);
+}
+
 TEST_F(metric, says_what_differs)
 {
 	struct snapmod *s = fresh(HISTOGRAM(.bounds = "0.5,1", .description = "Old."));

@@ -146,6 +146,72 @@ TEST_F(serve, leaves_out_a_bad_object_and_says_so)
 	EXPECT_WARNING(EDOM, NAME "_damaged", "is damaged in component 0");
 }
 
+#define SHOP	"selftest-shop"
+#define MAIL	"selftest-mail"
+#define OF(service)	"{service=\"" service "\"}"
+
+TEST_F(serve, keeps_services_apart)
+{
+	struct snapmod *shop = DECLARE(NAME, SNAPMOD_COUNTER, .fields = "a,b", .service = SHOP);
+	struct snapmod *mail = DECLARE(NAME "_a_total", SNAPMOD_COUNTER, .keys = "k",
+				       .description = "Later.", .service = MAIL);
+
+	DECLARE(NAME "_b", SNAPMOD_COUNTER);
+	DECLARE(NAME "_b", SNAPMOD_COUNTER, .keys = "none", .service = SHOP "2");
+	must(registers(SHOP "." NAME "-plain", 1, 0600));
+	must_work(snapmod_add_words(shop, 0, (int64_t[]){ 1, 2 }, 2));
+	must_work(snapmod_add(mail, snapmod_series(mail, LIST("k", "v"), 0, NULL), 3, NULL));
+
+	EXPECT_STREQ("# HELP " NAME "_a_total Later.\n# TYPE " NAME "_a_total counter\n"
+		     NAME "_a_total{k=\"v\"} 3\n", EXPORT(.service = MAIL));
+	EXPECT_STREQ("# HELP " NAME "_a_total" NO_HELP "# TYPE " NAME "_a_total counter\n"
+		     NAME "_a_total 1\n"
+		     "# HELP " NAME "_b_total" NO_HELP "# TYPE " NAME "_b_total counter\n"
+		     NAME "_b_total 2\n", EXPORT(.service = SHOP, .flags = SNAPMOD_EXPORT_PLAIN));
+	EXPECT_EQ(0, got.warnings);
+	EXPECT_NE(NULL, strstr(EXPORT(),
+			       "# HELP " NAME "_a_total" NO_HELP "# TYPE " NAME "_a_total counter\n"
+			       NAME "_a_total" OF(SHOP) " 1\n"
+			       NAME "_a_total{service=\"" MAIL "\",k=\"v\"} 3\n"
+			       "# HELP " NAME "_b_total" NO_HELP "# TYPE " NAME "_b_total counter\n"
+			       NAME "_b_total" OF(SHOP) " 2\n" NAME "_b_total 0\n"));
+
+	EXPECT_STREQ("", EXPORT(.service = "selftest"));
+	EXPECT_STREQ("failed", EXPORT(.service = MAIL, .names = LIST(SHOP "." NAME)));
+	EXPECT_WARNING(ENODATA, SHOP "." NAME, "not a metric of that service");
+	EXPECT_STREQ("failed", EXPORT(.service = ""));
+	EXPECT_WARNING(EINVAL, "", "'' is not a valid service");
+}
+
+TEST_F(serve, leaves_out_a_family_that_disagrees)
+{
+	static const struct snapmod_metric losers[] = {
+		{ NAME "_total", SNAPMOD_GAUGE, .service = MAIL },
+		{ NAME "_total", SNAPMOD_COUNTER, .service = SHOP },
+		{ NAME "_total", SNAPMOD_COUNTER, .service = SHOP "2" },
+		{ NAME, SNAPMOD_COUNTER, .keys = "a,service" },
+		{ NAME "_h_sum", SNAPMOD_HISTOGRAM, .bounds = "1", .service = MAIL },
+	};
+	const char **names = LIST(SHOP "." NAME, SHOP "2." NAME, SHOP "." NAME "_h", NULL);
+	const char *winners;
+
+	DECLARE(NAME, SNAPMOD_COUNTER, .service = SHOP);
+	DECLARE(NAME, SNAPMOD_COUNTER, .service = SHOP "2");
+	DECLARE(NAME "_h", SNAPMOD_HISTOGRAM, .bounds = "1", .service = SHOP);
+	winners = must(strdup(EXPORT(.names = names)));
+	ASSERT_EQ(0, got.warnings);
+	for (size_t i = 0; i < ARRAY_SIZE(losers); i++) {
+		struct snapmod_info info = info_of(declare(&losers[i]));
+
+		names[3] = info.name;
+		EXPECT_STREQ(winners, EXPORT(.names = names));
+		EXPECT_WARNING(EEXIST, info.name, "is left out");
+	}
+	/* Its own service's export has no clash. */
+	EXPECT_NE(NULL, strstr(EXPORT(.service = MAIL), NAME "_total gauge\n"));
+	EXPECT_EQ(0, got.warnings);
+}
+
 TEST_F(serve, checks_its_options)
 {
 	struct {

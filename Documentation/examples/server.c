@@ -17,6 +17,7 @@
 
 #include <snapmod.h>
 
+#define SERVICE		"shop"
 #define WORKERS		4
 #define MOST_BYTES	1000000
 
@@ -26,6 +27,7 @@ static const struct snapmod_metric requests_metric = {
 	.mode = 0644,
 	.keys = "method,status",
 	.description = "Requests that were answered.",
+	.service = SERVICE,
 };
 
 static const struct snapmod_metric sizes_metric = {
@@ -37,6 +39,7 @@ static const struct snapmod_metric sizes_metric = {
 	.keys = "method",
 	.description = "Sizes of the bodies that were sent.",
 	.bounds = "100,1000,1e4",
+	.service = SERVICE,
 };
 
 static const struct snapmod_metric starts_metric = {
@@ -46,6 +49,7 @@ static const struct snapmod_metric starts_metric = {
 	.mode = 0644,
 	.keys = "worker",
 	.description = "When each worker last started.",
+	.service = SERVICE,
 };
 
 static struct snapmod *declare(const struct snapmod_metric *metric)
@@ -118,7 +122,7 @@ static void log_warning(void *state, const char *name, int error, const char *me
 /* Whichever worker is asked gives the counts of all. */
 static void serve_metrics(int client)
 {
-	struct snapmod_export_options options = { .warn = log_warning };
+	struct snapmod_export_options options = { .service = SERVICE, .warn = log_warning };
 	char *text = snapmod_export(&options, sizeof(options));
 
 	if (text)

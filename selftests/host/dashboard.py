@@ -18,7 +18,8 @@ HERE = Path(__file__).resolve().parent
 SIZES = "sum by (le) (http_response_size_bytes_bucket{job='server',method='GET'})"
 # For each query, its answer by the values of the result's labels. The guest has the load.
 ANSWERS: dict[str, dict[str, float]] = {
-    "sum by (job) (http_requests_total)": {"node": 60, "server": 60},
+    "sum by (job, service) (http_requests_total)": {"nodeshop": 60, "nodemail": 7, "server": 60},
+    "sum by (service) (http_response_size_bytes_count{job='node'})": {"shop": 50, "mail": 1},
     "sum by (status) (http_requests_total{job='server'})": {"200": 50, "404": 10},
     "sum by (method) (http_requests_total{job='server'})": {"GET": 50, "other": 10},
     "sum by (method) (http_response_size_bytes_sum{job='server'})": {
@@ -26,9 +27,9 @@ ANSWERS: dict[str, dict[str, float]] = {
     f"histogram_quantile(0.5, {SIZES})": {"": 550},
     f"histogram_quantile(0.9, {SIZES})": {"": 6400},
     "count(http_worker_start_time_seconds{job='server'} > 0)": {"": 4},
-    "max(histogram_quantile(0.5, http_request_duration_seconds_bucket))": {"": 0.625},
-    "max by (room) (room_celsius)": {"attic": 13.6},
-    "sum(net_bytes_total{job='node'})": {"": 7 * 1500},
+    "sum(histogram_quantile(0.5, http_request_duration_seconds_bucket))": {"": 0.625},
+    "sum by (room) (room_celsius)": {"attic": 13.6},
+    "sum(net_bytes_total)": {"": 7 * 1500},
     "sum(node_textfile_scrape_error)": {"": 0},
 }
 LINES = [

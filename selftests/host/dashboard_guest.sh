@@ -73,6 +73,11 @@ for value in '' 'a,,b="c" d' "$(printf '\t')" '\x09' '\x5cx09' '\x2d' \
 done
 snapmodctl declare drift histogram --unit seconds --bounds -0.5,0.5
 snapmodctl observe drift 0 -0.75
+# Another service has the server's names, with other keys and bounds.
+snapmodctl declare mail.http_requests_total counter --keys path --description 'Other requests.'
+snapmodctl add mail.http_requests_total path=/inbox 7
+snapmodctl declare mail.http_response_size_bytes histogram --bounds 5
+snapmodctl observe mail.http_response_size_bytes 0 3
 snapmodctl create plain 1 --counter --fields a,b
 snapmodctl create plain_histogram 1 --bounds 1,2
 snapmodctl declare room_celsius gauge --keys room --decimals 1
@@ -80,7 +85,7 @@ snapmodctl set room_celsius room=attic 13.6
 
 # An export that began after all that, and then a scrape of it and of the server.
 until grep -q 'attic.* 13.6' $file; do sleep 1; done
-snapmodctl declare finished gauge
+snapmodctl declare shop.finished gauge
 for job in node server; do
 	until query finished 2>/dev/null | grep -q "\"job\":\"$job\""; do sleep 1; done
 done

@@ -551,6 +551,22 @@ static bool made_every_call(void)
 	return all;
 }
 
+/* The released snapmodctl knows no services. It must print no name with a dot, and none twice. */
+static bool old_export_is_sound(void)
+{
+	static const struct snapmod_metric metrics[] = {
+		{ NAME, SNAPMOD_GAUGE, .service = "a" }, { NAME, SNAPMOD_GAUGE, .service = "b" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(metrics); i++)
+		FROM(today, close)(FROM(today, declare)(&metrics[i], sizeof(*metrics), NULL));
+	return !system("! snapmodctl --help | grep -e --service") &&
+	       !system("snapmodctl export a." NAME " b." NAME " >/tmp/a; grep -q ' 0$' /tmp/a") &&
+	       !system("snapmodctl rm a." NAME " && snapmodctl rm b." NAME) &&
+	       !system("! grep -E '^(# [A-Z]+ )?[^ {]*[.]' /tmp/a") &&
+	       !system("! sort /tmp/a | uniq -d | grep .");
+}
+
 static void *load_copy(const char *path)
 {
 	void *copy = dlopen(path, RTLD_NOW | RTLD_LOCAL);
@@ -574,6 +590,7 @@ int main(void)
 	share_everything(released, today);
 	share_everything(today, released);
 	ksft_test_result(made_every_call(), "every call was made on the other copy's handle\n");
+	ksft_test_result(old_export_is_sound(), "the released export survives services\n");
 	/* The module says which algorithms there are, so the plan comes last. */
 	ksft_set_plan(ksft_test_num());
 	ksft_finished();

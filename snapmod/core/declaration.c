@@ -6,7 +6,6 @@
 #include "labels.h"
 #include "refusal.h"
 
-#define WORD_CHARACTERS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_"
 #define WORD_RULE	"use A-Z a-z 0-9 _, with no digit first"
 
 /* A row has address space for the whole capacity, so wide series get less by default. */
@@ -32,6 +31,7 @@ static int check_form(const struct snapmod_metric *metric, char *why)
 	if (metric->reserved || metric->contexts)
 		return snapmod_refuse_newer_metric(why);
 	if (check_ended("name", metric->name, sizeof(metric->name), why) ||
+	    check_ended("service", metric->service, sizeof(metric->service), why) ||
 	    check_ended("unit", metric->unit, sizeof(metric->unit), why) ||
 	    check_ended("keys", metric->keys, sizeof(metric->keys), why) ||
 	    check_ended("fields", metric->fields, sizeof(metric->fields), why) ||
@@ -55,23 +55,30 @@ static int check_form(const struct snapmod_metric *metric, char *why)
 
 static bool is_word(const char *text, size_t length)
 {
-	return length && strspn(text, WORD_CHARACTERS) == length && !snapmod_is_digit(*text);
+	return length && strspn(text, SNAPMOD_WORD_CHARACTERS) == length &&
+	       !snapmod_is_digit(*text);
 }
 
 static int settle_name(struct snapmod_declaration *d, char *why)
 {
-	const char *prefix = d->by_kernel ? SNAPMOD_KERNEL_PREFIX : "";
-	const char *name = d->metric.name, *unit = d->metric.unit;
+	const char *name = d->metric.name, *service = d->metric.service, *unit = d->metric.unit;
+	int length = snprintf(d->name, sizeof(d->name), "%s%s%s%s",
+			      d->by_kernel ? SNAPMOD_KERNEL_PREFIX : "", service,
+			      *service ? "." : "", name);
 
-	if (!d->by_kernel && strstarts(name, SNAPMOD_KERNEL_PREFIX))
-		return snapmod_refuse(why, -EPERM, "'%s' is a name of kernel code", name);
+	if (!d->by_kernel && strstarts(d->name, SNAPMOD_KERNEL_PREFIX))
+		return snapmod_refuse(why, -EPERM, "'%s' is a name of kernel code", d->name);
+	if (*service && !snapmod_is_service(service))
+		return snapmod_refuse(why, -EINVAL, "'%s' is not a valid service: %s", service,
+				      SNAPMOD_SERVICE_RULE);
 	if (!is_word(name, strlen(name)))
 		return snapmod_refuse(why, -EINVAL, "'%s' is not a valid name: " WORD_RULE, name);
 	if (*unit && !is_word(unit, strlen(unit)))
 		return snapmod_refuse(why, -EINVAL, "'%s' is not a valid unit: " WORD_RULE, unit);
-	if (snprintf(d->name, sizeof(d->name), "%s%s", prefix, name) >= (int)sizeof(d->name))
-		return snapmod_refuse(why, -ENAMETOOLONG, "the name is too long with '%s' in front",
-				      prefix);
+	if (length >= (int)sizeof(d->name))
+		return snapmod_refuse(why, -ENAMETOOLONG,
+				      "the name is too long with '%.*s' in front",
+				      length - (int)strlen(name), d->name);
 	return 0;
 }
 
@@ -110,6 +117,10 @@ static int settle_keys(struct snapmod_declaration *d, char *why)
 	d->key_count = count;
 	if (d->metric.type == SNAPMOD_HISTOGRAM && snapmod_find_item(key, "le", 2) >= 0)
 		return snapmod_refuse(why, -EINVAL, "the key 'le' is reserved for the bounds");
+	if (*d->metric.service &&
+	    snapmod_find_item(key, SNAPMOD_SERVICE_KEY, strlen(SNAPMOD_SERVICE_KEY)) >= 0)
+		return snapmod_refuse(why, -EINVAL, "the key '%s' is reserved for its service",
+				      SNAPMOD_SERVICE_KEY);
 	for (; key; key = snapmod_next_item(key))
 		if (strstarts(key, "__"))
 			return snapmod_refuse(why, -EINVAL, "the key '%.*s' is reserved: %s",

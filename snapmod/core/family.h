@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /*
  * The names that a metric is exported under. It makes one family for each of its
- * fields, or one in all. A declaration is checked with this, and snapmodctl exports by it.
+ * fields, or one in all. A declaration is checked with this, and the library exports by it.
  */
 #ifndef SNAPMOD_CORE_FAMILY_H
 #define SNAPMOD_CORE_FAMILY_H
@@ -14,6 +14,20 @@
 #define SNAPMOD_HISTOGRAM_FAMILY	"snapmod_observations"
 
 #define SNAPMOD_FAMILY_SIZE	(SNAPMOD_NAME_SIZE + SNAPMOD_TEXT_SIZE + SNAPMOD_UNIT_SIZE)
+
+#define SNAPMOD_WORD_CHARACTERS	"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_"
+
+/* The label that tells the services in one family apart. */
+#define SNAPMOD_SERVICE_KEY	"service"
+#define SNAPMOD_SERVICE_RULE	"use up to 31 of A-Z a-z 0-9 _ -, with no - first, and not 'kernel'"
+
+static inline bool snapmod_is_service(const char *text)
+{
+	size_t length = strspn(text, SNAPMOD_WORD_CHARACTERS "-");
+
+	return length && length < SNAPMOD_SERVICE_SIZE && !text[length] && *text != '-' &&
+	       strcmp(text, "kernel");
+}
 
 static inline const char *snapmod_type_name(u32 type)
 {

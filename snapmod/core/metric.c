@@ -21,7 +21,9 @@ void snapmod_declared_free(struct snapmod_declared *declared)
 
 int snapmod_check_metric_size(size_t size, char *why)
 {
-	bool cuts_a_field = size < sizeof(struct snapmod_metric) && size % sizeof(u64);
+	bool cuts_a_field = (size < sizeof(struct snapmod_metric) && size % sizeof(u64)) ||
+			    (size > offsetof(struct snapmod_metric, service) &&
+			     size < offsetofend(struct snapmod_metric, service));
 
 	if (size >= LEAST_METRIC && size <= _IOC_SIZEMASK && !cuts_a_field)
 		return 0;

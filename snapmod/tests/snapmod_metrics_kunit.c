@@ -50,6 +50,21 @@ static void declarers_share_a_metric_and_its_name(struct kunit *test)
 	KUNIT_EXPECT_FALSE(test, has_name());
 }
 
+static void a_service_has_its_own_metric(struct kunit *test)
+{
+	static const struct snapmod_metric of_service = {
+		.name = "kunit_latency", .type = SNAPMOD_GAUGE, .service = "disks",
+	};
+	struct snapmod *s = snapmod_declare(&of_service, sizeof(of_service), NULL), *found;
+
+	KUNIT_ASSERT_NOT_ERR_OR_NULL(test, s);
+	KUNIT_EXPECT_FALSE(test, has_name());
+	found = snapmod_attach("kernel.disks.kunit_latency", NULL);
+	KUNIT_EXPECT_FALSE(test, IS_ERR(found));
+	snapmod_put(found);
+	snapmod_put(s);
+}
+
 static void bad_declarations_are_refused(struct kunit *test)
 {
 	struct snapmod_metric *metric = kunit_kzalloc(test, sizeof(*metric) + 1, GFP_KERNEL);
@@ -99,6 +114,7 @@ static void a_failed_declaration_keeps_no_share_of_the_name(struct kunit *test)
 
 static struct kunit_case cases[] = {
 	KUNIT_CASE(declarers_share_a_metric_and_its_name),
+	KUNIT_CASE(a_service_has_its_own_metric),
 	KUNIT_CASE(bad_declarations_are_refused),
 	KUNIT_CASE_SLOW(a_failed_declaration_keeps_no_share_of_the_name),
 	{}

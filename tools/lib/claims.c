@@ -2,15 +2,20 @@
 /*
  * Which metric gets a name that several would export. Kernel code's come first, and then
  * users' in the order that they were made. One that cannot have all its names is left out.
+ *
+ * A metric claims each name twice. In its own service it must be the only one. Among all services
+ * it may join the first one's family, where a label tells them apart.
  */
 #include <search.h>
 
 #include "export.h"
 
 #define CLAIM_SIZE	(SNAPMOD_FAMILY_SIZE + sizeof("_created"))
+#define ALL_SERVICES	"*"
 
 struct claim {
 	char name[CLAIM_SIZE];
+	const char *scope;			/* a service, "" for none, or ALL_SERVICES */
 	char family[SNAPMOD_FAMILY_SIZE];	/* that takes up this name */
 	const struct claimant *claimant;
 	struct claim *next;			/* in the order that they were made */
@@ -36,14 +41,27 @@ static struct claimant *enter(struct export *export, const char *name, bool by_k
 	return claimant;
 }
 
+/* With no service, a key of that name could pass for another's label. Kernel code's is its own. */
+static enum sharing sharing_of(const struct object *object)
+{
+	if (*object->metric.service)
+		return ALIKE;
+	for (uint32_t key = 0; key < object->key_count; key++)
+		if (!strcmp(object->keys[key], SNAPMOD_SERVICE_KEY))
+			return ALONE;
+	return object->info.flags & SNAPMOD_INFO_KERNEL ? ALONE : ALIKE;
+}
+
 struct claimant *libsnapmod_enter_metric(struct export *export)
 {
 	const struct object *object = &export->object;
 	struct claimant *claimant;
 
 	claimant = enter(export, object->name, object->info.flags & SNAPMOD_INFO_KERNEL);
-	if (claimant)
-		claimant->metric = object->metric;
+	if (!claimant)
+		return NULL;
+	claimant->metric = object->metric;
+	claimant->sharing = sharing_of(object);
 	return claimant;
 }
 
@@ -62,14 +80,17 @@ int libsnapmod_enter_seats(struct export *export)
 /* An object of kernel code's that we may not read might be a metric of any type. */
 int libsnapmod_enter_unreadable(struct export *export, const char *name)
 {
-	for (uint32_t type = SNAPMOD_COUNTER; snapmod_type_name(type); type++) {
+	struct snapmod_metric metric = { .serial = UINT64_MAX };
+
+	if (!split_name(name + strlen(SNAPMOD_KERNEL_PREFIX), &metric))
+		return 0;
+	for (metric.type = SNAPMOD_COUNTER; snapmod_type_name(metric.type); metric.type++) {
 		struct claimant *claimant = enter(export, name, true);
 
 		if (!claimant)
 			return -ENOMEM;
-		strcpy(claimant->metric.name, name + strlen(SNAPMOD_KERNEL_PREFIX));
-		claimant->metric.type = type;
-		claimant->metric.serial = UINT64_MAX;
+		claimant->metric = metric;
+		claimant->sharing = *metric.service ? ANY : ALONE;
 	}
 	return 0;
 }
@@ -91,9 +112,11 @@ static const char * const *suffixes(const struct export *export, uint32_t type)
 	return export->openmetrics ? in_openmetrics[type] : in_text[type];
 }
 
-static int by_name(const void *a, const void *b)
+static int by_name(const void *one, const void *other)
 {
-	return strcmp(((const struct claim *)a)->name, ((const struct claim *)b)->name);
+	const struct claim *a = one, *b = other;
+
+	return strcmp(a->name, b->name) ?: strcmp(a->scope, b->scope);
 }
 
 static struct claim *find(struct export *export, const struct claim *wanted)
@@ -122,13 +145,21 @@ static int take(struct export *export, const struct claim *wanted)
 	return 0;
 }
 
+static bool may_join(const struct claim *earlier, const struct claim *wanted)
+{
+	const struct claimant *a = earlier->claimant, *b = wanted->claimant;
+
+	return !strcmp(wanted->scope, ALL_SERVICES) && !strcmp(earlier->family, wanted->family) &&
+	       a->sharing == ALIKE && b->sharing == ALIKE && a->metric.type == b->metric.type;
+}
+
 /* Sets *@clash to the first claim that is in its way. With @taking, it gets the free names. */
-static int try_names(struct export *export, const struct claimant *claimant, bool taking,
-		     const struct claim **clash)
+static int try_scope(struct export *export, const struct claimant *claimant, const char *scope,
+		     bool taking, const struct claim **clash)
 {
 	const struct snapmod_metric *metric = &claimant->metric;
 	const char * const *endings = suffixes(export, metric->type);
-	struct claim wanted = { .claimant = claimant };
+	struct claim wanted = { .scope = scope, .claimant = claimant };
 	const char *field = metric->fields;
 
 	do {
@@ -140,11 +171,22 @@ static int try_names(struct export *export, const struct claimant *claimant, boo
 			earlier = find(export, &wanted);
 			if (!earlier && taking && take(export, &wanted))
 				return -ENOMEM;
-			*clash = *clash ?: earlier;
+			if (earlier && !*clash && !may_join(earlier, &wanted))
+				*clash = earlier;
 		}
 		field += strcspn(field, ",");
 	} while (*field++);
 	return 0;
+}
+
+static int try_names(struct export *export, const struct claimant *claimant, bool taking,
+		     const struct claim **clash)
+{
+	int err = try_scope(export, claimant, claimant->metric.service, taking, clash);
+
+	if (err || claimant->sharing == ANY)
+		return err;
+	return try_scope(export, claimant, ALL_SERVICES, taking, clash);
 }
 
 /* Each family of a metric that has all its names gets that metric's part. */
@@ -153,7 +195,7 @@ static void hand_in(struct export *export, const struct claimant *claimant)
 	const struct snapmod_metric *metric = &claimant->metric;
 	const char *field = metric->fields;
 	struct part *part = claimant->parts;
-	struct claim wanted, *claim;
+	struct claim wanted = { .scope = ALL_SERVICES }, *claim;
 
 	do {
 		snapmod_family(metric, field, wanted.name);

@@ -114,10 +114,24 @@ static enum outcome pass_over(struct export *export, int err, const char *reason
 	return FAILED;
 }
 
+/* By its name alone, so that the export of one service opens nothing of the others'. */
+static bool may_be_wanted(const struct export *export, const char *name)
+{
+	const char *service = export->options.service;
+
+	if (is_of_kernel(name))
+		name += strlen(SNAPMOD_KERNEL_PREFIX);
+	return !service ||
+	       (!strncmp(name, service, strlen(service)) && name[strlen(service)] == '.');
+}
+
 static enum outcome gather_open(struct export *export)
 {
 	const struct object *object = &export->object;
+	const char *service = export->options.service;
 
+	if (service && strcmp(object->metric.service, service))
+		return pass_over(export, -ENODATA, "is not a metric of that service");
 	if (!object->info.config.words && !object_is_roster(object))
 		return pass_over(export, -ENODATA, "is an active set, and has nothing to export");
 	if (!object->is_metric && !(export->options.flags & SNAPMOD_EXPORT_PLAIN))
@@ -188,11 +202,12 @@ static bool gather_named(struct export *export)
 /* One user's bad object must not take away everybody's metrics. */
 static bool gather_listed(struct export *export)
 {
+	__typeof__(gather) *visit = export->options.names ? keep_if_kernels : gather;
 	char name[SNAPMOD_NAME_SIZE];
 	int err;
 
 	while (!(err = libsnapmod_next_name(&export->names, name)))
-		if ((export->options.names ? keep_if_kernels : gather)(export, name) == FAILED)
+		if (may_be_wanted(export, name) && visit(export, name) == FAILED)
 			return false;
 	if (err != -ENOENT)
 		libsnapmod_warn(export, "", err, "cannot list the objects of %s: %s",
@@ -233,6 +248,8 @@ static bool is_zero(const char *bytes, size_t size)
 static int take_options(struct export *export, const struct snapmod_export_options *options,
 			size_t size)
 {
+	char quoted[QUOTED_SIZE];
+
 	if (!options)
 		return 0;
 	if (size < sizeof(*options))
@@ -243,6 +260,10 @@ static int take_options(struct export *export, const struct snapmod_export_optio
 		return libsnapmod_warn(export, "", -E2BIG, "the library is too old for an option");
 	if (options->flags & ~(SNAPMOD_EXPORT_OPENMETRICS | SNAPMOD_EXPORT_PLAIN))
 		return libsnapmod_warn(export, "", -EINVAL, "an unknown flag is set");
+	if (options->service && !snapmod_is_service(options->service))
+		return libsnapmod_warn(export, "", -EINVAL, "%s is not a valid service: %s",
+				       libsnapmod_quote(quoted, options->service),
+				       SNAPMOD_SERVICE_RULE);
 	return 0;
 }
 

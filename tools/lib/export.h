@@ -24,11 +24,19 @@ struct part {
 	struct part *next;
 };
 
+/* What a metric asks of the other services that want one of its names. */
+enum sharing {
+	ALONE,		/* that they stay out of its family */
+	ALIKE,		/* that they make the same family, of the same type */
+	ANY,		/* nothing */
+};
+
 /* A metric that wants its names. It keeps them even if it has no samples. */
 struct claimant {
 	char name[SNAPMOD_NAME_SIZE];	/* of its object */
 	struct snapmod_metric metric;
 	bool by_kernel;
+	enum sharing sharing;
 	struct part *parts;		/* one for each family; NULL if it was not scanned */
 };
 

@@ -117,6 +117,8 @@ static void label_series(struct export *export, uint32_t index)
 	const struct object *object = &export->object;
 
 	export->labels.size = 0;
+	if (*object->metric.service && !export->options.service)
+		add_label(&export->labels, SNAPMOD_SERVICE_KEY, object->metric.service, FOR_KEY);
 	for (uint32_t key = 0; key < object->key_count; key++)
 		add_label(&export->labels, object->keys[key], series_value(object, index, key),
 			  FOR_KEY);
@@ -229,6 +231,7 @@ void libsnapmod_put_shared(struct export *export, struct buffer *to)
 	}
 }
 
+/* The first part gives the heading. */
 void libsnapmod_put_family(struct export *export, struct buffer *to, const char *name,
 			   const struct part *parts)
 {

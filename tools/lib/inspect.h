@@ -96,6 +96,18 @@ static inline bool is_of_kernel(const char *name)
 	return !strncmp(name, SNAPMOD_KERNEL_PREFIX, strlen(SNAPMOD_KERNEL_PREFIX));
 }
 
+/* Copies [SERVICE.]NAME into a zeroed @metric. Returns false if a part is too long. */
+static inline bool split_name(const char *text, struct snapmod_metric *metric)
+{
+	const char *dot = *text == '.' ? NULL : strchr(text, '.');
+
+	if (dot && dot - text >= SNAPMOD_SERVICE_SIZE)
+		return false;
+	if (dot)
+		memcpy(metric->service, text, dot - text);
+	return memccpy(metric->name, dot ? dot + 1 : text, 0, sizeof(metric->name));
+}
+
 static inline bool object_is_roster(const struct object *object)
 {
 	return object->info.config.kind == SNAPMOD_KIND_ROSTER;

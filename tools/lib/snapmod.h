@@ -784,7 +784,9 @@ typedef void snapmod_warn_fn(void *state, const char *name, int err, const char 
 
 /**
  * struct snapmod_export_options - what an export takes; zero picks a default
- * @names: the objects to take, and then NULL. By default it takes all that the caller may read.
+ * @service: take only this service's metrics, and write them with no label for it
+ * @names: the objects to take, such as "shop.requests", and then NULL. By default it takes all
+ *	that the caller may read.
  * @flags: SNAPMOD_EXPORT_OPENMETRICS and SNAPMOD_EXPORT_PLAIN, or zero
  * @max_series: leave out any object that has more, counting each word as one
  * @warn: told why an object is left out, or why the call fails. It gets @state, the object's name
@@ -793,6 +795,7 @@ typedef void snapmod_warn_fn(void *state, const char *name, int err, const char 
  * @state: passed to @warn
  */
 struct snapmod_export_options {
+	const char *service;
 	const char * const *names;
 	uint32_t flags;
 	uint32_t max_series;
@@ -810,13 +813,14 @@ struct snapmod_export_options {
  *
  * - E2BIG: it has more series than max_series
  * - EDOM: the format does not allow its values, as in a damaged histogram
- * - EEXIST: another metric has one of its exported names
+ * - EEXIST: another metric has one of its exported names, and they cannot share a family
  * - EMSGSIZE, or an error of snapmod_open() or of a scan: it is too large for one scan, or cannot
  *   be read. If it is among the options' names, the call fails.
  *
- * Return: A string to free(), which may be empty. Or NULL with errno EINVAL or E2BIG for @size or
- * an unknown option, ENOMEM, or an error of snapmod_list(). A named object may also give
- * EOPNOTSUPP if it is no metric, ENODATA if it is an active set, or an error as above.
+ * Return: A string to free(), which may be empty. Or NULL with errno EINVAL for @size or a bad
+ * option, E2BIG for an option of a later release, ENOMEM, or an error of snapmod_list(). A named
+ * object may also give EOPNOTSUPP if it is no metric, ENODATA if it is an active set or is not the
+ * service's, or an error as above.
  */
 char *snapmod_export(const struct snapmod_export_options *options, size_t size);
 

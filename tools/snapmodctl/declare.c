@@ -29,7 +29,9 @@ static void take_texts(struct arguments *args, struct snapmod_metric *metric)
 {
 	char **options = args->options;
 
-	copy("the name", args->words[0], metric->name, sizeof(metric->name));
+	if (!split_name(args->words[0], metric))
+		die("the name is too long: use at most %u bytes, and at most %u before a dot",
+		    SNAPMOD_NAME_SIZE - 1, SNAPMOD_SERVICE_SIZE - 1);
 	copy("--unit", options[UNIT], metric->unit, sizeof(metric->unit));
 	copy("--keys", plain_list(options[KEYS]), metric->keys, sizeof(metric->keys));
 	copy("--fields", plain_list(options[FIELDS]), metric->fields, sizeof(metric->fields));
@@ -77,6 +79,7 @@ static void die_of(int err, const char *name, const char *why)
 void command_declare(struct arguments *args)
 {
 	struct snapmod_metric metric = { .type = parse_type(args->words[1]) };
+	const char *name = args->words[0];
 	static struct object made;
 	char why[SNAPMOD_WHY_SIZE];
 	struct snapmod *s;
@@ -85,10 +88,10 @@ void command_declare(struct arguments *args)
 	take_numbers(args->options, &metric);
 	s = snapmod_declare(&metric, sizeof(metric), why);
 	if (!s)
-		die_of(errno, metric.name, why);
-	check(libsnapmod_inspect(&made, args->words[0], s), metric.name);
+		die_of(errno, name, why);
+	check(libsnapmod_inspect(&made, name, s), name);
 	if (*metric.description && strcmp(metric.description, made.metric.description))
-		complain("%s exists, and keeps its description %s", quoted(metric.name),
+		complain("%s exists, and keeps its description %s", quoted(name),
 			 quoted(made.metric.description));
 	if (!args->options[DECIMALS])
 		object_warn_of_rounding(&made);

@@ -15,10 +15,10 @@ static void warn(void *state, const char *name, int err, const char *message)
 		complain("%s: drop it, or --metrics", message);
 	else if (!err || err == -EDOM || err == -EEXIST || err == -EMSGSIZE || err == -ENODATA)
 		complain("%s", message);
-	else if (err == -ENOMEM && !*name)
+	else if (!*name && (err == -ENOMEM || err == -EINVAL))
 		complain("%s", message);
 	else
-		complain_of(err, *name || err == -EINVAL ? name : SNAPMOD_DEVICE);
+		complain_of(err, *name ? name : SNAPMOD_DEVICE);
 }
 
 void command_export(struct arguments *args)
@@ -27,6 +27,7 @@ void command_export(struct arguments *args)
 	char *text;
 
 	options.warn = warn;
+	options.service = args->options[SERVICE];
 	if (args->words[0])
 		options.names = (const char * const *)args->words;
 	if (most)

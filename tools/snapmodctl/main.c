@@ -36,6 +36,7 @@ static const struct {
 	[DESCRIPTION] = { "--description", true },
 	[OPENMETRICS] = { "--openmetrics", false },
 	[METRICS] = { "--metrics", false },
+	[SERVICE] = { "--service", true },
 	[ROSTER] = { "--roster", false },
 	[ACTIVE_SET] = { "--active-set", false },
 };
@@ -59,7 +60,7 @@ static const struct command {
 	  "Make registers; or records, counters or histograms, as the options say. For a roster\n"
 	  "or an active set, COMPONENTS is how many members it has room for.",
 	  "net 2 --counter --fields packets,bytes --labels eth0,eth1 --algorithm epochs" },
-	{ "declare", " NAME counter|gauge|histogram [--keys a,b] [--series N]\n"
+	{ "declare", " [SERVICE.]NAME counter|gauge|histogram [--keys a,b] [--series N]\n"
 		     "\t[--bounds 0.1,1,10 | --exponential START,FACTOR,COUNT] [--decimals N]\n"
 		     "\t[--description TEXT] [--unit U] [--fields a,b,c] [--mode OCTAL]",
 	  2, 2, command_declare,
@@ -97,10 +98,12 @@ static const struct command {
 	  "latency 0.5,0.99" },
 	{ "watch", " NAME [0,5,8-11] [--interval SECONDS] [--count N]", 1, INT_MAX, command_watch,
 	  "Show a live table with rates, and bars for a histogram.", "net --interval 0.5" },
-	{ "export", " [NAME...] [--metrics] [--output FILE] [--max-series N] [--openmetrics]", 0,
-	  INT_MAX, command_export,
+	{ "export", " [NAME...] [--metrics] [--service S] [--output FILE] [--max-series N]\n"
+		    "\t[--openmetrics]",
+	  0, INT_MAX, command_export,
 	  "Write those objects, or all, as Prometheus text or as OpenMetrics. With --metrics,\n"
-	  "take only those that were declared as metrics.",
+	  "take only those that were declared as metrics. With --service, take only that\n"
+	  "service's metrics, and give them no label for it.",
 	  "--metrics --max-series 10000 --output snapmod.prom" },
 	{ "list", " [--json]", 0, 0, command_list, "Print the objects' names.", "--json" },
 	{ "info", " NAME [--json]", 1, 1, command_info,

@@ -44,6 +44,8 @@ static void put_count(const char *key, unsigned long long count)
 static void put_declaration(void)
 {
 	put_string("type", snapmod_type_name(object.metric.type));
+	if (*object.metric.service)
+		put_string("service", object.metric.service);
 	if (*object.metric.description)
 		put_string("description", object.metric.description);
 	if (*object.metric.unit)

@@ -693,6 +693,7 @@ struct snapmod_text_args {
 #define SNAPMOD_MAX_DECIMALS	18U	/* decimals, at most */
 #define SNAPMOD_DEFAULT_DECIMALS 6U	/* decimals by default, if a bound has a fraction */
 #define SNAPMOD_UNIT_SIZE	32	/* bytes for the unit, with its NUL */
+#define SNAPMOD_SERVICE_SIZE	32	/* bytes for the service, with its NUL */
 #define SNAPMOD_KEYS_SIZE	256	/* bytes for the list of keys, with its NUL */
 #define SNAPMOD_VALUES_SIZE	1024	/* bytes for one series' values, each with its NUL */
 #define SNAPMOD_WHY_SIZE	256	/* bytes for a sentence about an error, with its NUL */
@@ -717,6 +718,8 @@ struct snapmod_text_args {
  * @bounds: of a histogram, in rising order, such as "0.005,.25,1e1,+Inf"
  * @reserved: zero, or E2BIG
  * @contexts: zero
+ * @service: whose metric it is, or "". It is made of A-Z a-z 0-9 _ - with no - first, and is not
+ *	"kernel". The object's name is then the service, a dot and @name.
  */
 struct snapmod_metric {
 	char name[SNAPMOD_NAME_SIZE];
@@ -734,6 +737,7 @@ struct snapmod_metric {
 	char bounds[1536];
 	__u32 reserved;
 	__u32 contexts;
+	char service[SNAPMOD_SERVICE_SIZE];
 };
 
 /**
@@ -746,7 +750,7 @@ struct snapmod_metric {
  * - EEXIST: the object of that name is declared differently, or is no metric. Or its owner is
  *   neither the caller nor root, and the caller's mode lets no other user write.
  * - EACCES: the metric exists, and its mode does not let the caller write it
- * - EINVAL, ENAMETOOLONG: a bad name, type, unit, key, field or bound
+ * - EINVAL, ENAMETOOLONG: a bad name, service, type, unit, key, field or bound
  * - EDOM: the bounds are out of order
  * - ERANGE: a bound does not suit the decimals
  * - E2BIG: a number is over its limit
