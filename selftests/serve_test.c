@@ -190,6 +190,7 @@ TEST_F(serve, leaves_out_a_family_that_disagrees)
 		{ NAME "_total", SNAPMOD_COUNTER, .service = SHOP },
 		{ NAME "_total", SNAPMOD_COUNTER, .service = SHOP "2" },
 		{ NAME, SNAPMOD_COUNTER, .keys = "a,service" },
+		{ NAME "_h", SNAPMOD_GAUGE, .service = MAIL },
 		{ NAME "_h_sum", SNAPMOD_HISTOGRAM, .bounds = "1", .service = MAIL },
 	};
 	const char **names = LIST(SHOP "." NAME, SHOP "2." NAME, SHOP "." NAME "_h", NULL);
