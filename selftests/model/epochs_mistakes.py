@@ -47,6 +47,14 @@ EPOCHS_MISTAKES = [
             "WRITE_ONCE(head->acked, epoch); } snapmod_take_over(",
             "epochs-record strong killed_straddler", TORN),
 
+    variant("epochs: a round that leaves out a row with no address", READ,
+            "static inline u64 snapmod_all_positions(",
+            "\n#define snapmod_active_next(set, cursor, row) ({ bool more;"
+            "while ((more = snapmod_active_next(set, cursor, row)) && !store->rows[*(row)]);"
+            "more; })\nstatic inline u64 snapmod_all_positions(",
+            "epochs-counter strong late_window", TORN),
+    variant("epochs: an advance before there are buffers of cuts", SCAN,
+            "err = snapmod_cuts_prepare(e);", ";", "epochs-counter strong first_cuts", "crashed"),
     variant("epochs: no takeover", ROWS, "\tsnapmod_take_over(", "if (0) snapmod_take_over(",
             "epochs-counter strong killed_thread", TORN),
     variant("epochs: a page with no bit", ROWS, "\ttest_and_set_bit(",

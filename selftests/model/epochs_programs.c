@@ -58,6 +58,8 @@ const struct program many_rows_programs[] = {
 	{ "store_then_update", 2, { "K w u0", "L q0 l" }, COUNTER },
 	{ "store_then_cuts", 2, { "K w u0", "K r0 l" }, COUNTER },
 	{ "view_then_update", 2, { "K u0", "K q0 u1", "K r01" }, COUNTER },
+	{ "late_window", 1, { "L q01 q10", "L u1 Iu0 u1" }, COUNTER, .lazy = true },
+	{ "first_cuts", 1, { "I r0", "I u0 r0" }, COUNTER, .lazy = true },
 
 	{ "row_in_a_scan", 1, { "K r0", "L u0" }, .script = "0p 1. 0." },
 	{ "short_heir", 1, { "L u0 u0", "L u0 q0" }, .script = "0. 0p2 0! 1.2" },

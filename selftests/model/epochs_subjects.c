@@ -24,6 +24,29 @@ static void prepare(struct snapmod_table *table, const struct program *program)
 	scans_in_progress = 0;
 }
 
+/* The rows that the library has an address for, in a program that is lazy. */
+static struct snapmod_epoch_row *reached[64];
+
+/* As a metric starts: with no buffer of cuts, and with no window. */
+static void begin(struct snapmod *s, const struct program *program)
+{
+	if (!program->lazy)
+		return;
+	e->table.is_metric = true;
+	for (u32 i = 0; i < 2 + snapmod_lanes(); i++) {
+		kvfree(e->cuts.buffers[i]);
+		e->cuts.buffers[i] = NULL;
+	}
+	s->epochs.store.rows = memset(reached, 0, sizeof(reached));
+}
+
+static void reach_used_rows(void)
+{
+	for (u32 row = 0; row < e->store.used.capacity; row++)
+		if (*e->store.used.bits >> row & 1)
+			reached[row] = e->table.rows[row];
+}
+
 static void close_writer(int cpu)
 {
 	struct snapmod *writer = writers[cpu];
@@ -114,6 +137,8 @@ static int perform(struct snapmod *s, enum route path, struct operation *op, cha
 	scans_in_progress += op->call == SCAN;
 	err = on_components(s, path, &moved, letter);
 	scans_in_progress -= op->call == SCAN;
+	if (op->call == SCAN)
+		reach_used_rows();
 	op->results = moved.results;
 	return err;
 }
@@ -308,7 +333,7 @@ static const char *untidy(const struct snapmod_table *table)
 
 /* So few rows that some are taken over, and some threads get none. */
 #define MANY_ROWS(shape...)								\
-	EPOCHS(.max_rows = 2, shape), .programs = many_rows_programs,			\
+	EPOCHS(.max_rows = 2, shape), .begin = begin, .programs = many_rows_programs,	\
 	.events = EVERY_KIND_SEES | 1 << UNDONE_BY_HEIR | 1 << LATE_ROW | 1 << LATE_PAGE
 
 #define ONE_ROW(shape...)								\

@@ -136,6 +136,7 @@ struct program {
 	bool weak_only;
 	u32 words, scanners;	/* if not the subject's own numbers */
 	bool no_helpers;	/* no ioctl can get a slot to help with */
+	bool lazy;		/* as a metric, it gets buffers and windows as it goes */
 };
 
 static inline const char *subject_name(const struct subject *subject)

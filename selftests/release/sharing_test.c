@@ -224,8 +224,10 @@ static void inquire(void *copy, struct snapmod *s, const char *text)
 	memcpy(out.words, &info.config, sizeof(info.config));
 	answer(copy, "info", info.flags);
 	answer(copy, "fd", ioctl(FROM(copy, fd)(s), SNAPMOD_IOC_INFO, &info));
-	if (opener_maps(info.layout))
+	if (opener_maps(info.layout)) {
 		CALL(copy, mapped, s);
+		CALL(copy, prefault, s, 0, COMPONENTS);
+	}
 	CALL(copy, field, s, 0, out.text);
 	CALL(copy, label, s, 0, out.text);
 	CALL(copy, set_label, s, 0, text);

@@ -212,11 +212,13 @@ static __always_inline u64 snapmod_tag(struct snapmod_row_map map, const u64 *sh
 static inline u64 snapmod_all_positions(const struct snapmod_epoch_store *store)
 {
 	struct snapmod_active_cursor cursor = {};
+	struct snapmod_row_map map;
 	u64 sum = 0;
 	u32 row;
 
 	while (snapmod_active_next(&store->used, &cursor, &row))
-		sum += READ_ONCE(snapmod_row_head(snapmod_map_row(store, row))->position);
+		if (snapmod_find_row(store, row, &map))
+			sum += READ_ONCE(snapmod_row_head(map)->position);
 	return sum;
 }
 
@@ -292,13 +294,14 @@ static __always_inline bool snapmod_epoch_round_of(const struct snapmod_epoch_st
 	struct snapmod_active_cursor first_pass = {}, second_pass = {};
 	u64 settled = snapmod_settled(store) >> SNAPMOD_SETTLED_SHIFT;
 	struct snapmod_lookout lookout = {};
+	struct snapmod_row_map map;
 	u32 i, end, row;
 	u64 sum = 0;
 
 	memset(view, 0, (size_t)sel.count * words * sizeof(*view));
 	while (snapmod_active_next(&store->used, &first_pass, &row)) {
-		struct snapmod_row_map map = snapmod_map_row(store, row);
-
+		if (unlikely(!snapmod_find_row(store, row, &map)))
+			return false;
 		map.words = words;
 		for (i = 0; snapmod_read_on(store, &lookout, watch, i, sel.count, &end);)
 			for (; i < end; i++)
@@ -311,8 +314,8 @@ static __always_inline bool snapmod_epoch_round_of(const struct snapmod_epoch_st
 	/* Pairs with the barrier in snapmod_before_changes(): a change above shows below. */
 	smp_rmb();
 	while (snapmod_active_next(&store->used, &second_pass, &row)) {
-		struct snapmod_row_map map = snapmod_map_row(store, row);
-
+		if (unlikely(!snapmod_find_row(store, row, &map)))
+			return false;
 		map.words = words;
 		for (i = 0; snapmod_read_on(store, &lookout, watch, i, sel.count, &end);) {
 			for (; i < end; i++) {

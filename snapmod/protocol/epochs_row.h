@@ -95,11 +95,10 @@ static __always_inline struct snapmod_row_map snapmod_whole_row(void *base, u32 
 	return (struct snapmod_row_map){ base, words, SNAPMOD_LOG_WORDS };
 }
 
-/* For a row that has been seen in the used set. */
 static __always_inline struct snapmod_row_map
-snapmod_map_row(const struct snapmod_epoch_store *store, u32 row)
+snapmod_map_row_at(const struct snapmod_epoch_store *store, u32 row, void *base)
 {
-	struct snapmod_row_map map = snapmod_whole_row(store->rows[row], store->words);
+	struct snapmod_row_map map = snapmod_whole_row(base, store->words);
 
 	map.page_shift = store->page_shift;
 	if (row < store->whole_rows)
@@ -110,6 +109,21 @@ snapmod_map_row(const struct snapmod_epoch_store *store, u32 row)
 	else
 		map.present = &store->present[(size_t)row * store->present_words];
 	return map;
+}
+
+/* For a row that has been seen in the used set. */
+static __always_inline struct snapmod_row_map
+snapmod_map_row(const struct snapmod_epoch_store *store, u32 row)
+{
+	return snapmod_map_row_at(store, row, store->rows[row]);
+}
+
+/* The same, or false: the library maps rows as it meets them, and may not have this one yet. */
+static __always_inline bool snapmod_find_row(const struct snapmod_epoch_store *store, u32 row,
+					     struct snapmod_row_map *map)
+{
+	*map = snapmod_map_row_at(store, row, READ_ONCE(store->rows[row]));
+	return map->base;
 }
 
 static __always_inline size_t snapmod_log_offset(struct snapmod_row_map map, u32 log)

@@ -103,7 +103,8 @@ static bool lacks_help(const struct snapmod *s, int err)
 /* While there is no help to be had, this goes on without: still right, but only lock-free. */
 int libsnapmod_scan_by_ioctl(struct snapmod *s, struct snapmod_selection sel, u64 *view)
 {
-	bool mapped = snapmod_mapped(s) & SNAPMOD_MAPPED_SCANS;
+	bool mapped = snapmod_mapped(s) & SNAPMOD_MAPPED_SCANS &&
+		      libsnapmod_reach_used_rows(s) >= 0;
 
 	for (;;) {
 		int err = call_scan(s, sel, mapped ? SNAPMOD_SCAN_CONTENDED : 0, 0, view);

@@ -106,6 +106,12 @@ void libsnapmod_unmap_region(void *address, size_t size)
 	munmap(address, size);
 }
 
+/* Version 0.2 of the module refuses this. */
+void *libsnapmod_map_block(int fd, size_t size)
+{
+	return libsnapmod_map_region(fd, &(struct snapmod_region){ .size = size }, false);
+}
+
 void **libsnapmod_list_rows(int fd, const struct snapmod_info *info, void *kernel_rows,
 			    void *user_rows)
 {

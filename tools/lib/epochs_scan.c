@@ -26,16 +26,25 @@
 /* Rescans left to the kernel after a long one fails, which costs more than a system call. */
 #define SKIPPED_SCANS	8
 
+static __always_inline bool quick_rounds(struct snapmod *s, struct snapmod_selection sel, u64 *view)
+{
+	snapmod_before_rounds();
+	for (int rounds = 0; rounds < SNAPMOD_QUICK_ROUNDS; rounds++)
+		if (likely(snapmod_epoch_round(&s->epochs.store, sel, view, NULL)))
+			return true;
+	return false;
+}
+
+/* A row that has no address spoils the rounds, and then they are worth running again. */
 static int scan_rows(struct snapmod *s, const u32 *indices, u32 first, u32 count, u64 *view,
 		     fallback_fn *otherwise)
 {
 	struct snapmod_selection sel = { indices, first, count };
 
-	snapmod_before_rounds();
-	for (int rounds = 0; rounds < SNAPMOD_QUICK_ROUNDS; rounds++)
-		if (likely(snapmod_epoch_round(&s->epochs.store, sel, view, NULL)))
-			return 0;
-	return otherwise(s, sel, view);
+	while (unlikely(!quick_rounds(s, sel, view)))
+		if (libsnapmod_reach_used_rows(s) <= 0)
+			return otherwise(s, sel, view);
+	return 0;
 }
 
 /* How many solo rounds to try. A short one is cheap, compared with entering the kernel. */

@@ -23,9 +23,9 @@ static bool map_regions(struct snapmod *s, const struct snapmod_info *info, int 
 	return true;
 }
 
-static u32 kernel_rows(const struct snapmod *s, const struct snapmod_info *info)
+static u32 kernel_rows(const struct snapmod_info *info)
 {
-	return s->mappings[SNAPMOD_REGION_KERNEL_ROWS].size / (size_t)info->row_size;
+	return info->regions[SNAPMOD_REGION_KERNEL_ROWS].size / info->row_size;
 }
 
 static bool list_rows(struct snapmod *s, const struct snapmod_info *info)
@@ -38,9 +38,9 @@ static bool list_rows(struct snapmod *s, const struct snapmod_info *info)
 	if (!list)
 		return false;
 	rows->used.bits = s->mappings[SNAPMOD_REGION_USED_ROWS].address;
-	rows->used.capacity = kernel_rows(s, info) + s->config.max_rows;
+	rows->used.capacity = kernel_rows(info) + s->config.max_rows;
 	rows->table = (struct snapmod_row **)list;
-	s->user_rows = &list[kernel_rows(s, info)];
+	s->user_rows = &list[kernel_rows(info)];
 	return true;
 }
 
@@ -83,43 +83,83 @@ static void map_helping(struct snapmod *s, const struct snapmod_info *info)
 		s->histograms = s->config.components;
 }
 
+/* Returns whether the handle is to have windows. */
+static bool map_block(struct snapmod *s, const struct snapmod_info *info)
+{
+	size_t size = info->regions[SNAPMOD_REGION_KERNEL_ROWS].offset;
+
+	if (!snapmod_is_counter(&s->config) || s->config.max_rows > SNAPMOD_MAX_ROWS)
+		return false;
+	s->mappings[SNAPMOD_REGION_EPOCH].address = libsnapmod_map_block(s->fd, size);
+	s->mappings[SNAPMOD_REGION_EPOCH].size = size;
+	return s->mappings[SNAPMOD_REGION_EPOCH].address;
+}
+
 /* As much of layout 2 as an update needs. */
-static int map_epoch(struct snapmod *s, const struct snapmod_info *info)
+static int map_epoch(struct snapmod *s, const struct snapmod_info *info, bool *in_windows)
 {
 	struct snapmod_epoch_store *store = &s->epochs.store;
 
 	libsnapmod_stay_loaded();
-	if (!map_region(s, info, SNAPMOD_REGION_EPOCH, false))
+	*in_windows = map_block(s, info);
+	if (!*in_windows && !map_region(s, info, SNAPMOD_REGION_EPOCH, false))
 		return -errno;
 	store->state = s->mappings[SNAPMOD_REGION_EPOCH].address;
 	store->words = s->config.words;
+	store->page_shift = store->state->page_shift;
+	store->present_words = store->state->present_words;
 	store->saved_distance = snapmod_saved_distance(&s->config);
+	store->whole_rows = kernel_rows(info);
+	store->used.capacity = store->whole_rows + s->config.max_rows;
 	return s->config.kind == SNAPMOD_KIND_HISTOGRAM ? get_buckets(s) : 0;
 }
 
-/* And the rest, for scans. */
-static bool map_epoch_rows(struct snapmod *s, const struct snapmod_info *info, int ours)
+/* The rest, all at once. */
+static bool map_epoch_rows(struct snapmod *s, const struct snapmod_info *info, bool writable)
 {
 	struct snapmod_epoch_store *store = &s->epochs.store;
+	int ours = writable ? SNAPMOD_REGION_USER_ROWS : -1;
 
 	if (!map_regions(s, info, SNAPMOD_REGION_EPOCH + 1, ours) || !list_rows(s, info))
 		return false;
-	store->page_shift = store->state->page_shift;
-	store->present_words = store->state->present_words;
 	store->present = s->mappings[SNAPMOD_REGION_PRESENT].address;
-	store->used = s->store.rows.used;
+	store->used.bits = s->store.rows.used.bits;
 	store->rows = (struct snapmod_epoch_row **)s->store.rows.table;
-	store->whole_rows = kernel_rows(s, info);
+	s->scans_epochs = true;
+	return true;
+}
+
+/* Or a list in which no row has an address yet. */
+static bool prepare_windows(struct snapmod *s, const struct snapmod_info *info, bool writable)
+{
+	struct snapmod_epoch_store *store = &s->epochs.store;
+	void *block = store->state, **list = calloc(store->used.capacity, sizeof(*list));
+
+	if (!list)
+		return false;
+	((struct routed *)s)->windows = (struct windows){
+		.offset = info->regions[SNAPMOD_REGION_KERNEL_ROWS].offset,
+		.row_size = info->row_size,
+		.writable = writable,
+	};
+	store->present = block + info->regions[SNAPMOD_REGION_PRESENT].offset;
+	store->used.bits = block + info->regions[SNAPMOD_REGION_USED_ROWS].offset;
+	store->rows = (struct snapmod_epoch_row **)list;
+	s->store.rows.table = (struct snapmod_row **)list;
+	s->user_rows = &list[store->whole_rows];
 	s->scans_epochs = true;
 	return true;
 }
 
 static void map_epochs(struct snapmod *s, const struct snapmod_info *info)
 {
-	if (!map_epoch(s, info) && map_epoch_rows(s, info, SNAPMOD_REGION_USER_ROWS) &&
-	    info->flags & SNAPMOD_INFO_WRITABLE && snapmod_is_counter(&s->config) &&
-	    libsnapmod_track_owners(s))
-		s->updates_epochs = true;
+	bool in_windows, writable = info->flags & SNAPMOD_INFO_WRITABLE;
+
+	if (map_epoch(s, info, &in_windows) ||
+	    !(in_windows ? prepare_windows : map_epoch_rows)(s, info, writable))
+		return;
+	if (writable && snapmod_is_counter(&s->config) && libsnapmod_track_owners(s))
+		s->updates_epochs = !in_windows;
 }
 
 /* The tokens come last, so a handle that has them has all three. */
@@ -146,6 +186,7 @@ int libsnapmod_map_writer(struct snapmod *s, const struct snapmod_info *info)
 {
 	const struct snapmod_region *region = &info->regions[SNAPMOD_REGION_WRITER];
 	struct epochs *writer = &s->epochs;
+	bool in_windows;
 	void *row;
 	int err;
 
@@ -153,7 +194,7 @@ int libsnapmod_map_writer(struct snapmod *s, const struct snapmod_info *info)
 		return -EOPNOTSUPP;
 	if (!(info->flags & SNAPMOD_INFO_WRITABLE))
 		return -EBADF;
-	err = map_epoch(s, info);
+	err = map_epoch(s, info, &in_windows);
 	if (err)
 		return err;
 	writer->state = map_wiped_on_fork(sizeof(*writer->state));
@@ -169,7 +210,7 @@ int libsnapmod_map_writer(struct snapmod *s, const struct snapmod_info *info)
 	*writer->state = WRITER_READY;
 	s->updates_epochs = true;
 	/* None of the rest is writable. If it cannot be mapped, scans go by ioctl. */
-	map_epoch_rows(s, info, -1);
+	(in_windows ? prepare_windows : map_epoch_rows)(s, info, false);
 	return 0;
 }
 

@@ -53,6 +53,9 @@ static struct snapmod *adopt(struct snapmod *s, int fd, bool as_writer)
 		return fail(err);
 	}
 	libsnapmod_route(s);
+	/* A reader is sure to scan, and may be confined before it does. */
+	if (!(info.flags & SNAPMOD_INFO_WRITABLE))
+		libsnapmod_reach_used_rows(s);
 	return s;
 }
 

@@ -21,9 +21,8 @@
 #define OPENER		(SNAPMOD_REGIONS - 1)
 
 /*
- * Threads and signal handlers can share it, since nothing changes while it is open but one of a
- * roster's mappings. So can two copies of the library, even of different versions: selftests/abi
- * records these fields.
+ * Threads and signal handlers can share it, since while it is open it only gains mappings. So can
+ * two copies of the library, even of different versions: selftests/abi records these fields.
  */
 struct snapmod {
 	struct snapmod_store store;	/* with no marks if everything goes by ioctl */

@@ -25,7 +25,7 @@ static int no_rounds(struct snapmod *s, const u32 *indices, u32 first, u32 count
 
 static const struct updates *mapped_updates(const struct snapmod *s)
 {
-	if (s->updates_epochs)
+	if (updates_epochs(s))
 		return libsnapmod_epochs_updates(s);
 	if (s->registers || s->counters || s->histograms)
 		return libsnapmod_helping_updates(s);
@@ -92,19 +92,20 @@ void libsnapmod_route(struct snapmod *s)
 
 /*
  * A foreign handle has no room for our route, so each call chooses it again. One of epochs has its
- * opener's. That comes first, since with libsnapmod-local only the opener can claim a row.
+ * opener's. That comes first, since with libsnapmod-local only the opener can claim a row. And
+ * only the opener can map a window.
  */
 
 static int set(struct snapmod *s, u32 index, u64 value)
 {
-	if (s->updates_epochs)
+	if (updates_epochs(s))
 		return s->epochs.set(s, index, value);
 	return choose_updates(s).set(s, index, value);
 }
 
 static int add(struct snapmod *s, u32 index, u64 delta, u64 *old)
 {
-	if (s->updates_epochs && !old)
+	if (updates_epochs(s) && !old)
 		return s->epochs.add_words(s, index, &delta, 1);
 	return choose_updates(s).add(s, index, delta, old);
 }
@@ -116,14 +117,14 @@ static int set_if(struct snapmod *s, u32 index, u64 expected, u64 value, u64 *ol
 
 static int set_words(struct snapmod *s, u32 index, const u64 *words, size_t count)
 {
-	if (s->updates_epochs)
+	if (updates_epochs(s))
 		return s->epochs.set_words(s, index, words, count);
 	return choose_updates(s).set_words(s, index, words, count);
 }
 
 static int add_words(struct snapmod *s, u32 index, const u64 *deltas, size_t count)
 {
-	if (s->updates_epochs)
+	if (updates_epochs(s))
 		return s->epochs.add_words(s, index, deltas, count);
 	return choose_updates(s).add_words(s, index, deltas, count);
 }
@@ -135,14 +136,14 @@ static int add_pairs(struct snapmod *s, u32 index, const struct snapmod_pair *pa
 
 static int observe(struct snapmod *s, u32 index, u64 value)
 {
-	if (s->updates_epochs)
+	if (updates_epochs(s))
 		return s->epochs.observe(s, index, value);
 	return choose_updates(s).observe(s, index, value);
 }
 
 static int batch(struct snapmod *s, const struct snapmod_change *changes, size_t count)
 {
-	if (s->updates_epochs)
+	if (updates_epochs(s))
 		return s->epochs.batch(s, changes, count);
 	return choose_updates(s).batch(s, changes, count);
 }
@@ -154,5 +155,9 @@ const struct updates libsnapmod_foreign_updates = {
 int libsnapmod_foreign_scan(struct snapmod *s, const u32 *indices, u32 first, u32 count, u64 *view,
 			    fallback_fn *otherwise)
 {
+	struct snapmod_selection sel = snapmod_select(indices, first, count);
+
+	if (has_windows(s))
+		return s->epochs.scan(&s->epochs.store, sel, view) ? 0 : otherwise(s, sel, view);
 	return choose_scan(s)(s, indices, first, count, view, otherwise);
 }

@@ -41,11 +41,23 @@ typedef int fallback_fn(struct snapmod *s, struct snapmod_selection sel, u64 *vi
 typedef int scan_fn(struct snapmod *s, const u32 *indices, u32 first, u32 count, u64 *view,
 		    fallback_fn *otherwise);
 
+#define WINDOW_LEVELS	5
+
+/* See windows.c. */
+struct windows {
+	u64 offset;			/* of the first kernel row, for mmap() */
+	u64 row_size;
+	bool writable;
+	u32 places[WINDOW_LEVELS];	/* one more than each one's first user row, or 0 */
+};
+
 /* What we allocate. Other copies of the library know only of its first part. */
 struct routed {
 	struct snapmod handle;
 	struct updates updates;
 	scan_fn *scan;
+	struct windows windows;
+	uint16_t guesses[SNAPMOD_MAX_ROWS];	/* one more than a row, or 0: see thread.c */
 };
 
 #pragma GCC visibility push(hidden)
@@ -63,6 +75,10 @@ extern const struct updates libsnapmod_seat_updates;
 scan_fn *libsnapmod_helping_scan(const struct snapmod *s);
 scan_fn *libsnapmod_epochs_scan(const struct snapmod *s);
 
+/* windows.c */
+bool libsnapmod_reach_row(struct snapmod *s, u32 row);
+int libsnapmod_reach_used_rows(struct snapmod *s);
+
 /* by_ioctl.c */
 extern const struct updates libsnapmod_by_ioctl;
 fallback_fn libsnapmod_scan_by_ioctl, libsnapmod_give_up;
@@ -76,6 +92,20 @@ static __always_inline bool opened_here(const struct snapmod *s)
 {
 	return likely(s->mappings[OPENER].size ==
 		      __atomic_load_n(&libsnapmod_opener, __ATOMIC_RELAXED));
+}
+
+/*
+ * Whether its rows are mapped only as they are needed. Releases would not see to that, so such a
+ * handle does not say that it updates_epochs, and they go by ioctl. It has no rows of layout 1.
+ */
+static inline bool has_windows(const struct snapmod *s)
+{
+	return s->scans_epochs && !s->store.rows.used.bits;
+}
+
+static inline bool updates_epochs(const struct snapmod *s)
+{
+	return s->updates_epochs || (has_windows(s) && s->owners);
 }
 
 static __always_inline const struct updates *updates_of(const struct snapmod *s)

@@ -135,6 +135,21 @@ int snapmod_fd(const struct snapmod *s);
 uint32_t snapmod_mapped(const struct snapmod *s);
 
 /**
+ * snapmod_prefault() - get now the pages that the caller's updates will need
+ * @s: a handle that updates an object of SNAPMOD_EPOCHS in the mapping
+ * @first: the first component
+ * @count: how many
+ *
+ * A row gets each page at its writer's first touch, and mlockall() makes none. This gives the
+ * calling thread its row, and that row or a writer handle's the pages for these components. Updates
+ * of them then take no page fault. A forked child has a row of its own, so it calls this again.
+ *
+ * Return: 0, -ERANGE, -EOPNOTSUPP for any other handle, -ENOSPC if the thread can have no row, or
+ * -EBADF for a writer handle in a forked child.
+ */
+int snapmod_prefault(struct snapmod *s, uint32_t first, size_t count);
+
+/**
  * snapmod_close() - close a handle
  * @s: a handle with no call in progress, or NULL
  */

@@ -26,6 +26,8 @@ void libsnapmod_close(int fd);
 /* Unlike the rest, mapping and listing return NULL and set errno if they fail. */
 void *libsnapmod_map_region(int fd, const struct snapmod_region *region, bool writable);
 void libsnapmod_unmap_region(void *address, size_t size);
+/* The regions of layout 2 that come before the rows, at once; or NULL if windows cannot be had. */
+void *libsnapmod_map_block(int fd, size_t size);
 /* The address of each row, given where their two regions were mapped. */
 void **libsnapmod_list_rows(int fd, const struct snapmod_info *info, void *kernel_rows,
 			    void *user_rows);

@@ -6,13 +6,14 @@
  * token	A number that stands for one thread in one copy of the library.
  * claim	The ioctl that gives a thread a row: its own, a free one, or a dead thread's.
  * owners	A handle's table of the token that claimed each row through it.
- * hint	The row that a thread last found. Handles may share a hint, so it is a guess.
+ * hint	The row that a thread last found. It has 64, so handles may share one.
+ * guess	The same, but kept in the handle. It has 1,024, so threads may share one.
  *
  *	thread                        handle
  *	hints[s->hint] --- row ---+--> owners[row]     the thread's token?
  *	                          +--> user_rows[row]  then this is its row
  *
- * If the hint is wrong, the thread searches the owners, and failing that it claims. A row
+ * If both are wrong, the thread searches the owners, and failing that it claims. A row
  * changes hands only when its thread is dead, so a token that matches stays good. A forked
  * child finds the owners zeroed, and claims rows of its own. A signal handler that has
  * interrupted an add finds the thread's adding flag set, and adds by ioctl.
@@ -73,7 +74,13 @@ static int search_or_claim(struct snapmod *s, struct libsnapmod_thread *self)
 		self->backoff[s->hint]--;
 		return -ENOSPC;
 	}
+	/* Only its opener could map the row. */
+	if (has_windows(s) && !opened_here(s))
+		return -EOPNOTSUPP;
 	row = claim(s);
+	if (row >= 0 && has_windows(s) &&
+	    !libsnapmod_reach_row(s, s->epochs.store.whole_rows + row))
+		row = -ENOMEM;
 	if (row >= 0)
 		WRITE_ONCE(s->owners[row], self->token);
 	/* That is a child of vfork(), whose backoff would be its parent's too. */
@@ -93,6 +100,8 @@ slow_path void *libsnapmod_find_row(struct snapmod *s)
 	row = search_or_claim(s, &libsnapmod_thread);
 	if (row >= 0)
 		libsnapmod_thread.hints[s->hint] = row;
+	if (row >= 0 && opened_here(s))
+		__atomic_store_n(guess_of(s), row + 1, __ATOMIC_RELAXED);
 	set_adding(false);
 	return row < 0 ? NULL : s->user_rows[row];
 }

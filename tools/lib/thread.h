@@ -3,7 +3,7 @@
 #ifndef LIBSNAPMOD_THREAD_H
 #define LIBSNAPMOD_THREAD_H
 
-#include "private.h"
+#include "route.h"
 
 #define ROW_HINTS	64
 #define NO_TOKEN	UINT64_MAX
@@ -25,7 +25,7 @@ internal void *libsnapmod_find_row(struct snapmod *s);
 static __always_inline void set_adding(bool adding)
 {
 	/*
-	 * Both pair with hinted_row() and libsnapmod_find_row() in a signal handler: it finds
+	 * Both pair with row_if_owned() and libsnapmod_find_row() in a signal handler: it finds
 	 * the flag set while we are in the row.
 	 */
 	barrier();
@@ -33,18 +33,39 @@ static __always_inline void set_adding(bool adding)
 	barrier();
 }
 
+static __always_inline void *row_if_owned(struct snapmod *s, size_t row)
+{
+	const struct libsnapmod_thread *self = &libsnapmod_thread;
+
+	if (unlikely(self->adding || READ_ONCE(s->owners[row]) != self->token))
+		return NULL;
+	/* Saves each caller a test. */
+	if (!s->user_rows[row])
+		__builtin_unreachable();
+	return s->user_rows[row];
+}
+
 /* The thread's row, or NULL if it is not where it was last time. */
 static __always_inline void *hinted_row(struct snapmod *s)
 {
-	const struct libsnapmod_thread *self = &libsnapmod_thread;
-	size_t hint = self->hints[s->hint];
+	return row_if_owned(s, libsnapmod_thread.hints[s->hint]);
+}
 
-	if (unlikely(self->adding || READ_ONCE(s->owners[hint]) != self->token))
+/* Where the handle notes the calling thread's row. Only for one that this copy opened. */
+static __always_inline uint16_t *guess_of(struct snapmod *s)
+{
+	return &((struct routed *)s)->guesses[libsnapmod_thread.token % SNAPMOD_MAX_ROWS];
+}
+
+/* The second try, for a thread whose hint is shared with another handle. */
+static __always_inline void *guessed_row(struct snapmod *s)
+{
+	size_t guess = opened_here(s) ? __atomic_load_n(guess_of(s), __ATOMIC_RELAXED) : 0;
+
+	if (unlikely(!guess))
 		return NULL;
-	/* Saves each caller a test. */
-	if (!s->user_rows[hint])
-		__builtin_unreachable();
-	return s->user_rows[hint];
+	libsnapmod_thread.hints[s->hint] = guess - 1;
+	return row_if_owned(s, guess - 1);
 }
 
 #endif

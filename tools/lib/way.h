@@ -25,7 +25,7 @@ static const struct updates by_search;
 
 static __always_inline void *thread_row(struct snapmod *s, enum row_way way)
 {
-	return way == BY_HINT ? hinted_row(s) : libsnapmod_find_row(s);
+	return way == BY_HINT ? hinted_row(s) : guessed_row(s) ?: libsnapmod_find_row(s);
 }
 
 /* Where a thread goes on if thread_row() gave NULL. */

@@ -168,6 +168,12 @@ void libsnapmod_unmap_region(void *address, size_t size)
 {
 }
 
+/* Every row has its address already. */
+void *libsnapmod_map_block(int fd, size_t size)
+{
+	return NULL;
+}
+
 void **libsnapmod_list_rows(int fd, const struct snapmod_info *info, void *kernel_rows,
 			    void *user_rows)
 {
