@@ -20,19 +20,24 @@ struct snapmod {
 };
 
 /* Treats @object as snapmod_handle_new() does. */
-static struct snapmod *kernel_handle(struct snapmod_object *object)
+static struct snapmod *admitted_handle(struct snapmod_object *object, bool brief)
 {
 	struct snapmod_handle *handle = snapmod_handle_new(object, true);
 	int err;
 
 	if (IS_ERR(handle))
 		return ERR_CAST(handle);
-	err = snapmod_object_admit_kernel(object);
+	err = brief ? snapmod_object_admit_brief(object) : snapmod_object_admit_kernel(object);
 	if (err) {
 		snapmod_handle_put(handle);
 		return ERR_PTR(err);
 	}
 	return container_of(handle, struct snapmod, handle);
+}
+
+static struct snapmod *kernel_handle(struct snapmod_object *object)
+{
+	return admitted_handle(object, false);
 }
 
 static struct snapmod *create(const struct snapmod_config *config, struct snapmod_shape *shape)
@@ -229,14 +234,14 @@ struct snapmod *snapmod_attach(const char *name, const struct snapmod_limits *li
 EXPORT_SYMBOL_GPL(snapmod_attach);
 
 /* It pins the callbacks' owner only if @source does: a module that pinned itself would stay. */
-static struct snapmod *copy_handle(const struct snapmod_handle *source)
+static struct snapmod *copy_handle(const struct snapmod_handle *source, bool brief)
 {
 	struct snapmod_object *object = source->object;
 	struct snapmod *copy;
 
 	__module_get(object->callbacks.owner);
 	kref_get(&object->ref);
-	copy = kernel_handle(object);
+	copy = admitted_handle(object, brief);
 	if (IS_ERR(copy))
 		return copy;
 	copy->handle.writable = source->writable;
@@ -248,7 +253,8 @@ static struct snapmod *copy_handle(const struct snapmod_handle *source)
 
 /*
  * For callers that need bounded updates. The new handle has the access of @source, which
- * snapmod_info() reports. Updates do not look at it, so the caller must.
+ * snapmod_info() reports. Updates do not look at it, so the caller must. It must not reduce or
+ * fold, nor scan more than SNAPMOD_BRIEF_WORDS.
  */
 struct snapmod *snapmod_attach_handle(const struct snapmod_handle *source, u32 max_words)
 {
@@ -256,10 +262,10 @@ struct snapmod *snapmod_attach_handle(const struct snapmod_handle *source, u32 m
 
 	if (source->table->algorithm != &snapmod_epochs)
 		return ERR_PTR(-EOPNOTSUPP);
-	/* Attaching allocates a row, and room for the largest scan, for each lane. */
+	/* Attaching allocates a row for each lane, and a lane may come to help any scan. */
 	if ((u64)max(config->components, config->max_scan) * config->words > max_words)
 		return ERR_PTR(-E2BIG);
-	return copy_handle(source);
+	return copy_handle(source, true);
 }
 
 struct snapmod *snapmod_open_writer(struct snapmod *s)
@@ -270,7 +276,7 @@ struct snapmod *snapmod_open_writer(struct snapmod *s)
 
 	if (!table->ops->open_writer)
 		return ERR_PTR(-EOPNOTSUPP);
-	writer = copy_handle(&s->handle);
+	writer = copy_handle(&s->handle, false);
 	/* On a counter each lane has a row already. */
 	if (IS_ERR(writer) || !is_solo(table))
 		return writer;

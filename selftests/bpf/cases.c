@@ -312,6 +312,26 @@ CASE(a_refused_registration_keeps_no_memory)
 	EXPECT_LT(10, refusals);
 }
 
+CASE(a_registration_has_room_only_for_its_own_scans)
+{
+	struct snapmod_config config = epochs(SNAPMOD_KIND_HISTOGRAM, 10240, 0);
+	uint64_t cpus = sysconf(_SC_NPROCESSORS_CONF), memory;
+	struct snapmod_bpf_register_args args = { .max_words = 1 << 20 };
+	int64_t bounds[24];
+	struct snapmod *s;
+
+	for (size_t i = 0; i < ARRAY_SIZE(bounds); i++)
+		bounds[i] = i;
+	s = must(snapmod_create_histogram(NULL, &config, bounds, ARRAY_SIZE(bounds), 0));
+	args.fd = snapmod_fd(s);
+	ASSERT_LE(0, register_with(args).fd);
+	memory = info_of(s).memory;
+	TH_LOG("%llu bytes on %llu CPUs", (__u64)memory, (__u64)cpus);
+	EXPECT_LT(memory, 90000000 / 4 * cpus);
+	ASSERT_LE(0, register_with(args).fd);
+	EXPECT_EQ(memory, info_of(s).memory);
+}
+
 CASE(a_stale_number_reaches_nothing)
 {
 	struct registration stale = registered(self->cpus), next;

@@ -7,6 +7,7 @@
 
 #include <snapmod/core/ioctl_args.h>
 #include <snapmod/core/object.h>
+#include <snapmod/engines/epochs.h>
 
 #include "machine.h"
 #include "scheduler.h"
@@ -393,6 +394,55 @@ static void a_late_helper_that_may_sleep_stops_within_a_longer_stretch(void)
 	expect_late_help_to_read(SNAPMOD_SLEEPING, 1024);
 }
 
+static u32 room_held_by(const struct snapmod_slots *slots, const struct snapmod_slot *slot)
+{
+	return snapmod_slot(slots, slot->held)->room;
+}
+
+/* Lane 1 asks in @slot, and a scan in lane 0 helps it. */
+static void expect_help_in_lane(struct snapmod_epochs *e, struct snapmod_slot *slot, u32 count)
+{
+	struct snapmod_request request = snapmod_announce(&e->slots, slot,
+							  snapmod_select(NULL, 0, count));
+	u64 own;
+
+	slot->first_epoch = e->store.state->epoch;
+	snapmod_request_open(&request);
+	expect(!e->table.ops->scan(&e->table, snapmod_select(NULL, 0, 1), &own, SNAPMOD_CONTENDED));
+	expect(snapmod_request_withdraw(&e->slots, &request));
+	expect(snapmod_held_buffer(&e->slots, slot)[count - 1] == count);
+	expect(room_held_by(&e->slots, slot) == count);
+	expect(room_held_by(&e->slots, snapmod_fixed_helper(&e->slots, 0, slot)) == count);
+}
+
+static void brief_slots_and_longer_ones_keep_their_room(void)
+{
+	const u32 brief = SNAPMOD_BRIEF_WORDS, longer = 2 * brief;
+	struct snapmod_shape shape = {
+		.config = { SNAPMOD_KIND_COUNTER, longer, .algorithm = SNAPMOD_EPOCHS },
+	};
+	struct snapmod_object *counter = snapmod_object_create(&shape);
+	struct snapmod_epochs *e = snapmod_epochs_of(counter->table);
+	const struct snapmod_ops *ops = e->table.ops;
+	struct snapmod_selection all = snapmod_select(NULL, 0, longer);
+	static u64 whole[2 * SNAPMOD_BRIEF_WORDS];
+	struct snapmod_slot *small;
+
+	expect(!snapmod_object_admit_brief(counter));
+	small = snapmod_slot_fixed(&e->slots, snapmod_lanes() + 1);
+	for (u64 value = 1; value <= longer; value++)
+		expect(!ops->add(&e->table, value - 1, &value, SNAPMOD_ATOMIC));
+	expect(!ops->scan(&e->table, snapmod_select(NULL, 0, brief), whole, SNAPMOD_CONTENDED));
+	expect(ops->scan(&e->table, all, whole, SNAPMOD_CONTENDED) == -E2BIG);
+	expect_help_in_lane(e, small, brief);
+
+	expect(!snapmod_object_admit_kernel(counter));
+	expect(!ops->scan(&e->table, all, whole, SNAPMOD_CONTENDED) && whole[longer - 1] == longer);
+	expect_help_in_lane(e, small, brief);
+	expect_help_in_lane(e, snapmod_slot_fixed(&e->slots, 1), longer);
+	snapmod_object_put(counter);
+}
+
 static void expect_admission_to_be_whole(struct snapmod_config config)
 {
 	struct snapmod_shape shape = { .config = config };
@@ -470,6 +520,7 @@ static const struct {
 	TEST(a_request_from_before_kernel_callers_keeps_its_small_buffer),
 	TEST(a_late_helper_stops_within_a_stretch),
 	TEST(a_late_helper_that_may_sleep_stops_within_a_longer_stretch),
+	TEST(brief_slots_and_longer_ones_keep_their_room),
 	TEST(kernel_code_that_is_refused_leaves_no_memory_behind),
 	TEST(an_ioctl_takes_a_struct_at_its_first_size),
 };

@@ -12,9 +12,12 @@
 #include <linux/btf_ids.h>
 #include <linux/module.h>
 #include <snapmod/core/checks.h>
+#include <snapmod/engines/algorithm.h>
 
 #include "kfuncs.h"
 #include "registry.h"
+
+static_assert(SNAPMOD_BPF_MAX_SCAN <= SNAPMOD_BRIEF_WORDS, "a registration has only brief slots");
 
 union copy {
 	u64 words[SNAPMOD_MAX_WORDS];

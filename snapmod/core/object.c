@@ -115,6 +115,20 @@ int snapmod_object_admit_kernel(struct snapmod_object *object)
 	return err;
 }
 
+/* The same, for callers that neither reduce nor fold, and whose scans are all brief. */
+int snapmod_object_admit_brief(struct snapmod_object *object)
+{
+	struct snapmod_table *table = object->table;
+	int err;
+
+	if (!table->algorithm->admit_brief)
+		return snapmod_object_admit_kernel(object);
+	mutex_lock(&object->admission_lock);
+	err = object->admitted ? 0 : table->algorithm->admit_brief(table);
+	mutex_unlock(&object->admission_lock);
+	return err;
+}
+
 static void object_free(struct kref *ref)
 {
 	struct snapmod_object *object = container_of(ref, struct snapmod_object, ref);

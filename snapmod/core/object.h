@@ -29,6 +29,7 @@ struct snapmod_object {
 
 struct snapmod_object *snapmod_object_create(struct snapmod_shape *shape);
 int snapmod_object_admit_kernel(struct snapmod_object *object);
+int snapmod_object_admit_brief(struct snapmod_object *object);
 void snapmod_object_put(struct snapmod_object *object);
 void snapmod_object_unpin(struct snapmod_object *object);
 void snapmod_object_info(struct snapmod_object *object, struct snapmod_info *info);

@@ -18,6 +18,9 @@ struct snapmod_table;
 #define SNAPMOD_CONTENDED	0x2U	/* a scan whose caller has tried the quick rounds itself */
 #define SNAPMOD_BY_OWNER	0x4U	/* through the writer handle that owns the one row */
 
+/* The most words in a brief scan, which is all that a BPF program can make. */
+#define SNAPMOD_BRIEF_WORDS	512U
+
 /* NULL for one that does not suit the kind. */
 struct snapmod_ops {
 	/* Only where a component is one word. The next two take a whole component's. */
@@ -82,6 +85,8 @@ struct snapmod_algorithm {
 	 * exclude each other.
 	 */
 	int (*admit_kernel)(struct snapmod_table *table);
+	/* May be NULL. The same, any number of times, for calls whose scans are all brief. */
+	int (*admit_brief)(struct snapmod_table *table);
 	/*
 	 * May be NULL. A metric's series are to take its first @components. Callers exclude each
 	 * other. Gives -ENOMEM if writers could not have the memory for those.

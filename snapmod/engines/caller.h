@@ -25,7 +25,7 @@ static inline bool snapmod_caller_sleeps(const struct snapmod_caller *caller)
 	return caller->lane == SNAPMOD_NO_LANE;
 }
 
-/* Get a slot with @room. snapmod_scan_end() follows, even after -EAGAIN or -ENOMEM. */
+/* Get a slot with @room. snapmod_scan_end() follows, even after an error. */
 static inline int snapmod_scan_begin(struct snapmod_caller *caller, u32 room)
 {
 	struct snapmod_slots *slots = caller->slots;
@@ -33,7 +33,10 @@ static inline int snapmod_scan_begin(struct snapmod_caller *caller, u32 room)
 	if (snapmod_caller_sleeps(caller))
 		return snapmod_slot_borrow(slots, &slots->scanners, room, &caller->slot);
 	caller->slot = snapmod_slot_fixed(slots, caller->lane);
-	return 0;
+	if (likely(caller->slot))
+		return 0;
+	caller->slot = snapmod_slot_fixed(slots, snapmod_lanes() + caller->lane);
+	return room <= snapmod_fixed_room(slots, caller->slot->id) ? 0 : -E2BIG;
 }
 
 /* For a scan whose request was served, and which has withdrawn that. */
@@ -79,10 +82,11 @@ static __always_inline int snapmod_help_in_lane(struct snapmod_caller *caller,
 	rcu_read_lock();
 	if (snapmod_request_find(scanner, &request) && ops->is_owed(caller, &request)) {
 		/* A request older than the first kernel handle has too small a buffer to trade. */
-		if (request.announcement->room < slots->table->config.max_scan)
+		if (request.announcement->room < snapmod_fixed_room(slots, scanner->id))
 			err = ops->cannot_serve(caller, scanner);
 		else
-			ops->serve(caller, &request, snapmod_fixed_helper(slots, caller->lane));
+			ops->serve(caller, &request,
+				   snapmod_fixed_helper(slots, caller->lane, scanner));
 	}
 	rcu_read_unlock();
 	return err;

@@ -71,17 +71,27 @@ static void destroy(struct snapmod_table *table)
 	kvfree(table->block);
 }
 
-static int admit_kernel(struct snapmod_table *table)
+static int admit(struct snapmod_table *table, int (*make_slots)(struct snapmod_slots *slots))
 {
 	struct snapmod_epochs *e = snapmod_epochs_of(table);
 	struct snapmod_stock rows = snapmod_rows_stock(table, 0, table->kernel_rows);
 	struct snapmod_stock cuts = snapmod_cuts_stock(e);
 	bool made = !snapmod_stock_make(&rows) && !snapmod_stock_make(&cuts) &&
-		    !snapmod_slots_admit_kernel(&e->slots);
+		    !make_slots(&e->slots);
 
 	snapmod_stock_end(&rows, made);
 	snapmod_stock_end(&cuts, made);
 	return made ? 0 : -ENOMEM;
+}
+
+static int admit_kernel(struct snapmod_table *table)
+{
+	return admit(table, snapmod_slots_admit_kernel);
+}
+
+static int admit_brief(struct snapmod_table *table)
+{
+	return admit(table, snapmod_slots_admit_brief);
 }
 
 static void describe(struct snapmod_table *table, struct snapmod_info *info)
@@ -104,6 +114,7 @@ const struct snapmod_algorithm snapmod_epochs = {
 	.init = init,
 	.destroy = destroy,
 	.admit_kernel = admit_kernel,
+	.admit_brief = admit_brief,
 	.provide = snapmod_epochs_provide,
 	.describe = describe,
 };

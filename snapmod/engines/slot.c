@@ -16,7 +16,8 @@ static size_t slot_bytes(const struct snapmod_slots *slots, u32 id)
 {
 	size_t bytes = sizeof(struct snapmod_slot);
 
-	if (snapmod_slot_is_fixed(slots, id) && can_scan(slots, id))
+	if (snapmod_slot_is_fixed(slots, id) && can_scan(slots, id) &&
+	    !snapmod_slot_is_brief(slots, id))
 		bytes += snapmod_view_bytes(slots, slots->table->config.max_scan);
 	return bytes;
 }
@@ -183,11 +184,18 @@ static int give_room(struct snapmod_slots *slots, struct snapmod_slot *slot,
 int snapmod_slots_init(struct snapmod_slots *slots, struct snapmod_table *table,
 		       enum snapmod_helpers who)
 {
-	u32 scanners = table->config.max_scanners, can_ask = scanners + snapmod_lanes();
+	u32 scanners = table->config.max_scanners, can_ask;
 
+	if (who == SNAPMOD_SCANNERS_HELP &&
+	    table->config.max_scan > SNAPMOD_BRIEF_WORDS / table->config.words &&
+	    scanners + 4 * snapmod_lanes() + SNAPMOD_MAX_HELPERS <= SNAPMOD_MAX_SLOTS)
+		slots->brief_lanes = snapmod_lanes();
+	can_ask = scanners + snapmod_lanes() + slots->brief_lanes;
 	slots->table = table;
 	slots->who = who;
-	slots->helpers.first = can_ask + (who == SNAPMOD_SCANNERS_HELP ? snapmod_lanes() : 0);
+	slots->helpers.first = can_ask;
+	if (who == SNAPMOD_SCANNERS_HELP)
+		slots->helpers.first += slots->brief_lanes + snapmod_lanes();
 	if (slot_count(slots) > SNAPMOD_MAX_SLOTS)
 		return -E2BIG;
 	spin_lock_init(&slots->lock);
@@ -201,38 +209,60 @@ int snapmod_slots_init(struct snapmod_slots *slots, struct snapmod_table *table,
 }
 
 /* They last, so unlike other loans they must fit within the cap. */
-static int make_fixed(struct snapmod_slots *slots, struct snapmod_slot **made, u32 first, u32 count)
+static int make_fixed(struct snapmod_slots *slots, struct snapmod_slot **made, u32 count,
+		      bool brief)
 {
-	u32 i, room = slots->table->config.max_scan;
+	u32 id, i = 0;
 
-	for (i = 0; i < count; i++) {
-		made[i] = new_slot(slots, first + i);
-		if (!made[i] || give_room(slots, made[i], made[i], room) ||
-		    snapmod_memory_check(&slots->table->account,
-					 (count - 1 - i) * snapmod_view_bytes(slots, room)))
+	for (id = slots->scanners.borrowed.capacity; i < count; id++) {
+		u32 room = snapmod_fixed_room(slots, id);
+
+		if (snapmod_slot_is_brief(slots, id) != brief)
+			continue;
+		made[i] = new_slot(slots, id);
+		if (!made[i] || give_room(slots, made[i], made[i], room))
+			return -ENOMEM;
+		i++;
+		if (snapmod_memory_check(&slots->table->account,
+					 (count - i) * snapmod_view_bytes(slots, room)))
 			return -ENOMEM;
 	}
 	return 0;
 }
 
-/* Make every fixed slot, or none. Call it only until it succeeds. */
-int snapmod_slots_admit_kernel(struct snapmod_slots *slots)
+/* Make all the fixed slots that are @brief, or all that are not; or else none. */
+static int admit(struct snapmod_slots *slots, bool brief)
 {
-	u32 i, first = slots->scanners.borrowed.capacity, count = slots->helpers.first - first;
-	struct snapmod_slot **made = snapmod_kvalloc(count * sizeof(*made), true);
+	u32 count = snapmod_lanes() * (slots->who == SNAPMOD_SCANNERS_HELP ? 2 : 1);
+	struct snapmod_slot **made;
 	int err;
 
+	if (has_table(slots) && snapmod_slot_fixed(slots, brief ? snapmod_lanes() : 0))
+		return 0;
+	made = snapmod_kvalloc(count * sizeof(*made), true);
 	if (!made)
 		return -ENOMEM;
-	err = make_fixed(slots, made, first, count) ?: make_table(slots);
-	for (i = 0; i < count && made[i]; i++) {
-		if (err)
-			free_slot(slots, made[i]);
-		else
-			publish_slot(slots, made[i]);
+	err = make_fixed(slots, made, count, brief) ?: make_table(slots);
+	/* Helpers first, since a brief scan takes a longer one's slot as soon as it is there. */
+	while (count--) {
+		if (!err)
+			publish_slot(slots, made[count]);
+		else if (made[count])
+			free_slot(slots, made[count]);
 	}
 	kvfree(made);
 	return err;
+}
+
+/* The callers of these two exclude each other. */
+int snapmod_slots_admit_kernel(struct snapmod_slots *slots)
+{
+	return admit(slots, false);
+}
+
+int snapmod_slots_admit_brief(struct snapmod_slots *slots)
+{
+	return admit(slots, slots->brief_lanes);
 }
 
 void snapmod_slots_destroy(struct snapmod_slots *slots)

@@ -4,6 +4,7 @@
  *
  * slot		The memory of one such call: what the papers call a process.
  * fixed slot	A lane's own, for kernel code: see lane.h.
+ * brief slot	A fixed slot for brief scans, where there may be longer ones. BPF needs no other.
  * pool		Slots that ioctls borrow, each for one call.
  * buffer		Room for a view. Each slot brings one, which has the slot's number.
  * announcement	The list of what a slot's scan reads. Helpers find it under RCU.
@@ -11,13 +12,14 @@
  *
  * The slots, by number. There are fixed helpers only where scanners are the ones who help:
  *
- *	| scanners' pool | fixed scanners | fixed helpers | helpers' pool |
- *	|------ these may scan -----------|
+ *	| pool | fixed | brief | brief | fixed | pool |
+ *	|------ scanners ------|------ helpers -------|
  *
  * Helping trades buffers, so a slot may hold another's. Only its holder touches a
  * buffer, and so may free it or make it larger. A helper brings a buffer with the
  * announcement's room, and gets one with at least as much. Fixed slots cannot
- * allocate, so theirs always have room for max_scan.
+ * allocate, so theirs always have room for max_scan, or for a brief scan. Brief slots and
+ * other fixed slots never trade with each other.
  */
 #ifndef SNAPMOD_ENGINES_SLOT_H
 #define SNAPMOD_ENGINES_SLOT_H
@@ -74,6 +76,7 @@ struct snapmod_slots {
 	spinlock_t lock;			/* for setting that */
 	struct snapmod_table *table;
 	enum snapmod_helpers who;
+	u32 brief_lanes;			/* all, or none if it has no brief slots */
 	struct snapmod_pool scanners;
 	struct snapmod_pool helpers;
 	struct snapmod_active_set scanning;	/* those that may have a request open */
@@ -84,6 +87,7 @@ struct snapmod_slots {
 int snapmod_slots_init(struct snapmod_slots *slots, struct snapmod_table *table,
 		       enum snapmod_helpers who);
 int snapmod_slots_admit_kernel(struct snapmod_slots *slots);
+int snapmod_slots_admit_brief(struct snapmod_slots *slots);
 void snapmod_slots_destroy(struct snapmod_slots *slots);
 void snapmod_slots_describe(const struct snapmod_slots *slots, struct snapmod_info *info);
 
@@ -124,8 +128,26 @@ static inline struct snapmod_slot *snapmod_slot_fixed(const struct snapmod_slots
 	return snapmod_slot(slots, slots->scanners.borrowed.capacity + n);
 }
 
-static inline struct snapmod_slot *snapmod_fixed_helper(const struct snapmod_slots *slots, u32 lane)
+static inline bool snapmod_slot_is_brief(const struct snapmod_slots *slots, u32 id)
 {
+	return id - slots->scanners.borrowed.capacity - snapmod_lanes() < 2 * slots->brief_lanes;
+}
+
+/* The room of a fixed slot. */
+static inline u32 snapmod_fixed_room(const struct snapmod_slots *slots, u32 id)
+{
+	const struct snapmod_config *config = &slots->table->config;
+
+	return snapmod_slot_is_brief(slots, id) ? SNAPMOD_BRIEF_WORDS / config->words :
+						  config->max_scan;
+}
+
+/* The slot in which @lane helps @scanner. */
+static inline struct snapmod_slot *snapmod_fixed_helper(const struct snapmod_slots *slots, u32 lane,
+							const struct snapmod_slot *scanner)
+{
+	if (snapmod_slot_is_brief(slots, scanner->id))
+		return snapmod_slot(slots, slots->scanning.capacity + lane);
 	return snapmod_slot(slots, slots->helpers.first - snapmod_lanes() + lane);
 }
 
