@@ -102,6 +102,7 @@ void *allocate(size_t size);
 /* Each prints a table, and writes a file in @folder. */
 void measure_throughput(const char *folder, const char *pattern);
 void measure_sizes(const char *folder);
+void measure_counters(const char *folder);
 void measure_latency(const char *folder);
 void measure_stalls(const char *folder);
 void measure_growth(const char *folder);

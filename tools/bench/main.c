@@ -13,6 +13,8 @@ int main(int argc, char **argv)
 	measure_throughput(argv[1], argv[2] ?: "*");
 	if (argc == 2 || !fnmatch(argv[2], "sizes", 0))
 		measure_sizes(argv[1]);
+	if (argc == 2 || !fnmatch(argv[2], "counters", 0))
+		measure_counters(argv[1]);
 	if (argc == 2 || !fnmatch(argv[2], "stall", 0))
 		measure_stalls(argv[1]);
 	if (argc == 2 || !fnmatch(argv[2], "export", 0))
