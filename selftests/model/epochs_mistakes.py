@@ -47,11 +47,8 @@ EPOCHS_MISTAKES = [
             "WRITE_ONCE(head->acked, epoch); } snapmod_take_over(",
             "epochs-record strong killed_straddler", TORN),
 
-    variant("epochs: a round that leaves out a row with no address", READ,
-            "static inline u64 snapmod_all_positions(",
-            "\n#define snapmod_active_next(set, cursor, row) ({ bool more;"
-            "while ((more = snapmod_active_next(set, cursor, row)) && !store->rows[*(row)]);"
-            "more; })\nstatic inline u64 snapmod_all_positions(",
+    variant("epochs: a row with no address is taken for empty", "protocol/epochs_row.h",
+            "return map->base;", "static u64 none[4096]; return map->base = map->base ?: none;",
             "epochs-counter strong late_window", TORN),
     variant("epochs: an advance before there are buffers of cuts", SCAN,
             "err = snapmod_cuts_prepare(e);", ";", "epochs-counter strong first_cuts", "crashed"),
