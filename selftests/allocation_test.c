@@ -320,6 +320,21 @@ TEST_F_TIMEOUT(starved, a_roster_and_its_seats, PATIENCE)
 		  must_work(result != 1));
 }
 
+TEST_F_TIMEOUT(starved, a_table_of_structs_and_a_replace, PATIENCE)
+{
+	static char zeroes[SNAPMOD_MAX_STRUCT_SIZE];
+	struct snapmod_structs_args structs = { NAME, sizeof(zeroes), 1 };
+	struct snapmod_replace_args replace = {
+		0, 0, (uintptr_t)zeroes, (uintptr_t)zeroes, sizeof(zeroes)
+	};
+
+	device = open(SNAPMOD_DEVICE, O_RDONLY);
+	FAIL_EACH(device, SNAPMOD_IOC_STRUCTS, &structs, snapmod_remove(NAME) == -ENOENT,
+		  must_work(close(result) ?: snapmod_remove(NAME)));
+	object = must(snapmod_structs(NULL, sizeof(zeroes), 1, 0));
+	FAIL_EACH(snapmod_fd(object), SNAPMOD_IOC_REPLACE, &replace, true, (void)0);
+}
+
 #define FAILSLAB "/sys/kernel/debug/failslab/"
 
 /* As call(), but every slab allocation fails once the call has had @bytes. */

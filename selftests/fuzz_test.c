@@ -29,6 +29,7 @@ static const unsigned long cmds[] = {
 	SNAPMOD_IOC_CLAIM_KEYED_ROW,
 	SNAPMOD_IOC_DECLARE, SNAPMOD_IOC_DESCRIBE, SNAPMOD_IOC_SERIES, SNAPMOD_IOC_LIST_SERIES,
 	SNAPMOD_IOC_ROSTER, SNAPMOD_IOC_ENTER, SNAPMOD_IOC_SCAN_MEMBERS, SNAPMOD_IOC_SEAT_PID,
+	SNAPMOD_IOC_STRUCTS, SNAPMOD_IOC_REPLACE,
 };
 
 static const int known_errors[] = {
@@ -50,6 +51,8 @@ union arguments {
 	struct snapmod_series_args series;
 	struct snapmod_list_series_args list_series;
 	struct snapmod_roster_args roster;
+	struct snapmod_structs_args structs;
+	struct snapmod_replace_args replace;
 	struct snapmod_enter_args enter;
 	struct snapmod_members_args members;
 	uint32_t words[(_IOC_SIZEMASK + 1) / 4];
@@ -161,7 +164,7 @@ static void make_plausible(unsigned short *state, unsigned long cmd, uint32_t fi
 {
 	memset(args, 0, 1024);
 	if (cmd == SNAPMOD_IOC_CREATE || cmd == SNAPMOD_IOC_OPEN || cmd == SNAPMOD_IOC_REMOVE ||
-	    cmd == SNAPMOD_IOC_ROSTER)
+	    cmd == SNAPMOD_IOC_ROSTER || cmd == SNAPMOD_IOC_STRUCTS)
 		sprintf(args->name.name, "fuzz-%u", below(state, 6));
 	else
 		args->words[0] = below(state, 2) * below(state, 8);
@@ -186,6 +189,14 @@ static void make_plausible(unsigned short *state, unsigned long cmd, uint32_t fi
 	} else if (cmd == SNAPMOD_IOC_ROSTER) {
 		args->roster.name[0] *= below(state, 2);
 		args->roster.seats = 1 + below(state, 3);
+	} else if (cmd == SNAPMOD_IOC_STRUCTS) {
+		args->structs.name[0] *= below(state, 2);
+		args->structs.size = 7 + below(state, 3);
+		args->structs.count = 1 + below(state, 3);
+	} else if (cmd == SNAPMOD_IOC_REPLACE) {
+		args->replace.expected = below(state, 2) ? (uintptr_t)zeroes : (uintptr_t)arena;
+		args->replace.value = (uintptr_t)arena + below(state, ARENA);
+		args->replace.size = 7 + below(state, 3);
 	} else if (cmd == SNAPMOD_IOC_ENTER) {
 		args->enter = (struct snapmod_enter_args){
 			(uintptr_t)holder_of(file), awkward(state)
@@ -231,7 +242,8 @@ static bool returns_a_file(unsigned long cmd)
 	return _IOC_NR(cmd) == _IOC_NR(SNAPMOD_IOC_CREATE) ||
 	       _IOC_NR(cmd) == _IOC_NR(SNAPMOD_IOC_OPEN) ||
 	       _IOC_NR(cmd) == _IOC_NR(SNAPMOD_IOC_DECLARE) ||
-	       _IOC_NR(cmd) == _IOC_NR(SNAPMOD_IOC_ROSTER);
+	       _IOC_NR(cmd) == _IOC_NR(SNAPMOD_IOC_ROSTER) ||
+	       _IOC_NR(cmd) == _IOC_NR(SNAPMOD_IOC_STRUCTS);
 }
 
 static void fuzz_once(unsigned short *state, union arguments *args)
@@ -247,6 +259,8 @@ static void fuzz_once(unsigned short *state, union arguments *args)
 	/* Huge objects would only slow this down. limits_test has them. */
 	if (cmd == SNAPMOD_IOC_CREATE && args->create.config.components <= SNAPMOD_MAX_COMPONENTS)
 		args->create.config.components %= 1 << 14;
+	if (cmd == SNAPMOD_IOC_STRUCTS && args->structs.count <= SNAPMOD_MAX_COMPONENTS)
+		args->structs.count %= 1 << 14;
 	if (!below(state, 16))
 		cmd ^= (unsigned long)awkward(state) & ~(_IOC_TYPEMASK << _IOC_TYPESHIFT);
 

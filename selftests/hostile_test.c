@@ -125,7 +125,9 @@ static int run_beside_a_scribbler(uint32_t flavour)
 		must_work(err == -ETIMEDOUT ? 0 : err);
 		spoiled += err || runner_judge(&own, own.stride);
 		runner_step(&own);
-		/* This has the kernel replay a log of junk. */
+		if (flavour & LAP_STRUCTS)
+			runner_add_to_total(&own);
+		/* This has the kernel replay a log of junk, or take over a row of it. */
 		call(snapmod_fd(object), SNAPMOD_IOC_CLAIM_ROW, &(struct snapmod_index_args){});
 	}
 	must_work(!writer || end_child(writer) ? 0 : -ECHILD);
@@ -133,7 +135,7 @@ static int run_beside_a_scribbler(uint32_t flavour)
 	return spoiled;
 }
 
-/* Records have no writable page, as words_test shows. */
+/* Plain records have no writable page, as words_test shows. */
 TEST_F_TIMEOUT(hostile, random_bytes_in_every_page_of_registers, PATIENCE)
 {
 	EXPECT_GT(run_beside_a_scribbler(SNAPMOD_KIND_REGISTER), 0);
@@ -142,6 +144,76 @@ TEST_F_TIMEOUT(hostile, random_bytes_in_every_page_of_registers, PATIENCE)
 TEST_F_TIMEOUT(hostile, random_bytes_in_every_page_of_counters, PATIENCE)
 {
 	EXPECT_GT(run_beside_a_scribbler(SNAPMOD_KIND_COUNTER), 0);
+}
+
+TEST_F_TIMEOUT(hostile, random_bytes_in_every_page_of_structs, PATIENCE)
+{
+	EXPECT_GT(run_beside_a_scribbler(LAP_STRUCTS | SNAPMOD_KIND_RECORD), 0);
+}
+
+static void *map_to_write(int region)
+{
+	return map_region(object, region, PROT_READ | PROT_WRITE);
+}
+
+/*
+ * Every cell and every row gets @ticket. Each way in must then work, whatever it finds. In the
+ * kernel, a buffer just past the end would lie on top of the first row.
+ */
+static bool survives_a_ticket(uint64_t ticket, struct snapmod_cell *cells,
+			      struct snapmod_struct_row *rows, size_t row_count)
+{
+	uint64_t got[SNAPMOD_MAX_WORDS], value[SNAPMOD_MAX_WORDS];
+	struct snapmod_words_args set = { 0, 0, (uintptr_t)value, SNAPMOD_MAX_WORDS };
+	struct snapmod_replace_args replace = {
+		1, 0, (uintptr_t)got, (uintptr_t)value, sizeof(got)
+	};
+	int fd = snapmod_fd(object);
+
+	memset(value, 0xff, sizeof(value));
+	for (size_t i = 0; i < row_count; i++)
+		rows[i] = (struct snapmod_struct_row){ ticket, ticket, ticket };
+	for (int i = 0; i < 4; i++)
+		cells[i].value = ticket;
+	return call(fd, SNAPMOD_IOC_CLAIM_ROW, &(struct snapmod_index_args){}) >= 0 &&
+	       !scan_by_ioctl(object, 1, SNAPMOD_SCAN_CONTENDED, got) &&
+	       !call(fd, SNAPMOD_IOC_REPLACE, &replace) && !call(fd, SNAPMOD_IOC_SET_WORDS, &set) &&
+	       !snapmod_scan_range_words(object, 2, 1, got, SNAPMOD_MAX_WORDS) &&
+	       !snapmod_load(object, 2, got, sizeof(got)) &&
+	       !snapmod_replace(object, 2, got, value, sizeof(value)) &&
+	       !snapmod_store(object, 3, value, sizeof(value)) && !*rows->reserved;
+}
+
+TEST_F_TIMEOUT(hostile, no_ticket_leads_out_of_the_buffers, PATIENCE)
+{
+	struct snapmod_struct_row *rows;
+	struct snapmod_cell *cells;
+	size_t row_count;
+
+	object = must(snapmod_structs(NULL, SNAPMOD_MAX_STRUCT_SIZE, 4, 0));
+	cells = must(map_to_write(SNAPMOD_REGION_CELLS));
+	rows = must(map_to_write(SNAPMOD_REGION_STRUCT_ROWS));
+	row_count = info_of(object).regions[SNAPMOD_REGION_STRUCT_ROWS].size / sizeof(*rows);
+	EXPECT_EQ(MAP_FAILED, map_to_write(SNAPMOD_REGION_MARKS));
+	for (uint64_t ticket = 0; ticket < row_count + 16; ticket++)
+		ASSERT_TRUE(survives_a_ticket(ticket, cells, rows, row_count));
+	for (uint64_t ticket = UINT64_MAX; ticket; ticket /= 2)
+		ASSERT_TRUE(survives_a_ticket(ticket, cells, rows, row_count));
+}
+
+TEST_F(hostile, a_reader_of_structs_can_write_no_region)
+{
+	struct snapmod *writer = must(snapmod_structs("selftest-hostile", 8, 1, 0));
+
+	object = must(snapmod_open("selftest-hostile", O_RDONLY));
+	ASSERT_EQ(0, snapmod_remove("selftest-hostile"));
+	for (int region = 0; region <= SNAPMOD_REGION_STRUCT_ROWS; region++) {
+		EXPECT_EQ(MAP_FAILED, map_to_write(region));
+		EXPECT_NE(0, mprotect(must(map_region(object, region, PROT_READ)), 1, PROT_WRITE));
+	}
+	EXPECT_EQ(-EBADF, call(snapmod_fd(object), SNAPMOD_IOC_CLAIM_ROW,
+			       &(struct snapmod_index_args){}));
+	snapmod_close(writer);
 }
 
 TEST_F_TIMEOUT(hostile, and_of_the_one_row_of_epochs, PATIENCE)

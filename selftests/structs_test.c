@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* Tables of structs: their calls, and races among them. */
+/* Tables of structs: their calls, races among them, and writers that are killed. */
+#include <linux/seccomp.h>
 #include <sys/stat.h>
 
 #include "common.h"
 
 #define NAME	"selftest-structs"
-#define COUNT	3
 #define NOBODY	65534
 #define RACERS	4
+#define COUNT	(1 + RACERS)
 #define MOST	SNAPMOD_MAX_STRUCT_SIZE
 
 /* Each racer counts in its own field, and in the total. */
@@ -20,6 +21,7 @@ static struct snapmod *table;
 static struct race {
 	uint32_t arrived, overlaps, inside, stop;
 	uint64_t done[RACERS], losses[RACERS];
+	uint32_t rows[RACERS];
 } *race;
 
 typedef int replace_fn(struct snapmod *s, uint32_t index, void *expected, const void *value,
@@ -333,6 +335,233 @@ TEST_F_TIMEOUT(structs, racing_replaces_lose_no_change, PATIENCE)
 	ASSERT_EQ(0, snapmod_load(table, 0, &tally, sizeof(tally)));
 	EXPECT_EQ(0, memcmp(race->done, tally.of, sizeof(tally.of)));
 	EXPECT_TRUE(is_unmarked(table));
+}
+
+/* The rest reads the mapping by the layout in the manual, and not by the library's code. */
+#define ROWS	SNAPMOD_DEFAULT_STRUCT_ROWS
+
+static const struct snapmod_struct_row *rows;
+static const struct snapmod_cell *cells;
+static const struct buffer {
+	struct tally tally;
+	uint64_t stamp;
+} __attribute__((__aligned__(SNAPMOD_BUFFER_ALIGN))) *buffers;
+
+static void map_table(void)
+{
+	rows = must(map_region(table, SNAPMOD_REGION_STRUCT_ROWS, PROT_READ));
+	buffers = must(map_region(table, SNAPMOD_REGION_BUFFERS, PROT_READ));
+	cells = cells_of(table);
+}
+
+static const struct buffer *buffer_of(uint64_t ticket)
+{
+	return &buffers[ticket % SNAPMOD_TICKET_STEP];
+}
+
+/* Takes every row over. Then each buffer must be in one cell, or be one row's spare. */
+static bool has_every_buffer(void)
+{
+	size_t most = info_of(table).regions[SNAPMOD_REGION_STRUCT_ROWS].size / sizeof(*rows);
+	struct snapmod_claim_args claim = {};
+	size_t count = COUNT;
+	bool *held;
+
+	while (call(snapmod_fd(table), SNAPMOD_IOC_CLAIM_KEYED_ROW, &claim) >= 0)
+		claim.key++;
+	while (count - COUNT < most && rows[count - COUNT].spare)
+		count++;
+	held = must(calloc(count, sizeof(*held)));
+	for (size_t i = 0; i < count; i++) {
+		uint64_t ticket = i < COUNT ? cells[i].value : rows[i - COUNT].spare;
+		size_t number = buffer_of(ticket) - buffers;
+
+		if (number >= count || held[number] || buffers[number].stamp != ticket)
+			return false;
+		held[number] = true;
+	}
+	return count > COUNT + ROWS;
+}
+
+TEST_F(structs, a_store_swaps_the_spare_in_and_stamps_the_displaced)
+{
+	struct tally tally = { .total = 7 };
+
+	map_table();
+	EXPECT_EQ(SNAPMOD_LAYOUT_V5, info_of(table).layout);
+	ASSERT_EQ(0, snapmod_store(table, 2, &tally, sizeof(tally)));
+	EXPECT_EQ(COUNT, cells[2].value);
+	EXPECT_EQ(SNAPMOD_TAG_STEP + SNAPMOD_TAG_SET, cells[2].tag);
+	EXPECT_EQ(7, buffers[COUNT].tally.total);
+	EXPECT_EQ(2, rows[0].index);
+	EXPECT_EQ(2, rows[0].intent);
+	EXPECT_EQ(2 + SNAPMOD_TICKET_STEP, rows[0].spare);
+	EXPECT_TRUE(has_every_buffer());
+}
+
+TEST_F(structs, a_thread_with_no_row_goes_by_ioctl)
+{
+	map_table();
+	ASSERT_TRUE(has_every_buffer());
+	EXPECT_TRUE(holds_its_bytes(table, sizeof(struct tally), snapmod_replace));
+	EXPECT_TRUE(has_every_buffer());
+	for (int row = 0; row < ROWS; row++)
+		EXPECT_EQ(COUNT + row, rows[row].spare);
+}
+
+TEST_F(structs, the_largest_takes_under_256_kb_on_4_cpus)
+{
+	struct snapmod *s = must(snapmod_structs(NULL, MOST, 1, 0));
+	char bytes[MOST] = {};
+
+	if (ON_LOCAL || sysconf(_SC_NPROCESSORS_CONF) > 4)
+		SKIP(return, "needs a kernel with at most 4 possible CPUs");
+	EXPECT_EQ(0, snapmod_store(s, 0, bytes, MOST));
+	printf("# %llu bytes on %ld CPUs\n", info_of(s).memory, sysconf(_SC_NPROCESSORS_CONF));
+	fflush(stdout);
+	EXPECT_LT(info_of(s).memory, 256000);
+}
+
+static char *closed_page;
+
+static void store_in_a_handler(int signal)
+{
+	struct tally tally = { { 9 }, 9 };
+
+	must_work(snapmod_store(table, 1, &tally, sizeof(tally)));
+	mprotect(closed_page, 1, PROT_READ);
+}
+
+/* The store faults when it has filled a part of its spare. */
+TEST_F(structs, a_signal_handler_keeps_out_of_the_spare)
+{
+	struct tally got, *value;
+
+	map_table();
+	closed_page = shared_memory(2 * getpagesize()) + getpagesize();
+	value = (void *)closed_page - sizeof(*value->of);
+	*value = (struct tally){ { 1, 2, 3, 4 }, 10 };
+	ASSERT_EQ(0, snapmod_store(table, 2, value, sizeof(*value)));
+	signal(SIGSEGV, store_in_a_handler);
+	mprotect(closed_page, 1, PROT_NONE);
+
+	EXPECT_EQ(0, snapmod_store(table, 0, value, sizeof(*value)));
+	EXPECT_EQ(0, snapmod_load(table, 0, &got, sizeof(got)) || memcmp(&got, value, sizeof(got)));
+	EXPECT_EQ(0, snapmod_load(table, 1, &got, sizeof(got)));
+	EXPECT_EQ(9, got.total);
+	EXPECT_TRUE(has_every_buffer());
+}
+
+/* A struct of its own is for its first store, its loads and its scans, so none asks for help. */
+static void work_confined(long racer)
+{
+	struct tally tally = {}, own;
+	bool bad = snapmod_store(table, 1 + racer, &tally, sizeof(tally)) ||
+		   prctl(PR_SET_SECCOMP, SECCOMP_MODE_STRICT);
+
+	while (!bad && !all_have_lost(10)) {
+		count(table, snapmod_replace, racer, &tally);
+		bad = snapmod_store(table, 1 + racer, &tally, sizeof(tally)) ||
+		      snapmod_set_words(table, 1 + racer, tally.of, RACERS + 1) ||
+		      snapmod_scan_range_words(table, 1 + racer, 1, own.of, RACERS + 1) ||
+		      snapmod_load(table, 1 + racer, &own, sizeof(own)) || own.total != tally.total;
+	}
+	syscall(SYS_exit, bad);
+}
+
+TEST_F_TIMEOUT(structs, after_a_first_store_racers_make_no_system_call, PATIENCE)
+{
+	if (ON_LOCAL)
+		SKIP(return, "needs processes that share a table");
+	EXPECT_EQ(SNAPMOD_MAPPED_SCANS | SNAPMOD_MAPPED_UPDATES, snapmod_mapped(table));
+	EXPECT_EQ(SNAPMOD_MAPPED_SCANS, snapmod_mapped(must(snapmod_open(NAME, O_RDONLY))));
+	for (int i = 0; i < RACERS; i++)
+		spawn(work_confined, i);
+	for (int i = 0; i < RACERS; i++) {
+		int status = -1;
+
+		wait(&status);
+		ASSERT_EQ(0, status);
+	}
+}
+
+#define KILLS 1500
+
+/* The last racer of this number may have been killed between a change and its note of that. */
+static void settle_count(long racer, const struct tally *tally)
+{
+	must_work(adds_up(tally) && tally->of[racer] - race->done[racer] <= 1 ? 0 : -EILSEQ);
+	race->done[racer] = tally->of[racer];
+}
+
+/* A timer does the killing, since that finds it running. */
+static void count_until_killed(long racer)
+{
+	struct sigevent event = { .sigev_notify = SIGEV_SIGNAL, .sigev_signo = SIGKILL };
+	struct itimerspec life = { .it_value.tv_nsec = 500000 + random() % 500000 };
+	struct tally tally;
+	timer_t timer;
+	int row = 0;
+
+	must_work(snapmod_load(table, 0, &tally, sizeof(tally)));
+	settle_count(racer, &tally);
+	must_work(snapmod_store(table, 1 + racer, &tally, sizeof(tally)));
+	while (row < ROWS && load(rows[row].index) != 1 + racer)
+		row++;
+	must_work(row < ROWS ? 0 : -ENOSPC);
+	race->rows[racer] = row;
+	count(table, snapmod_replace, racer, &tally);
+	bump(race->done[racer], 1);
+
+	must_work(outcome(timer_create(CLOCK_MONOTONIC, &event, &timer)));
+	must_work(outcome(timer_settime(timer, 0, &life, NULL)));
+	for (;;) {
+		count(table, snapmod_replace, racer, &tally);
+		must_work(tally.of[racer] == bump(race->done[racer], 1) + 1 ? 0 : -EILSEQ);
+	}
+}
+
+/* Whether a dead racer's spare had gone into the cell. */
+static bool died_with_no_spare(int racer)
+{
+	uint64_t spare = load(rows[race->rows[racer]].spare);
+
+	return load(cells[0].value) == spare || load(buffer_of(spare)->stamp) != spare;
+}
+
+TEST_F_TIMEOUT(structs, killed_writers_tear_nothing_and_lose_no_change_and_no_buffer, PATIENCE)
+{
+	int kills = 0, in_a_swap = 0, alive = RACERS;
+	pid_t racers[RACERS];
+	struct tally tally;
+
+	if (ON_LOCAL)
+		SKIP(return, "needs processes that share a table");
+	seed_random();
+	map_table();
+	for (int i = 0; i < RACERS; i++)
+		racers[i] = spawn(count_until_killed, i);
+	while (alive) {
+		int status = -1, racer = 0;
+		pid_t dead = wait(&status);
+
+		ASSERT_EQ(SIGKILL, status);
+		while (racers[racer] != dead)
+			racer++;
+		in_a_swap += died_with_no_spare(racer);
+		ASSERT_EQ(0, snapmod_load(table, 0, &tally, sizeof(tally)));
+		settle_count(racer, &tally);
+		srandom(random());
+		if (++kills < KILLS || in_a_swap < 20 || !all_have_lost(1))
+			racers[racer] = spawn(count_until_killed, racer);
+		else
+			alive--;
+	}
+	printf("# %d kills, %d of them in a swap; %llu changes\n", kills, in_a_swap,
+	       (__u64)tally.total);
+	fflush(stdout);
+	EXPECT_EQ(0, memcmp(race->done, tally.of, sizeof(tally.of)));
+	EXPECT_TRUE(has_every_buffer());
 }
 
 int main(int argc, char **argv)

@@ -35,8 +35,8 @@ static inline void torture_module_start(struct torture_module *module, uint32_t 
 	struct snapmod_config config = lap_config(flavour);
 
 	config.max_scanners = TORTURE_SCANNERS;
-	/* Fewer than the processes, so that some add by ioctl. */
-	config.max_rows = config.kind == SNAPMOD_KIND_COUNTER ? 4 : 0;
+	/* Fewer than the processes, so that some update by ioctl. */
+	config.max_rows = config.kind == SNAPMOD_KIND_COUNTER || config.struct_size ? 4 : 0;
 	module->object = must(snapmod_create(TORTURE_NAME, &config, 0600));
 	must_work(load_module("snapmod_torture"));
 	must_work(snapmod_remove(TORTURE_NAME));

@@ -14,7 +14,7 @@
 #define WRITERS		3
 #define SCANNERS	2
 #define WORKERS		(WRITERS + SCANNERS)
-#define FLAVOURS	6
+#define FLAVOURS	7
 #define LEAST_SIGNALS	800
 
 enum event {
@@ -263,6 +263,7 @@ FIXTURE(torture) {};
 FIXTURE_VARIANT(torture) { uint32_t flavour; };
 FIXTURE_VARIANT_ADD(torture, registers) { SNAPMOD_KIND_REGISTER };
 FIXTURE_VARIANT_ADD(torture, records) { SNAPMOD_KIND_RECORD };
+FIXTURE_VARIANT_ADD(torture, structs) { LAP_STRUCTS | SNAPMOD_KIND_RECORD };
 FIXTURE_VARIANT_ADD(torture, counters) { SNAPMOD_KIND_COUNTER };
 FIXTURE_VARIANT_ADD(torture, epochs_registers) { LAP_EPOCHS | SNAPMOD_KIND_REGISTER };
 FIXTURE_VARIANT_ADD(torture, epochs_records) { LAP_EPOCHS | SNAPMOD_KIND_RECORD };

@@ -201,7 +201,8 @@ static int check_limits(const struct snapmod_table *table, const struct snapmod_
 	if (exceeds(config->max_scan * snapmod_view_words(config), limits->scan_words,
 		    SNAPMOD_KERNEL_DEFAULT_SCAN) ||
 	    exceeds(config->max_scanners, limits->scanners, SNAPMOD_KERNEL_DEFAULT_SCANNERS) ||
-	    exceeds(config->max_rows, limits->rows, SNAPMOD_KERNEL_DEFAULT_ROWS))
+	    (snapmod_is_counter(config) &&
+	     exceeds(config->max_rows, limits->rows, SNAPMOD_KERNEL_DEFAULT_ROWS)))
 		return -E2BIG;
 	/* Attaching allocates a row for each lane. */
 	if (snapmod_is_counter(config) &&

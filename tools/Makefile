@@ -21,7 +21,7 @@ shared = $(patsubst %.c,$(O)/shared/%.o,$(1))
 # On x86, TLS descriptors let a program reach them with no register saved. glibc before 2.40 may
 # overwrite vector registers when a plugin resolves one, so these files use none.
 DESCRIPTORS := -mtls-dialect=gnu2 -mgeneral-regs-only
-$(call static,$(patsubst %,tools/lib/%.c,epochs_update helping_update thread)): TLS := \
+$(call static,$(patsubst %,tools/lib/%.c,epochs_update helping_update structs thread)): TLS := \
 	$(shell $(CC) $(DESCRIPTORS) -E -x c /dev/null >/dev/null 2>&1 && echo $(DESCRIPTORS))
 
 $(O)/static/%.o: $(ROOT)/%.c $(HEADERS)

@@ -1,25 +1,35 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* A first program: update two components, and read both at one instant. */
-#include <inttypes.h>
+/* A first program: store a struct, change one of its fields, and read it whole. */
+#include <errno.h>
 #include <stdio.h>
 
 #include <snapmod.h>
 
+struct quote {
+	long price, trades;
+};
+
 int main(void)
 {
-	struct snapmod_config config = { .components = 1000 };
-	struct snapmod *s = snapmod_create(NULL, &config, 0);
-	uint32_t wanted[] = { 7, 512 };
-	uint64_t view[2];
+	struct snapmod *s = snapmod_structs(NULL, sizeof(struct quote), 1000, 0);
+	struct quote seen = { 4200, 0 }, next;
+	int err;
 
 	if (!s) {
-		perror("snapmod_create");
+		perror("snapmod_structs");
 		return 1;
 	}
-	if (snapmod_set(s, 7, 4200) || snapmod_add(s, 512, 1, NULL) ||
-	    snapmod_scan(s, wanted, 2, view))
+	if (snapmod_store(s, 7, &seen, sizeof(seen)))
 		return 1;
-	printf("%" PRIu64 " %" PRIu64 "\n", view[0], view[1]);
+	/* If another writer gets in first, the replace puts what that one left in seen. */
+	do {
+		next = seen;
+		next.trades++;
+		err = snapmod_replace(s, 7, &seen, &next, sizeof(next));
+	} while (err == -EAGAIN);
+	if (err || snapmod_load(s, 7, &seen, sizeof(seen)))
+		return 1;
+	printf("%ld %ld\n", seen.price, seen.trades);
 	snapmod_close(s);
 	return 0;
 }

@@ -20,8 +20,8 @@ objects = $(patsubst %.c,$(O)/objects/%.o,$(addprefix selftests/model/,$(1)) $(2
 all: $(O)/explore $(O)/chosen $(O)/check $(O)/litmus $(O)/endurance
 
 $(O)/explore: $(call objects,explore.c trial.c subjects.c classic_subjects.c programs.c \
-	epochs_subjects.c epochs_programs.c roster_subject.c scheduler.c fiber.c memory.c checker.c \
-	history.c,$(MODELLED))
+	epochs_subjects.c epochs_programs.c roster_subject.c struct_subject.c scheduler.c fiber.c \
+	memory.c checker.c history.c,$(MODELLED))
 $(O)/explore: LDFLAGS += $(call wrap,mmap munmap madvise libsnapmod_ioctl libsnapmod_epochs_rescan)
 $(O)/chosen: $(call objects,chosen.c memory.c,$(filter-out %/engines/helping_scan.c,$(MODELLED)))
 $(O)/chosen: LDFLAGS += $(call wrap,mmap munmap madvise)

@@ -57,11 +57,16 @@ static bool apply(const struct operation *op, int words, uint64_t *state)
 		}
 		return true;
 	}
-	if (op->call == CMPXCHG)
-		*component = old == arguments[1] ? arguments[2] : old;
-	else
-		for (int i = 0; i < words; i++)
-			component[i] = arguments[1 + i] + (op->call == ADD ? component[i] : 0);
+	/* A struct's first word stands for all of it in the comparison. */
+	if (op->call == CMPXCHG) {
+		if (memcmp(component, results, op->results.count * sizeof(*results)))
+			return false;
+		if (old == arguments[1])
+			memcpy(component, &arguments[2], words * sizeof(*component));
+		return true;
+	}
+	for (int i = 0; i < words; i++)
+		component[i] = arguments[1 + i] + (op->call == ADD ? component[i] : 0);
 	return !op->results.count || results[0] == old;
 }
 

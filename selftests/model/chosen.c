@@ -7,6 +7,7 @@
 
 #include <snapmod/core/ioctl_args.h>
 #include <snapmod/core/object.h>
+#include <snapmod/core/structs.h>
 #include <snapmod/engines/epochs.h>
 
 #include "machine.h"
@@ -110,11 +111,9 @@ static void tear_down(void)
 	expect(!snapmod_memory_used());
 }
 
-static void set_up_unshared(u32 size, u32 max_scan, u32 scanners)
+static void set_up_as(struct snapmod_config config)
 {
-	struct snapmod_shape shape = {
-		.config = { .components = size, .max_scan = max_scan, .max_scanners = scanners },
-	};
+	struct snapmod_shape shape = { .config = config };
 
 	if (object)
 		tear_down();
@@ -123,10 +122,19 @@ static void set_up_unshared(u32 size, u32 max_scan, u32 scanners)
 	if (IS_ERR(object))
 		abort();
 	h = snapmod_helping_of(object->table);
-	components = size;
+	components = config.components;
 	cell_loads = 0;
 	written = 0;
 	interruption = NULL;
+}
+
+static void set_up_unshared(u32 size, u32 max_scan, u32 scanners)
+{
+	struct snapmod_config config = {
+		.components = size, .max_scan = max_scan, .max_scanners = scanners,
+	};
+
+	set_up_as(config);
 }
 
 static void set_up(u32 size, u32 scanners)
@@ -279,6 +287,34 @@ static void a_writer_that_never_helps_holds_nobody(void)
 	expect(last.max_rounds == ATOMIC_ROUNDS + 4);
 	expect(h->table.ops->add(&h->table, 0, &(u64){ 1 }, SNAPMOD_ATOMIC) == -ETIMEDOUT);
 	expect(!cells[0].value);
+}
+
+/* A replace loads the cell twice in a try, and three times in the round that follows. */
+static void scribble_in_a_try(void)
+{
+	if (cell_loads % 5 == 2)
+		scribble();
+}
+
+static void nor_does_one_hold_a_writer_of_structs(void)
+{
+	u64 expected = 0, value = 1, room;
+
+	set_up_as((struct snapmod_config){ SNAPMOD_KIND_RECORD, 1, .struct_size = sizeof(value) });
+	expect(!snapmod_object_admit_kernel(object));
+	interruption = scribble_in_a_try;
+	expect(snapmod_do_replace(&h->table, 0, &expected, &value, 8, NULL) == -ETIMEDOUT);
+	expect(snapmod_do_replace(&h->table, 0, &expected, &value, 8, &room) == -ETIMEDOUT);
+	expect(cell_loads == 2 * 5 * SNAPMOD_PAUSED_TRIES);
+
+	cell_loads = 0;
+	interruption = scribble;
+	expect(h->table.ops->store(&h->table, 0, &value, 8, SNAPMOD_ATOMIC) == -ETIMEDOUT);
+	expect(cell_loads == 2 * SNAPMOD_PAUSED_TRIES);
+	expect(snapmod_do_load(&h->table, 0, &value, 8) == -ETIMEDOUT);
+	expect(snapmod_do_replace(&h->table, 0, &expected, &value, 8, NULL) == -ETIMEDOUT);
+	expect(!expected && !cells[0].value);
+	expect(h->lane_rows[0].spare == 1 + SNAPMOD_DEFAULT_STRUCT_ROWS);
 }
 
 static void scan_too(void)
@@ -513,6 +549,7 @@ static const struct {
 	TEST(a_set_that_loses_to_adds_is_not_dropped),
 	TEST(a_set_among_sets_tries_twice_at_most),
 	TEST(a_writer_that_never_helps_holds_nobody),
+	TEST(nor_does_one_hold_a_writer_of_structs),
 	TEST(one_scanner_too_many_is_refused),
 	TEST(the_most_scanners_are_all_served),
 	TEST(one_helper_too_many_still_updates),

@@ -16,7 +16,7 @@ static const char * const event_names[EVENTS] = {
 	"refused", "saved copies read", "logs read at a cut", "logs read in a round", "void cuts",
 	"refused a slot", "cuts collected again", "found the reserve taken", "undone at a close",
 	"undone by an heir", "late rows", "late pages", "checked at an old position",
-	"read ahead of their stores",
+	"read ahead of their stores", "buffers got back by an heir",
 };
 
 static char **command;
@@ -185,6 +185,7 @@ int main(int argc, char **argv)
 	const struct subject *subject = find_subject(engine_subjects, argv[1]) ?:
 					find_subject(epochs_subjects, argv[1]) ?:
 					find_subject(roster_subjects, argv[1]) ?:
+					find_subject(struct_subjects, argv[1]) ?:
 					find_subject(classic_subjects, argv[1]);
 	struct totals sum = {};
 	bool weak;

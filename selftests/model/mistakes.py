@@ -64,7 +64,7 @@ MISTAKES = [
     variant("an add with a full barrier", ROW, "added = 0;", "added = 0; smp_mb();",
             "counter strong one_writer", "a locked instruction"),
     variant("a signal handler in its thread's row", "tools/lib/thread.h",
-            "self->adding || ", "", "counter strong signal_handler", TORN),
+            "!self->adding && ", "", "counter strong signal_handler", TORN),
     variant("a prepared scan that trusts one pass", "tools/lib/prepared.c", "\t\t\tcontinue;", ";",
             "register strong prepared", TORN),
     variant("an old view kept with new tags", "tools/lib/prepared.c", "\tp->kept = 0;", "",

@@ -2,6 +2,10 @@
 /* Each subject runs the programs whose calls it takes. */
 #include "subjects.h"
 
+#define STRUCT		.only = "struct"
+/* The first is killed after its CAS, the second displaces its buffer, and the third is its heir. */
+#define BEQUEST		{ "L s1", "L s0 s1 s0 h1", "L s0 h1" }
+
 const struct program programs[] = {
 	{ "one_writer", 3, { "L u0 u1 u0", "I r01 r10" } },
 	{ "quick_rounds", 3, { "K u0 u1 u0 u1", "L q01" } },
@@ -71,6 +75,25 @@ const struct program programs[] = {
 	{ "late_helper_of_a_list", 1, { "K t0 t0 t0 t0 t0 t0", "K t0 t0 t0 t0 t0 t0", "K n n" },
 	  .script = "| 0s2 1s2 2s1" },
 	{ "store_then_list", 2, { "L t0 l", "L w n" } },
+
+	/* On structs, which have two user rows. */
+	{ "loads", 3, { "L s0 s0 s0", "L h0 h0" }, STRUCT },
+	{ "scans_of_structs", 2, { "L s0 s1 s0", "K s1 c0 h1", "L q01 r10" }, STRUCT },
+	{ "replaces", 3, { "L c0 c0 c0", "L c0 c0 h0" }, STRUCT },
+	{ "replace_among_stores", 3, { "L s0 z0 s0", "L c0 c0" }, STRUCT },
+	{ "replaces_in_kernel", 2, { "K c0 c0", "I c0 c0", "L s0 z0 s0" }, STRUCT },
+	{ "interrupted_store", 2, { "L s0 c0 h0", "L! c0 s0", "K s0 c0", "K! c0" }, STRUCT },
+	{ "heirs", 2, { "L s0 s0", "L s0 c1", "L c0 s0", "L s0 h0" }, STRUCT },
+	{ "replaces_beat_a_store", 1, { "L s0 h0 Kh0", "L* c0" }, STRUCT },
+	{ "stores_beat_a_load", 1, { "L s0 h0 Kc0", "L* s0" }, STRUCT },
+	{ "store_then_replace", 2, { "L w c0 l", "L h0 l" }, STRUCT },
+	{ "killed_at_the_swap", 1, { "L s0", "L s0 s1 h0" }, STRUCT, .script = "0m 0! 1." },
+	{ "killed_heir", 1, { "L c0", "L s1" }, STRUCT, .script = "0m 0! 1x 1!" },
+	{ "heir_before_the_stamp", 1, BEQUEST, STRUCT, .script = "1. 0m 0! 1m 2. 1." },
+	{ "heir_before_the_next_swap", 1, BEQUEST, STRUCT, .script = "1. 0m 0! 1. 1x 2. 1." },
+	{ "heir_after_the_next_swap", 1, BEQUEST, STRUCT, .script = "1. 0m 0! 1.2 2." },
+	{ "swap_in_a_takeover", 1, BEQUEST, STRUCT, .script = "1. 0m 0! 2c 1m 2. 1." },
+	{ "stamp_in_a_takeover", 1, BEQUEST, STRUCT, .script = "1. 0m 0! 1m 2i 1.2 2." },
 
 	/* The schedules on which the papers go wrong as printed. algorithms.rst tells each. */
 	{ "stale_handshake", 1, { "L q0", "L u0 u0" }, .only = "afek-multi-writer",

@@ -19,6 +19,8 @@ enum event {
 	/* Of the epochs algorithm. */
 	SAVED_COPY, LOG_AT_CUT, LOG_IN_ROUND, VOID_CUT, NO_SLOT, SECOND_COLLECT, NO_RESERVE,
 	UNDONE_AT_CLOSE, UNDONE_BY_HEIR, LATE_ROW, LATE_PAGE, OLD_POSITION, SEEN_EARLY,
+	/* Of structs. */
+	INHERITED,
 	EVENTS
 };
 
@@ -71,6 +73,8 @@ struct subject {
 	const char *calls;
 	/* NULL for those of programs.c. Otherwise these, after those for any kind of epochs. */
 	const struct program *programs;
+	/* Of those in programs.c, it runs only the ones that name it. */
+	bool has_its_own_programs;
 	/* Make the call @op, and fill in its results. @letter is as in a program. */
 	int (*perform)(struct snapmod *s, enum route path, struct operation *op, char letter);
 	/* The most rounds of one scan or helper. */
@@ -87,6 +91,8 @@ struct subject {
 	/* Each returns what is wrong, or NULL: with a finished call; with no call in progress. */
 	const char *(*show)(const struct cost *cost, const struct facts *facts);
 	const char *(*untidy)(const struct snapmod_table *table);
+	/* May be NULL. As untidy(), but also after a run in which processes were stopped. */
+	const char *(*lost)(struct snapmod_table *table);
 	/* May be NULL. They change a new object before a run, and free what the run left. */
 	void (*prepare)(struct snapmod_table *table, const struct program *program);
 	void (*finish)(void);
@@ -115,6 +121,7 @@ struct subject {
  *	q01 r01		scan components 0 and 1; r asks for help at once
  *	p01		the same, prepared; a process prepares once, so it has one such list
  *	k0		read component 0, where there is no scan
+ *	h0		load struct 0. On structs, c0 expects what its process last knew of it.
  *	w l		store to, or load, a word outside the object
  *	m		a full barrier
  *	x		close its writer handle, and those of processes that are gone
@@ -153,7 +160,7 @@ const char *slots_untidy(const struct snapmod_slots *slots);
 const char *engine_untidy(const struct snapmod_table *table);
 
 extern const struct subject engine_subjects[], epochs_subjects[], classic_subjects[];
-extern const struct subject roster_subjects[];
+extern const struct subject roster_subjects[], struct_subjects[];
 extern const struct program programs[];
 extern const struct program epochs_programs[], many_rows_programs[], one_row_programs[];
 

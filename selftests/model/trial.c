@@ -156,7 +156,7 @@ static void describe_observation(struct operation *op, u64 value)
 static void describe(struct operation *op, char letter, const char *digits)
 {
 	static const char * const letters[CALLS] = {
-		"szoweityd", "a", "c", "qrpklmxn", "f", "j", "v", "g", "b",
+		"szoweityd", "a", "c", "qrpklmxnh", "f", "j", "v", "g", "b",
 	};
 	u64 value = strchr("zyd", letter) ? 0 : letter == 'o' ? 1 : 1ULL << (op - operations);
 	u32 words = config.words;
@@ -189,7 +189,7 @@ static bool may_begin_early(const struct operation *op, char letter)
 {
 	if (op->call == CMPXCHG)
 		return op->results.at[0] != op->arguments.at[1];
-	return strchr("lpg", letter) || (subject->unfenced && op->call != SCAN);
+	return strchr("lpgh", letter) || (subject->unfenced && op->call != SCAN);
 }
 
 static enum route route_named(char letter)
@@ -300,6 +300,7 @@ bool trial_prepare(const struct subject *on, const struct program *what, bool we
 	};
 	if ((program->only &&
 	     strncmp(subject_name(subject), program->only, strlen(program->only))) ||
+	    (subject->has_its_own_programs && !program->only) ||
 	    (program->script && weak && is_classic()))
 		return false;
 	only_sets = *subject->calls == 's' && !*subject->config.algorithm;
@@ -472,8 +473,12 @@ static void put_off_end(struct operation *op)
 
 static const char *judge(struct outcome outcome, struct totals *totals)
 {
+	const char *lost = subject->lost ? subject->lost(table_of(object)) : NULL;
+
 	if (outcome.endless)
 		return "a call does not end";
+	if (lost)
+		return lost;
 	for (int i = 0; i < history.count; i++)
 		put_off_end(&operations[i]);
 	if (!history_correct(&history))

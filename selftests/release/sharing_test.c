@@ -396,6 +396,26 @@ static void shares_a_roster(const struct subject *subject)
 	require(count_mappings() == mappings);
 }
 
+/* A release that has no structs goes by ioctl, since it would follow a ticket with no bound. */
+static void shares_structs(const struct subject *subject)
+{
+	uint64_t value[2] = {}, got[2];
+	struct snapmod *watcher = FROM(today, structs)(NAME, sizeof(value), COMPONENTS, 0), *s;
+	int mappings = count_mappings();
+
+	s = FROM(opener, open)(NAME, O_RDWR);
+	require(watcher && s);
+	for (; *value < 10; ++*value) {
+		require(!FROM(today, store)(s, 1, value, sizeof(value)));
+		require(!FROM(released, scan_range_words)(s, 1, 1, got, 2) && *got == *value);
+		require(!FROM(released, set_words)(s, 0, value, 2));
+		require(!FROM(today, replace)(s, 0, got, value, sizeof(value)));
+		require(!FROM(today, load)(s, 0, got, sizeof(got)) && *got == *value);
+	}
+	FROM(caller, close)(s);
+	require(count_mappings() == mappings);
+}
+
 struct adder {
 	void *copy;
 	struct snapmod *s;
@@ -527,6 +547,7 @@ static void share_everything(void *first, void *second)
 	for (int i = 0; !FROM(today, algorithm_with)(i, SNAPMOD_ALL_ALGORITHMS, &algorithm); i++)
 		share_objects_of(&algorithm);
 	run(shares_a_roster, NULL, "default", "a roster");
+	run(shares_structs, NULL, "default", "structs");
 	if (!FROM(opener, declare))
 		return;
 	share_metric("a counter", SNAPMOD_COUNTER, "", "");

@@ -27,7 +27,7 @@ static int settle_limits(struct snapmod_config *config, bool by_kernel,
 	u32 most_scan = by_kernel ? SNAPMOD_KERNEL_MAX_SCAN : users_scan;
 	u32 words = config->words;
 
-	if (config->max_rows && !snapmod_is_counter(config))
+	if (config->max_rows && !snapmod_is_counter(config) && !config->struct_size)
 		return -EINVAL;
 	if (config->components > SNAPMOD_MAX_COMPONENTS ||
 	    config->components > SNAPMOD_MAX_OBJECT_WORDS / words ||
@@ -70,6 +70,8 @@ static int settle_structs(struct snapmod_config *config, u32 *words)
 	if (*words && *words != needed)
 		return -EINVAL;
 	*words = needed;
+	if (!config->max_rows)
+		config->max_rows = SNAPMOD_DEFAULT_STRUCT_ROWS;
 	if (!config->max_scanners)
 		config->max_scanners = SNAPMOD_KERNEL_DEFAULT_SCANNERS;
 	return 0;

@@ -8,8 +8,6 @@
 
 #include "structs.h"
 
-#define REPLACE_TRIES	(SNAPMOD_CAS_TRIES / (1 + SNAPMOD_PAUSES))
-
 /* With @compares, this gives -EAGAIN if @value was not what it found. */
 static int read_in_lane(struct snapmod_table *table, u32 index, void *value, size_t size,
 			bool compares)
@@ -52,7 +50,7 @@ int snapmod_do_replace(struct snapmod_table *table, u32 index, void *expected, c
 	unsigned int how = room ? SNAPMOD_SLEEPING : SNAPMOD_ATOMIC;
 	u32 tries;
 
-	for (tries = 0; tries < REPLACE_TRIES || !READ_ONCE(table->untrusted); tries++) {
+	for (tries = 0; tries < SNAPMOD_PAUSED_TRIES || !READ_ONCE(table->untrusted); tries++) {
 		int result = table->ops->try_replace(table, index, expected, value, size, how);
 
 		if (result)

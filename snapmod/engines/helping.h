@@ -8,17 +8,12 @@
 #include "owners.h"
 #include "slot.h"
 
-/* The buffer that a lane fills for its next set of a record. */
-struct snapmod_spare {
-	u64 buffer;
-} ____cacheline_aligned;
-
 struct snapmod_helping {
 	struct snapmod_table table;
 	struct snapmod_store store;
 	snapmod_round_fn *round;
 	struct snapmod_records records;
-	struct snapmod_spare *spares;
+	struct snapmod_struct_row *lane_rows;	/* of records */
 	bool has_kernel_callers;
 	struct snapmod_slots slots;
 
@@ -33,7 +28,12 @@ static inline struct snapmod_helping *snapmod_helping_of(struct snapmod_table *t
 }
 
 /* helping_update.c, by kind. */
-extern const struct snapmod_ops snapmod_helping_ops[];
+extern const struct snapmod_ops snapmod_helping_ops[], snapmod_struct_ops;
+
+/* helping_structs.c */
+int snapmod_structs_init(struct snapmod_helping *h);
+void snapmod_structs_inherit(struct snapmod_helping *h, u32 number);
+int snapmod_structs_claim_row(struct snapmod_table *table, u64 key);
 
 /* helping_scan.c */
 int snapmod_helping_scan(struct snapmod_table *table, struct snapmod_selection sel, u64 *view,

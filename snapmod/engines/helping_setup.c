@@ -6,7 +6,8 @@
  *	records:	marks | cells | buffers
  *	counters:	marks | used rows | kernel rows | user rows
  *
- * User space can write only the cells of registers, and the user rows.
+ * User space can write only the cells of registers, and the user rows. helping_structs.c has
+ * the layout of structs.
  */
 #include "helping.h"
 #include "rows.h"
@@ -40,15 +41,15 @@ static int init_records(struct snapmod_helping *h)
 	place_cells(table);
 	snapmod_table_place(table, SNAPMOD_REGION_BUFFERS,
 			    sizeof(u64) * h->store.words * (components + snapmod_lanes()));
-	h->spares = snapmod_allocate(&table->account, snapmod_lanes() * sizeof(*h->spares));
-	if (!h->spares || snapmod_table_allocate_block(table))
+	h->lane_rows = snapmod_allocate(&table->account, snapmod_lanes() * sizeof(*h->lane_rows));
+	if (!h->lane_rows || snapmod_table_allocate_block(table))
 		return -ENOMEM;
 	cells = memory_of(h, SNAPMOD_REGION_CELLS);
 	h->records = (struct snapmod_records){ cells, memory_of(h, SNAPMOD_REGION_BUFFERS) };
 	for (i = 0; i < components; i++)
 		cells[i].value = i;
 	for (i = 0; i < snapmod_lanes(); i++)
-		h->spares[i].buffer = components + i;
+		h->lane_rows[i].spare = components + i;
 	return 0;
 }
 
@@ -76,6 +77,8 @@ static int init(struct snapmod_table *table)
 	snapmod_table_place(table, SNAPMOD_REGION_MARKS, snapmod_marks_bytes(config->components));
 	if (config->kind == SNAPMOD_KIND_REGISTER)
 		err = init_registers(h);
+	else if (config->struct_size)
+		err = snapmod_structs_init(h);
 	else if (config->kind == SNAPMOD_KIND_RECORD)
 		err = init_records(h);
 	else
@@ -96,7 +99,8 @@ static void destroy(struct snapmod_table *table)
 	snapmod_slots_destroy(&h->slots);
 	snapmod_owners_destroy(&h->owners);
 	snapmod_rows_destroy(table);
-	kvfree(h->spares);
+	if (!table->config.struct_size)
+		kvfree(h->lane_rows);
 	kvfree(table->block);
 }
 

@@ -100,7 +100,7 @@ static int record_store(struct snapmod_table *table, u32 index, const void *valu
 
 	if (unlikely(lane < 0))
 		return lane;
-	changed = snapmod_record_store(h->records, &h->spares[lane].buffer, index, value,
+	changed = snapmod_record_store(h->records, &h->lane_rows[lane], index, value,
 				       &table->untrusted, size);
 	return end_update(h, lane, index, changed, how);
 }
@@ -113,8 +113,7 @@ static int record_try_replace(struct snapmod_table *table, u32 index, const void
 
 	if (unlikely(lane < 0))
 		return lane;
-	changed = snapmod_record_try(h->records, &h->spares[lane].buffer, index, expected, value,
-				     size);
+	changed = snapmod_record_try(h->records, &h->lane_rows[lane], index, expected, value, size);
 	end_update(h, lane, index, changed, how);
 	return changed;
 }
@@ -198,6 +197,9 @@ static int claim_row(struct snapmod_table *table, u64 key)
 
 #define SCANS \
 	.scan = snapmod_helping_scan, .scan_in_lane = snapmod_helping_scan_in_lane, .help = help
+#define RECORDS \
+	.set = record_set, .set_words = record_set_words, .store = record_store, \
+	.try_replace = record_try_replace
 
 const struct snapmod_ops snapmod_helping_ops[] = {
 	[SNAPMOD_KIND_REGISTER] = {
@@ -209,10 +211,7 @@ const struct snapmod_ops snapmod_helping_ops[] = {
 		SCANS,
 	},
 	[SNAPMOD_KIND_RECORD] = {
-		.set = record_set,
-		.set_words = record_set_words,
-		.store = record_store,
-		.try_replace = record_try_replace,
+		RECORDS,
 		SCANS,
 	},
 	[SNAPMOD_KIND_COUNTER] = {
@@ -228,4 +227,10 @@ const struct snapmod_ops snapmod_helping_ops[] = {
 		.page = snapmod_row_page,
 		SCANS,
 	},
+};
+
+const struct snapmod_ops snapmod_struct_ops = {
+	RECORDS,
+	.claim_row = snapmod_structs_claim_row,
+	SCANS,
 };

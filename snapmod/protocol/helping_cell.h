@@ -33,6 +33,7 @@
 
 /* A record's writer pauses so often after a lost CAS. Each pause counts as a try. */
 #define SNAPMOD_PAUSES		16
+#define SNAPMOD_PAUSED_TRIES	(SNAPMOD_CAS_TRIES / (1 + SNAPMOD_PAUSES))
 
 /* The processor overlaps the cache misses of about so many cells without being told. */
 #define SNAPMOD_CELLS_IN_FLIGHT	64
@@ -51,6 +52,7 @@ struct snapmod_update {
 	u64 expected;	/* the value for a cmpxchg, or the token */
 	u64 old;	/* out: the value found */
 	const u64 *token;
+	struct snapmod_struct_row *row;	/* of a record's writer: see helping_struct.h */
 };
 
 /* Lets the winner go on with the lines that it has. */
@@ -60,6 +62,12 @@ static inline void snapmod_pause(void)
 
 	for (i = 0; i < SNAPMOD_PAUSES; i++)
 		cpu_relax();
+}
+
+static __always_inline void snapmod_intend(struct snapmod_struct_row *row, u64 displaced)
+{
+	/* Pairs with the acquire in is_intended(): the buffer of our last intent has its stamp. */
+	smp_store_release(&row->intent, displaced);
 }
 
 static __always_inline u64 snapmod_next_tag(u64 tag, bool is_set)
@@ -77,13 +85,13 @@ static __always_inline int snapmod_cell_update(struct snapmod_cell *cell,
 					       const bool *untrusted)
 {
 	bool is_set = update->op == SNAPMOD_OP_SET || update->op == SNAPMOD_OP_SET_HELD;
+	u32 lost, tries = update->row ? SNAPMOD_PAUSED_TRIES : SNAPMOD_CAS_TRIES;
 	struct snapmod_cell old, new;
 	u64 last_tag = 0;
-	u32 lost;
 
 	/* Or the load fetches the line to share it, and the CAS must fetch it again. */
 	prefetchw(cell);
-	for (lost = 0; lost < SNAPMOD_CAS_TRIES || !untrusted || !READ_ONCE(*untrusted); lost++) {
+	for (lost = 0; lost < tries || !untrusted || !READ_ONCE(*untrusted); lost++) {
 		/* Pairs with the CAS below: the value and the token are no older than the tag. */
 		old.tag = smp_load_acquire(&cell->tag);
 		old.value = READ_ONCE(cell->value);
@@ -104,6 +112,8 @@ static __always_inline int snapmod_cell_update(struct snapmod_cell *cell,
 
 		new.value = update->value + (update->op == SNAPMOD_OP_ADD ? old.value : 0);
 		new.tag = snapmod_next_tag(old.tag, is_set);
+		if (update->row)
+			snapmod_intend(update->row, old.value);
 		/*
 		 * Fully ordered. Pairs with the barrier in snapmod_request_open():
 		 * a round on that request sees this change, or we see its mark.
@@ -114,6 +124,10 @@ static __always_inline int snapmod_cell_update(struct snapmod_cell *cell,
 		last_tag = old.tag;
 		/* Pairs with the winner's CAS: the next tag follows all our earlier stores. */
 		smp_mb();
+		if (update->row) {
+			snapmod_pause();
+			prefetchw(cell);
+		}
 	}
 	return -ETIMEDOUT;
 }

@@ -13,7 +13,8 @@
  * displaced. A reader may still be in that buffer when it is filled again, but the
  * cell's tag has changed by then, so its round is spoiled.
  *
- * Only the kernel writes these cells and buffers.
+ * Only the kernel writes the cells and buffers of plain records. Structs are records that
+ * user space writes too. Their cells hold tickets, which helping_struct.h explains.
  */
 #ifndef SNAPMOD_PROTOCOL_HELPING_RECORD_H
 #define SNAPMOD_PROTOCOL_HELPING_RECORD_H
@@ -23,12 +24,32 @@
 struct snapmod_records {
 	struct snapmod_cell *cells;
 	u64 *buffers;
+	bool has_tickets;
+	size_t bound;	/* with tickets: no buffer starts at this word, or later */
 };
 
-/* The buffer that a cell's value names. */
+/* From one struct's buffer to the next, in words. */
+static __always_inline u32 snapmod_stride(u32 words)
+{
+	return (words | (SNAPMOD_BUFFER_ALIGN / sizeof(u64) - 1)) + 1;
+}
+
+static __always_inline struct snapmod_records snapmod_structs_at(void *cells, void *buffers,
+								 size_t buffers_bytes, u32 words)
+{
+	size_t last = buffers_bytes / sizeof(u64) - snapmod_stride(words);
+
+	return (struct snapmod_records){ cells, buffers, true, last + 1 };
+}
+
+/* The buffer that a cell's value names. A ticket out of range gets the first. */
 static __always_inline u64 *snapmod_buffer(struct snapmod_records records, u64 name, u32 words)
 {
-	return &records.buffers[name * words];
+	size_t start = name % SNAPMOD_TICKET_STEP * snapmod_stride(words);
+
+	if (!records.has_tickets)
+		return &records.buffers[name * words];
+	return &records.buffers[array_index_nospec(start, records.bound)];
 }
 
 static __always_inline bool snapmod_record_round(struct snapmod_records records,

@@ -9,7 +9,8 @@
  * scanner knew.
  *
  * With the epochs algorithm there is a total for each step, and one batch adds to
- * them all, so they must be equal. Its registers and records may be busy.
+ * them all, so they must be equal. Its registers and records may be busy. So may
+ * the total of structs, which is added to by one try of a replace.
  */
 #ifndef SNAPMOD_TESTS_LAPS_H
 #define SNAPMOD_TESTS_LAPS_H
@@ -22,8 +23,9 @@
 /* A short scan reads each writer's component and the total, for each step. */
 #define LAP_LISTED	(LAP_WRITERS + 1)
 
-/* A flavour is a kind, with or without this. */
+/* A flavour is a kind, with or without one of these. */
 #define LAP_EPOCHS	0x100
+#define LAP_STRUCTS	0x400
 
 enum lap_result { LAP_GOOD, LAP_ERROR, LAP_TORN, LAP_STALE, LAP_BUSY, LAP_RESULTS };
 
@@ -40,11 +42,12 @@ struct runner {
 
 static inline struct snapmod_config lap_config(u32 flavour)
 {
-	u32 kind = flavour & ~LAP_EPOCHS;
+	u32 kind = flavour % LAP_EPOCHS;
 	struct snapmod_config config = {
 		.kind = kind,
 		.components = LAP_COMPONENTS,
 		.words = kind == SNAPMOD_KIND_REGISTER ? 1 : LAP_WORDS,
+		.struct_size = flavour & LAP_STRUCTS ? LAP_WORDS * sizeof(u64) : 0,
 	};
 
 	if (flavour & LAP_EPOCHS)
@@ -119,11 +122,28 @@ static inline enum lap_result runner_add_to_every_total(struct runner *runner)
 	return runner_outcome(runner, snapmod_batch(runner->object, changes, count));
 }
 
+static inline enum lap_result runner_replace_total(struct runner *runner)
+{
+	u64 old[LAP_WORDS], new[LAP_WORDS];
+	int err = snapmod_load(runner->object, LAP_TOTAL, old, sizeof(old));
+
+	if (err)
+		return LAP_ERROR;
+	new[0] = old[0] + 1;
+	new[1] = old[1] + 7;
+	err = snapmod_replace(runner->object, LAP_TOTAL, old, new, sizeof(new));
+	if (old[1] != 7 * old[0])
+		return LAP_TORN;
+	return err == -EAGAIN ? LAP_BUSY : runner_outcome(runner, err);
+}
+
 /* A record of the default algorithm takes no add, so there the writers only fight over it. */
 static inline enum lap_result runner_add_to_total(struct runner *runner)
 {
 	if (runner->flavour & LAP_EPOCHS)
 		return runner_add_to_every_total(runner);
+	if (runner->flavour & LAP_STRUCTS)
+		return runner_replace_total(runner);
 	return runner_update(runner, LAP_TOTAL, runner->kind == SNAPMOD_KIND_RECORD,
 			     runner->steps[runner->writer]);
 }

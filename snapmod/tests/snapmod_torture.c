@@ -195,6 +195,7 @@ static int start_all(void)
 		return err;
 	snapmod_info(object, &info);
 	flavour = info.config.kind | (info.layout == SNAPMOD_LAYOUT_V2 ? LAP_EPOCHS : 0);
+	flavour |= info.config.struct_size ? LAP_STRUCTS : 0;
 	for (i = 0; i < CONTEXTS; i++)
 		runner_init(&runners[i], object, flavour, i);
 	victim = kthread_run(run_victim, NULL, "snapmod_victim");

@@ -6,7 +6,7 @@ O ?= ../../build/bench
 PORT := -Iport
 include ../flags.mk ../local/local.mk
 
-LDLIBS += -pthread -lurcu-memb -lurcu-common
+LDLIBS += -pthread -latomic -lurcu-memb -lurcu-common
 HEADERS += $(wildcard *.h port/snapmod/*.h)
 objects = $(patsubst %.c,$(O)/objects/%.o,$(1))
 

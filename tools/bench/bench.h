@@ -23,6 +23,9 @@ extern const int64_t bounds[BOUNDS];
 struct list {
 	uint32_t count;
 	uint32_t indices[MOST_SCANNED];
+	/* The whole table, shuffled. Its length is a power of two. */
+	const uint32_t *order;
+	uint32_t order_length;
 };
 
 /* It holds one table at a time. A histogram's "update" observes, and its "scan" reads it. */
@@ -84,6 +87,9 @@ extern const struct implementation prometheus_cpp, prometheus_cpp_scrapes;
 /* seqcount.c */
 extern const struct implementation seqcount_counters, seqcount_records;
 extern const struct implementation seqcount_registers, seqcount_batches;
+
+/* structs.c */
+extern const struct implementation our_structs, seqlock_structs, libatomic_structs;
 
 /* peers.c */
 extern const struct implementation seqlock, rcu, rwlock, bare, atomics;

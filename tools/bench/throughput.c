@@ -38,6 +38,7 @@ static const struct field batches = { { &epochs_batches, &seqcount_batches } };
 static const struct field scrapes = { { &epochs_scrapes, &our_scrapes } };
 static const struct field exported_registers = { { &kernel_registers, &library_registers } };
 static const struct field metrics = { { &our_metric, &prometheus_cpp } };
+static const struct field structs = { { &our_structs, &seqlock_structs, &libatomic_structs } };
 static struct field classics = { { &ours_unprepared } };
 
 static const struct field histograms = {
@@ -82,6 +83,12 @@ static const struct workload {
 	{ "add2-alone", &counters, { 1, 0 }, REGISTERS, 1 },
 	{ "record4-alone", &records, { 1, 0 }, REGISTERS, 1 },
 	{ "record4-quiet", &records, { 0, 1 }, REGISTERS, 1 },
+	{ "struct-alone", &structs, { 1, 0 }, 1, 1 },
+	{ "struct-two", &structs, { 2, 0 }, 1, 1 },
+	{ "struct-quiet", &structs, { 0, 1 }, 1, 1 },
+	{ "structs-alone", &structs, { 1, 0 }, REGISTERS, 1 },
+	{ "structs-two", &structs, { 2, 0 }, REGISTERS, 1 },
+	{ "structs-quiet", &structs, { 0, 1 }, REGISTERS, 1 },
 	{ "batch2-alone", &batches, { 1, 0 }, REGISTERS, 16 },
 	{ "solo16-quiet", &solos, { 0, 1 }, REGISTERS, 16 },
 	{ "solo1024-quiet", &solos, { 0, 1 }, REGISTERS, 1024 },
@@ -244,6 +251,8 @@ static void choose_indices(void)
 	}
 	lap_length = workload->hot ? workload->scanned : workload->size;
 	list.count = workload->scanned;
+	list.order = orders[0];
+	list.order_length = workload->size;
 	for (uint32_t i = 0; i < list.count; i++)
 		list.indices[i] = workload->field == &histograms ? 0 :
 				  orders[0][i * (lap_length / list.count)];

@@ -2,7 +2,7 @@
 /*
  * Updates in layout 1, the default algorithm's mapping. The terms and the steps are in
  * snapmod/protocol: helping_cell.h for a register, helping_row.h for a counter, and
- * helping_marks.h for the gate and the marks. Only the kernel sets a record.
+ * helping_marks.h for the gate and the marks. Only the kernel sets a plain record.
  *
  *	register --> CAS on its cell ----+
  *	                                 +--> gate open, and marked? --> ioctl to help
@@ -11,16 +11,19 @@
 #include "way.h"
 
 /* The update stands whatever comes of this, so it has no error to report. */
-static slow_path int help(struct snapmod *s, u32 index)
+int libsnapmod_help(struct snapmod *s, u32 index)
 {
-	if (snapmod_marked(&s->store.marks, index))
+	struct snapmod_marks marks = snapmod_marks_at(s->mappings[SNAPMOD_REGION_MARKS].address,
+						      s->config.components);
+
+	if (snapmod_marked(&marks, index))
 		call_on_index(s, SNAPMOD_IOC_HELP, index);
 	return 0;
 }
 
 static __always_inline int help_if_marked(struct snapmod *s, const u32 *gate, u32 index)
 {
-	return unlikely(snapmod_gate_is_open(gate)) ? help(s, index) : 0;
+	return unlikely(snapmod_gate_is_open(gate)) ? libsnapmod_help(s, index) : 0;
 }
 
 /* Registers */

@@ -169,6 +169,18 @@ static void map_roster(struct snapmod *s, const struct snapmod_info *info)
 		libsnapmod_track_owners(s);
 }
 
+/* The buffers come last, so a handle that has them has all that it needs. */
+static void map_structs(struct snapmod *s, const struct snapmod_info *info)
+{
+	bool writable = info->flags & SNAPMOD_INFO_WRITABLE;
+
+	if (map_region(s, info, SNAPMOD_REGION_MARKS, false) &&
+	    map_region(s, info, SNAPMOD_REGION_CELLS, writable) &&
+	    map_region(s, info, SNAPMOD_REGION_STRUCT_ROWS, writable) &&
+	    map_region(s, info, SNAPMOD_REGION_BUFFERS, writable) && writable)
+		libsnapmod_track_owners(s);
+}
+
 void libsnapmod_map(struct snapmod *s, const struct snapmod_info *info)
 {
 	if (PORT_HAS_CAS128 && info->layout == SNAPMOD_LAYOUT_V1)
@@ -179,6 +191,8 @@ void libsnapmod_map(struct snapmod *s, const struct snapmod_info *info)
 		map_roster(s, info);
 	if (BITS_PER_LONG == 64 && info->layout == SNAPMOD_LAYOUT_V4)
 		map_region(s, info, SNAPMOD_REGION_MEMBERS, false);
+	if (PORT_HAS_CAS128 && info->layout == SNAPMOD_LAYOUT_V5)
+		map_structs(s, info);
 }
 
 /* In place of libsnapmod_map(), for a writer handle. No ioctl can stand in for this. */

@@ -52,6 +52,7 @@ internal void libsnapmod_map(struct snapmod *s, const struct snapmod_info *info)
 internal int libsnapmod_map_writer(struct snapmod *s, const struct snapmod_info *info);
 internal void libsnapmod_unmap(struct snapmod *s);
 internal void libsnapmod_stay_loaded(void);
+internal slow_path int libsnapmod_help(struct snapmod *s, u32 index);
 internal int libsnapmod_leave_seat(struct snapmod *s, u32 seat);
 
 /* Zeroed memory that a forked child finds zeroed again, or NULL and errno. munmap() frees it. */
@@ -93,6 +94,11 @@ static inline int call_for_array(struct snapmod *s, unsigned long cmd, void *arr
 static inline bool is_roster(const struct snapmod *s)
 {
 	return s->config.kind == SNAPMOD_KIND_ROSTER;
+}
+
+static inline bool has_mapped_structs(const struct snapmod *s)
+{
+	return s->config.struct_size && s->mappings[SNAPMOD_REGION_BUFFERS].address;
 }
 
 /* An active set's bitmap, or NULL. */

@@ -78,17 +78,6 @@ static slow_path int set_by_ioctl(struct snapmod *s, u32 seat, u64 value)
 	return libsnapmod_by_ioctl.set(s, seat, value);
 }
 
-/* The set stands whatever comes of this, so it has no error to report. */
-static slow_path int help(struct snapmod *s, u32 seat)
-{
-	struct snapmod_marks marks = snapmod_marks_at(s->mappings[SNAPMOD_REGION_MARKS].address,
-						      s->config.components);
-
-	if (snapmod_marked(&marks, seat))
-		call_on_index(s, SNAPMOD_IOC_HELP, seat);
-	return 0;
-}
-
 static int set(struct snapmod *s, u32 seat, u64 value)
 {
 	const u32 *gate = s->mappings[SNAPMOD_REGION_MARKS].address;
@@ -100,7 +89,7 @@ static int set(struct snapmod *s, u32 seat, u64 value)
 				      NULL);
 	if (unlikely(changed <= 0))
 		return changed;
-	return unlikely(snapmod_gate_is_open(gate)) ? help(s, seat) : 0;
+	return unlikely(snapmod_gate_is_open(gate)) ? libsnapmod_help(s, seat) : 0;
 }
 
 /* For a handle that has owners. */

@@ -29,6 +29,8 @@ static const struct updates *mapped_updates(const struct snapmod *s)
 		return libsnapmod_epochs_updates(s);
 	if (s->registers || s->counters || s->histograms)
 		return libsnapmod_helping_updates(s);
+	if (has_mapped_structs(s) && s->owners)
+		return &libsnapmod_struct_updates;
 	return is_roster(s) && s->owners ? &libsnapmod_seat_updates : &libsnapmod_by_ioctl;
 }
 
@@ -52,6 +54,8 @@ static scan_fn *choose_scan(const struct snapmod *s)
 {
 	if (s->scans_epochs)
 		return libsnapmod_epochs_scan(s);
+	if (has_mapped_structs(s))
+		return libsnapmod_struct_scan;
 	return s->store.marks.gate ? libsnapmod_helping_scan(s) : no_rounds;
 }
 

@@ -6,10 +6,12 @@
  *	update.c --+--> helping_update.c --+
  *	           +--> epochs_update.c  --+--> by_ioctl.c
  *	           +--> roster.c ----------+
+ *	           +--> structs.c ---------+
  *	           +-----------------------+
  *
  *	scan.c ----+--> helping_scan.c ----+
  *	           +--> epochs_scan.c  ----+--> by_ioctl.c
+ *	           +--> structs.c ---------+
  *	           +-----------------------+
  *
  * A call only ever moves to the right.
@@ -71,7 +73,8 @@ scan_fn libsnapmod_foreign_scan;
 /* Each is in the file of its name. An update that is NULL is to go by ioctl. */
 const struct updates *libsnapmod_helping_updates(const struct snapmod *s);
 const struct updates *libsnapmod_epochs_updates(const struct snapmod *s);
-extern const struct updates libsnapmod_seat_updates;
+extern const struct updates libsnapmod_seat_updates, libsnapmod_struct_updates;
+scan_fn libsnapmod_struct_scan;
 scan_fn *libsnapmod_helping_scan(const struct snapmod *s);
 scan_fn *libsnapmod_epochs_scan(const struct snapmod *s);
 

@@ -12,8 +12,8 @@
  *
  * Any thread may use a handle, also after a fork. A writer handle is the one exception.
  * Calls that neither make nor free anything are async-signal-safe. In a plugin that
- * contains the static library, a thread's first add to a counter is not. No call is a
- * cancellation point.
+ * contains the static library, a thread's first add to a counter or store of a struct
+ * is not. No call is a cancellation point.
  *
  * Each handle takes a descriptor, which is never 0, 1 or 2. So a call that gives a handle may
  * get EMFILE.
@@ -126,9 +126,9 @@ int snapmod_fd(const struct snapmod *s);
  * that if the system refused an mmap() or a madvise() when it was opened.
  *
  * Otherwise scans are mapped, and so are a writable handle's updates, except these: joins and
- * leaves, classic algorithms, the default algorithm in a 32-bit program, sets of its records, and
- * updates of registers or records of SNAPMOD_EPOCHS without a writer handle. A 32-bit program does
- * read a roster in the mapping.
+ * leaves, classic algorithms, the default algorithm in a 32-bit program, sets of its records that
+ * are no structs, and updates of registers or records of SNAPMOD_EPOCHS without a writer handle. A
+ * 32-bit program does read a roster in the mapping.
  *
  * Return: SNAPMOD_MAPPED_SCANS, SNAPMOD_MAPPED_UPDATES, both or zero. Ignore any other bit.
  */
@@ -289,8 +289,8 @@ int snapmod_cmpxchg(struct snapmod *s, uint32_t index, uint64_t expected, uint64
  * @words: its new words
  * @count: how many, which must be as many as it has
  *
- * On a record this is a system call, except through a writer handle. On a register it is
- * snapmod_set().
+ * On a record this is a system call, except through a writer handle. On a struct it is
+ * snapmod_store() of all its words, and on a register snapmod_set().
  *
  * Return: As snapmod_set(), or -EINVAL for the wrong @count.
  */
@@ -581,6 +581,9 @@ int snapmod_load(struct snapmod *s, uint32_t index, void *value, size_t size);
  * @size: how many
  *
  * It is a full barrier. It is wait-free among stores, and lock-free against replaces.
+ *
+ * A thread's first store or replace claims a row by a system call. Later ones enter the kernel only
+ * to help a scan. Each is a system call in a thread that can get no row, and on a plain record.
  *
  * Return: As snapmod_load(), or -EBADF for a read-only handle.
  */

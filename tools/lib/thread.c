@@ -89,13 +89,13 @@ static int search_or_claim(struct snapmod *s, struct libsnapmod_thread *self)
 	return row;
 }
 
-/* NULL if the thread can have none, or is a signal handler that has interrupted an add. */
-slow_path void *libsnapmod_find_row(struct snapmod *s)
+/* Negative if the thread can have none, or is a signal handler that has interrupted an update. */
+slow_path int libsnapmod_find_row_number(struct snapmod *s)
 {
 	int row;
 
 	if (libsnapmod_thread.adding)
-		return NULL;
+		return -EBUSY;
 	set_adding(true);
 	row = search_or_claim(s, &libsnapmod_thread);
 	if (row >= 0)
@@ -103,6 +103,13 @@ slow_path void *libsnapmod_find_row(struct snapmod *s)
 	if (row >= 0 && opened_here(s))
 		__atomic_store_n(guess_of(s), row + 1, __ATOMIC_RELAXED);
 	set_adding(false);
+	return row;
+}
+
+slow_path void *libsnapmod_find_row(struct snapmod *s)
+{
+	int row = libsnapmod_find_row_number(s);
+
 	return row < 0 ? NULL : s->user_rows[row];
 }
 

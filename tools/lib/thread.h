@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
-/* The calling thread as a writer of counters, in either layout. thread.c has the terms. */
+/* The calling thread as a writer of counters or of structs. thread.c has the terms. */
 #ifndef LIBSNAPMOD_THREAD_H
 #define LIBSNAPMOD_THREAD_H
 
@@ -20,6 +20,7 @@ extern internal per_thread struct libsnapmod_thread libsnapmod_thread;
 internal u64 libsnapmod_new_token(void);
 internal bool libsnapmod_track_owners(struct snapmod *s);
 internal void libsnapmod_forget_owners(struct snapmod *s);
+internal int libsnapmod_find_row_number(struct snapmod *s);
 internal void *libsnapmod_find_row(struct snapmod *s);
 
 static __always_inline void set_adding(bool adding)
@@ -33,11 +34,16 @@ static __always_inline void set_adding(bool adding)
 	barrier();
 }
 
-static __always_inline void *row_if_owned(struct snapmod *s, size_t row)
+static __always_inline bool may_use_row(struct snapmod *s, size_t row)
 {
 	const struct libsnapmod_thread *self = &libsnapmod_thread;
 
-	if (unlikely(self->adding || READ_ONCE(s->owners[row]) != self->token))
+	return likely(!self->adding && READ_ONCE(s->owners[row]) == self->token);
+}
+
+static __always_inline void *row_if_owned(struct snapmod *s, size_t row)
+{
+	if (!may_use_row(s, row))
 		return NULL;
 	/* Saves each caller a test. */
 	if (!s->user_rows[row])

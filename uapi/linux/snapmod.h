@@ -45,6 +45,7 @@
 #define SNAPMOD_MAX_BATCH	256U		/* changes in a batch */
 #define SNAPMOD_MAX_SCANNERS	1024U		/* the highest max_scanners */
 #define SNAPMOD_MAX_ROWS	1024U		/* the highest max_rows */
+#define SNAPMOD_DEFAULT_STRUCT_ROWS 64U		/* max_rows of a table of structs, by default */
 #define SNAPMOD_MAX_NAMES	16384U		/* names that one user owns */
 
 /* Lower limits for kernel code, which helps with preemption off */
@@ -125,8 +126,8 @@ struct snapmod_algorithm_info {
  *	64 / @words.
  * @max_scanners: the most scans from user space that ask for help at once. By
  *	default SNAPMOD_MAX_SCANNERS, or for a roster or structs SNAPMOD_KERNEL_DEFAULT_SCANNERS.
- * @max_rows: for counters and histograms, the most threads that can add with no
- *	system call. By default SNAPMOD_MAX_ROWS.
+ * @max_rows: for counters, histograms and structs, the most threads that can update with no
+ *	system call. By default SNAPMOD_MAX_ROWS, or for structs SNAPMOD_DEFAULT_STRUCT_ROWS.
  * @flags: SNAPMOD_UNSIGNED or zero
  * @processes: with a classic algorithm, how many calls can be in progress at once; one more
  *	gets EAGAIN. By default SNAPMOD_DEFAULT_PROCESSES. With SNAPMOD_FEAT_GROWS the default
@@ -239,6 +240,7 @@ struct snapmod_stats {
 #define SNAPMOD_LAYOUT_V2	2	/* that of SNAPMOD_EPOCHS */
 #define SNAPMOD_LAYOUT_V3	3	/* that of a roster */
 #define SNAPMOD_LAYOUT_V4	4	/* that of an active set of the default algorithm */
+#define SNAPMOD_LAYOUT_V5	5	/* that of a table of structs */
 
 /* The regions of layout 1. Those that an object's kind does not use have size 0 */
 #define SNAPMOD_REGION_MARKS		0	/* the gate, and then the marks of each component */
@@ -262,7 +264,14 @@ struct snapmod_stats {
 /* The one region of layout 4 */
 #define SNAPMOD_REGION_MEMBERS		0	/* a bit for each member, in __u64 words */
 
-/* The marks and tags of layouts 1 and 3 */
+/* The regions of layout 5, besides the marks, the cells and the buffers of layout 1 */
+#define SNAPMOD_REGION_STRUCT_ROWS	3	/* max_rows of them, and then the kernel's */
+
+/* The buffers of layout 5. Each has the words of a struct, and then its latest ticket */
+#define SNAPMOD_BUFFER_ALIGN	64		/* a buffer's bytes are a multiple of this */
+#define SNAPMOD_TICKET_STEP	0x2000000ULL	/* a ticket modulo this is its buffer's number */
+
+/* The marks and tags of layouts 1, 3 and 5 */
 #define SNAPMOD_GATE_SIZE	128	/* bytes before the marks; the gate is their first __u32 */
 
 #define SNAPMOD_TAG_SET		1ULL	/* the tag's bit that says the last change was a set */
@@ -270,7 +279,7 @@ struct snapmod_stats {
 
 /**
  * struct snapmod_cell - a register in the mapping, changed by a 128-bit CAS
- * @value: its value, or for a record the number of its buffer
+ * @value: its value, or for a record the number of its buffer, or for a struct its ticket
  * @tag: grows with every change
  */
 struct snapmod_cell {
@@ -299,6 +308,20 @@ struct snapmod_row {
 	__u32 index;
 	__u32 count;
 	struct snapmod_log_entry log[];
+};
+
+/**
+ * struct snapmod_struct_row - what one writer of structs has, on a cache line of its own
+ * @spare: the ticket of the buffer that it fills next
+ * @intent: the ticket that it last tried to displace
+ * @index: the struct of that try
+ * @reserved: zero
+ */
+struct snapmod_struct_row {
+	__aligned_u64 spare;
+	__aligned_u64 intent;
+	__u32 index;
+	__u32 reserved[11];
 };
 
 /* For snapmod_epoch_state.settled */
@@ -417,8 +440,8 @@ struct snapmod_region {
  * @rows: how many rows have memory
  * @used_rows: how many of them a scan reads
  * @row_size: the bytes of one row, a whole number of pages
- * @regions: by SNAPMOD_REGION_* value. A writable descriptor can map the user
- *	rows, the cells of registers, the seats and a writer's row for writing, and nothing else.
+ * @regions: by SNAPMOD_REGION_* value. A writable descriptor can map these for writing: the user
+ *	rows, the cells of registers, the seats, a writer's row, and all of layout 5 but the marks.
  * @stats: counters since its creation
  */
 struct snapmod_info {
@@ -636,15 +659,15 @@ struct snapmod_index_args {
 };
 
 /**
- * struct snapmod_claim_args - claim a row of a counter under a key
+ * struct snapmod_claim_args - claim a row of a counter or of a table of structs, under a key
  * @key: any number. Pieces of code that may interrupt each other in one thread must use
  *	different keys, so that each gets a row of its own.
  * @flags: zero
  * @reserved: zero
  *
- * It returns the row's number within SNAPMOD_REGION_USER_ROWS. The row belongs to the calling
- * thread and @key until the thread exits or runs another program. The claim undoes any
- * unfinished add in that row.
+ * It returns the row's number within SNAPMOD_REGION_USER_ROWS or SNAPMOD_REGION_STRUCT_ROWS. The
+ * row belongs to the calling thread and @key until the thread exits or runs another program. The
+ * claim undoes any unfinished add in that row, or gives it back its spare.
  *
  * - ENOSPC: every row has an owner
  * - EPERM: the caller is a child of vfork()
@@ -973,7 +996,7 @@ struct snapmod_replace_args {
 #define SNAPMOD_IOC_LABEL	_IOWR(SNAPMOD_IOC_MAGIC, 0x20, struct snapmod_text_args)
 /* Set a component's label. */
 #define SNAPMOD_IOC_SET_LABEL	_IOW(SNAPMOD_IOC_MAGIC, 0x21, struct snapmod_text_args)
-/* Give the calling thread a row of a counter or a histogram, and return its number. */
+/* Give the calling thread a row of a counter, a histogram or structs, and return its number. */
 #define SNAPMOD_IOC_CLAIM_KEYED_ROW _IOW(SNAPMOD_IOC_MAGIC, 0x22, struct snapmod_claim_args)
 /* Change words of any components in one step. It needs SNAPMOD_EPOCHS. */
 #define SNAPMOD_IOC_BATCH	_IOW(SNAPMOD_IOC_MAGIC, 0x23, struct snapmod_batch_args)
