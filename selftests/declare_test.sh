@@ -196,19 +196,19 @@ refuse "'.a' is not a valid name" snapmodctl declare .a gauge
 refuse 'at most 31 before a dot' snapmodctl declare ${m}_$m$m.a gauge
 remove_all
 
-part 'a plain name and a module' can_disrupt module_events || finish
+part 'a plain name and a module' can_disrupt net_stats || finish
 
-snapmodctl declare module_events_total counter
-expect '' modctl load module_events
-expect 'module_events_total{event="load"} 1,module_events_total{event="unload"} 0' \
-	eval 'samples 2>/dev/null'
-refuse "since 'kernel.module_events' has the name" snapmodctl export module_events_total
-refuse 'a name of kernel code' snapmodctl declare kernel.module_events counter
-snapmodctl declare $m.module_events counter
-refuse "'$m.module_events' is left out" snapmodctl export $m.module_events
-expect 'module_events_total 0' samples --service $m
+sent='sink_transmit_packets_total{device="sink0"} 0,sink_transmit_bytes_total{device="sink0"} 0'
+snapmodctl declare sink_transmit_bytes_total counter
+expect '' modctl load net_stats
+expect "$sent" eval 'samples 2>/dev/null'
+refuse "since 'kernel.sink_transmit' has the name" snapmodctl export sink_transmit_bytes_total
+refuse 'a name of kernel code' snapmodctl declare kernel.sink_transmit counter
+snapmodctl declare $m.sink_transmit_bytes counter
+refuse "'$m.sink_transmit_bytes' is left out" snapmodctl export $m.sink_transmit_bytes
+expect 'sink_transmit_bytes_total 0' samples --service $m
 remove_all
-expect '' rmmod module_events
-expect 'module_events_total 0' samples
-expect '' snapmodctl rm module_events_total
+expect '' rmmod net_stats
+expect 'sink_transmit_bytes_total 0' samples
+expect '' snapmodctl rm sink_transmit_bytes_total
 finish

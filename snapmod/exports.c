@@ -175,9 +175,23 @@ EXPORT_SYMBOL_GPL(snapmod_declare);
 int snapmod_series(struct snapmod *s, const char * const *keys, u32 flags,
 		   char why[SNAPMOD_WHY_SIZE])
 {
+	if (flags & SNAPMOD_SERIES_ATOMIC)
+		return snapmod_metric_probe(&s->handle, keys, flags & ~SNAPMOD_SERIES_ATOMIC, why);
 	return snapmod_explain(why, snapmod_metric_series(&s->handle, keys, flags, why));
 }
 EXPORT_SYMBOL_GPL(snapmod_series);
+
+int __snapmod_series_of_values(struct snapmod *s, const char *values, size_t size, u32 flags)
+{
+	return snapmod_metric_probe_values(&s->handle, values, size, flags);
+}
+EXPORT_SYMBOL_GPL(__snapmod_series_of_values);
+
+int snapmod_remove_series(struct snapmod *s, const char * const *keys, char why[SNAPMOD_WHY_SIZE])
+{
+	return snapmod_explain(why, snapmod_metric_remove_series(&s->handle, keys, 0, why));
+}
+EXPORT_SYMBOL_GPL(snapmod_remove_series);
 
 static bool is_solo(const struct snapmod_table *table)
 {
@@ -195,6 +209,11 @@ static int check_limits(const struct snapmod_table *table, const struct snapmod_
 
 	if (table->algorithm->sleeps)
 		return limits->any_algorithm ? 0 : -EOPNOTSUPP;
+	if (snapmod_scans_sleep(config) && !limits->scans_may_sleep)
+		return -EOPNOTSUPP;
+	/* Its updates help nobody, and attaching allocates next to nothing. */
+	if (table->percpu)
+		return 0;
 	/* A user's writer handle would have every update refused. */
 	if (is_solo(table) && !limits->any_algorithm)
 		return -EOPNOTSUPP;
@@ -261,6 +280,8 @@ struct snapmod *snapmod_attach_handle(const struct snapmod_handle *source, u32 m
 {
 	const struct snapmod_config *config = &source->table->config;
 
+	if (source->table->percpu)
+		return copy_handle(source, true);
 	if (source->table->algorithm != &snapmod_epochs)
 		return ERR_PTR(-EOPNOTSUPP);
 	/* Attaching allocates a row for each lane, and a lane may come to help any scan. */
@@ -343,11 +364,20 @@ int snapmod_set_words(struct snapmod *s, u32 index, const u64 *words, size_t cou
 }
 EXPORT_SYMBOL_GPL(snapmod_set_words);
 
+/* Any add that this does not take gets its error, or its operation, in the usual way. */
+static __always_inline bool adds_per_cpu(const struct snapmod *s, u32 index, size_t count)
+{
+	return snapmod_percpu_takes(&s->handle.percpu, SNAPMOD_KIND_COUNTER, index) &&
+	       count == s->handle.percpu.words;
+}
+
 int snapmod_add(struct snapmod *s, u32 index, s64 delta, u64 *old)
 {
 	struct snapmod_table *table = s->handle.table;
 	u64 unwanted;
 
+	if (!old && adds_per_cpu(s, index, 1))
+		return snapmod_percpu_add(&s->handle.percpu, index, (u64 *)&delta);
 	if (!old && !table->ops->fetch_add)
 		return snapmod_do_add_words(table, index, (u64 *)&delta, 1, s->handle.how);
 	return snapmod_do_fetch_add(table, index, delta, old ? old : &unwanted, s->handle.how);
@@ -356,6 +386,8 @@ EXPORT_SYMBOL_GPL(snapmod_add);
 
 int snapmod_add_words(struct snapmod *s, u32 index, const s64 *deltas, size_t count)
 {
+	if (adds_per_cpu(s, index, count) && deltas)
+		return snapmod_percpu_add(&s->handle.percpu, index, (const u64 *)deltas);
 	return snapmod_do_add_words(s->handle.table, index, (const u64 *)deltas, count,
 				    s->handle.how);
 }
@@ -378,6 +410,8 @@ EXPORT_SYMBOL_GPL(snapmod_cmpxchg);
 
 int snapmod_observe(struct snapmod *s, u32 index, s64 value)
 {
+	if (snapmod_percpu_takes(&s->handle.percpu, SNAPMOD_KIND_HISTOGRAM, index))
+		return snapmod_percpu_observe(&s->handle.percpu, index, value);
 	return snapmod_do_observe(s->handle.table, index, value, s->handle.how);
 }
 EXPORT_SYMBOL_GPL(snapmod_observe);
@@ -398,6 +432,37 @@ int snapmod_apply(struct snapmod *s, void (*operation)(void *argument), void *ar
 }
 EXPORT_SYMBOL_GPL(snapmod_apply);
 
+int snapmod_peek(struct snapmod *s, u32 index, u64 *out, size_t length)
+{
+	const struct snapmod_percpu *p = &s->handle.percpu;
+
+	if (!p->table)
+		return -EOPNOTSUPP;
+	if (!out)
+		return -EFAULT;
+	if (!snapmod_percpu_takes(p, p->kind, index))
+		return -ERANGE;
+	return length < p->words ? -EMSGSIZE : snapmod_percpu_peek(p, index, out);
+}
+EXPORT_SYMBOL_GPL(snapmod_peek);
+
+/* As an ioctl scans. With a classic algorithm, -EAGAIN is the caller's to see. */
+static noinline int scan_sleeping(struct snapmod_table *table, struct snapmod_selection sel,
+				  u64 *view)
+{
+	int err;
+
+	if (!snapmod_may_sleep())
+		return -EOPNOTSUPP;
+	for (;;) {
+		err = table->ops->scan(table, sel, view, SNAPMOD_SLEEPING);
+		if (err != -EAGAIN || table->algorithm->sleeps)
+			return err;
+		if (!snapmod_nap())
+			return -EINTR;
+	}
+}
+
 static __always_inline int scan(struct snapmod_table *table, struct snapmod_selection sel, u64 *out,
 				size_t length)
 {
@@ -405,6 +470,8 @@ static __always_inline int scan(struct snapmod_table *table, struct snapmod_sele
 
 	if (unlikely(err))
 		return err;
+	if (unlikely(snapmod_scans_sleep(&table->config)))
+		return scan_sleeping(table, sel, out);
 	return table->ops->scan(table, sel, out, SNAPMOD_ATOMIC);
 }
 
@@ -453,7 +520,7 @@ static int visit_sleeping(struct snapmod_table *table, struct snapmod_selection 
 	view = snapmod_loan(bytes);
 	if (!view)
 		return -ENOMEM;
-	err = table->ops->scan(table, sel, view, SNAPMOD_SLEEPING);
+	err = scan_sleeping(table, sel, view);
 	if (!err)
 		err = visit(context, view);
 	snapmod_repay(view, bytes);

@@ -10,5 +10,6 @@ struct snapmod *snapmod_attach_handle(const struct snapmod_handle *source, u32 m
 
 /* All that snapmod_bpf.ko calls beyond <linux/snapmod.h>. This is no public interface. */
 struct snapmod *__snapmod_attach_fd(int fd, u32 max_words);
+int __snapmod_series_of_values(struct snapmod *s, const char *values, size_t size, u32 flags);
 
 #endif

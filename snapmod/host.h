@@ -10,6 +10,7 @@
 #include <linux/cred.h>
 #include <linux/hashtable.h>
 #include <linux/ioctl.h>
+#include <linux/irq_work.h>
 #include <linux/kref.h>
 #include <linux/module.h>
 #include <linux/mutex.h>
@@ -24,6 +25,7 @@
 #include <linux/stringhash.h>
 #include <linux/uaccess.h>
 #include <linux/vmalloc.h>
+#include <linux/workqueue.h>
 #include <linux/xarray.h>
 
 #include "primitives.h"
@@ -67,6 +69,65 @@ static inline void *snapmod_sparse_page(void *sparse, size_t number)
 static inline void snapmod_sparse_drop(void *page)
 {
 	free_page((unsigned long)page);
+}
+
+/* Zeroed memory for each possible CPU, or 0. Add a CPU's offset to get its part of @size bytes. */
+static inline unsigned long snapmod_percpu_new(size_t size, size_t align)
+{
+	return (__force unsigned long)__alloc_percpu_gfp(size, align, SNAPMOD_GFP);
+}
+
+static inline void snapmod_percpu_free(unsigned long memory)
+{
+	free_percpu((__force void __percpu *)memory);
+}
+
+static __always_inline unsigned long snapmod_cpu_offset(u32 cpu, size_t size)
+{
+	return (unsigned long)per_cpu_ptr((char __percpu *)NULL, cpu);
+}
+
+static __always_inline unsigned long snapmod_own_offset(size_t size)
+{
+	return (unsigned long)this_cpu_ptr((char __percpu *)NULL);
+}
+
+/* A function that runs in the background, may sleep, and never runs twice at once. */
+struct snapmod_worker {
+	void (*function)(struct snapmod_worker *worker);
+	struct workqueue_struct *queue;
+	struct mem_cgroup *memcg;
+	struct work_struct work;
+	struct irq_work wakeup;
+	bool used_wakeup, must_stop;
+	unsigned long begun, ended;	/* its runs */
+};
+
+int snapmod_workers_init(void);
+void snapmod_workers_exit(void);
+/* One that is @urgent never waits behind one that is not. */
+void snapmod_worker_init(struct snapmod_worker *worker,
+			 void (*function)(struct snapmod_worker *worker), bool urgent);
+void snapmod_worker_destroy(struct snapmod_worker *worker);
+/* Have it run once more. The second is for any context. The third waits for that, unless killed. */
+void snapmod_worker_wake(struct snapmod_worker *worker);
+void snapmod_worker_wake_anywhere(struct snapmod_worker *worker);
+void snapmod_worker_await(struct snapmod_worker *worker);
+
+/* For its function: it is being destroyed, and somebody waits for that. */
+static inline bool snapmod_worker_must_stop(const struct snapmod_worker *worker)
+{
+	return READ_ONCE(worker->must_stop);
+}
+
+/* Have every CPU run a full barrier, in whatever it is doing. May sleep. Returns 0. */
+int snapmod_barrier_everywhere(void);
+
+/* Let even less urgent tasks run. Returns false if the caller is being killed. */
+static inline bool snapmod_nap(void)
+{
+	schedule_timeout_killable(1);
+	return !fatal_signal_pending(current);
 }
 
 /* How many times to pause for another CPU's stores: about as long as two cache misses take. */

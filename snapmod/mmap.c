@@ -137,12 +137,12 @@ static int map_writer(struct snapmod_table *table, struct vm_area_struct *vma)
 	return 0;
 }
 
-/* In layout 2 the areas before the rows are all read-only, so one mapping may have several. */
+/* With epochs the areas before the rows are all read-only, so one mapping may have several. */
 static bool is_in_block(const struct snapmod_table *table, struct vm_area_struct *vma)
 {
 	pgoff_t end = table->areas[SNAPMOD_REGION_KERNEL_ROWS].region.offset >> PAGE_SHIFT;
 
-	return table->layout == SNAPMOD_LAYOUT_V2 && vma->vm_pgoff < end &&
+	return table->algorithm == &snapmod_epochs && vma->vm_pgoff < end &&
 	       vma_pages(vma) <= end - vma->vm_pgoff;
 }
 

@@ -86,13 +86,21 @@ MODULE_PARM_DESC(reserved_memory, "How many of those are only reserved (read onl
 
 static int __init snapmod_init(void)
 {
+	int err;
+
 	if (!snapmod_has_cas128()) {
 		pr_err(KBUILD_MODNAME ": this processor has no 128-bit compare-and-swap\n");
 		return -ENODEV;
 	}
 	if (!max_memory_given)
 		snapmod_memory_set_cap(totalram_pages() / 2 * PAGE_SIZE);
-	return misc_register(&snapmod_device);
+	err = snapmod_workers_init();
+	if (err)
+		return err;
+	err = misc_register(&snapmod_device);
+	if (err)
+		snapmod_workers_exit();
+	return err;
 }
 module_init(snapmod_init);
 
@@ -100,6 +108,7 @@ static void __exit snapmod_exit(void)
 {
 	misc_deregister(&snapmod_device);
 	snapmod_names_exit();
+	snapmod_workers_exit();
 	/* For the announcements that are still to be freed. */
 	rcu_barrier();
 	WARN_ON_ONCE(snapmod_memory_used());

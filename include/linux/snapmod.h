@@ -21,6 +21,12 @@
  * view has every update that the caller had seen. That is less than a release store promises:
  * Documentation/epochs.rst says when a caller needs smp_mb().
  *
+ * With SNAPMOD_PERCPU or SNAPMOD_REMOVABLE, scans, reductions and folds may sleep. They get
+ * -EOPNOTSUPP in atomic context, and may get -ENOMEM, or -EINTR if the task is being killed.
+ * With SNAPMOD_PERCPU an update gets -EBUSY if the object's contexts are all in use on its CPU,
+ * and -ENOENT for a metric's component that has no memory yet. On a removable metric, calls take
+ * a series' number as their index, and get -ESTALE once it has been removed.
+ *
  * With a classic algorithm, updates and scans may sleep, and may get -ENOMEM. They get
  * -EOPNOTSUPP in atomic context, and -EAGAIN when all the object's processes are busy.
  */
@@ -128,19 +134,36 @@ struct snapmod *snapmod_declare(const struct snapmod_metric *metric, size_t size
 				char why[SNAPMOD_WHY_SIZE]);
 
 /**
- * snapmod_series() - get a series' component, and give it the next one if it is new
+ * snapmod_series() - get a series' number, and add the series if it is new
  * @s: a handle on a metric
  * @keys: a name and then a value for each key, in any order, and then NULL
- * @flags: SNAPMOD_SERIES_EXISTING or zero
+ * @flags: SNAPMOD_SERIES_EXISTING and SNAPMOD_SERIES_ATOMIC, or zero
  * @why: NULL, or where to put a sentence about an error
  *
- * A series keeps its component for good, so look it up beforehand and update it in any context.
+ * Keep the number, and give it to updates as their index in any context.
  *
- * Context: May sleep.
- * Return: The component, or a negative error of SNAPMOD_IOC_SERIES.
+ * SNAPMOD_SERIES_ATOMIC needs a metric with SNAPMOD_PERCPU, and values that fit in
+ * SNAPMOD_ATOMIC_VALUES_SIZE. A new series then comes from a reserve, which a worker refills.
+ *
+ * Context: May sleep; or with SNAPMOD_SERIES_ATOMIC, any context.
+ * Return: The number, or a negative error of SNAPMOD_IOC_SERIES. Or -EAGAIN, if the reserve is
+ * empty or another caller is changing the series, and the metric has no overflow series.
  */
 int snapmod_series(struct snapmod *s, const char * const *keys, u32 flags,
 		   char why[SNAPMOD_WHY_SIZE]);
+
+/**
+ * snapmod_remove_series() - remove a series from a metric that has SNAPMOD_REMOVABLE
+ * @s: a handle
+ * @keys: as for snapmod_series()
+ * @why: NULL, or where to put a sentence about an error
+ *
+ * An update that races with this either gets -ESTALE, or counts as made just before it.
+ *
+ * Context: May sleep.
+ * Return: 0, or a negative error of SNAPMOD_IOC_REMOVE_SERIES.
+ */
+int snapmod_remove_series(struct snapmod *s, const char * const *keys, char why[SNAPMOD_WHY_SIZE]);
 
 /**
  * struct snapmod_limits - what a caller accepts of an object; zero for SNAPMOD_KERNEL_DEFAULT_*
@@ -151,6 +174,8 @@ int snapmod_series(struct snapmod *s, const char * const *keys, u32 flags,
  * @any_algorithm: whether it accepts two more sorts of object. One has a classic algorithm: its
  *	calls may sleep, and the limits above are not checked. The other has registers or
  *	records of SNAPMOD_EPOCHS: a user's writer handle can then keep the caller from writing.
+ * @scans_may_sleep: whether it accepts an object with SNAPMOD_PERCPU or SNAPMOD_REMOVABLE. With
+ *	the first, the limits above are not checked.
  */
 struct snapmod_limits {
 	u32 scan_words;
@@ -158,6 +183,7 @@ struct snapmod_limits {
 	u32 rows;
 	u32 row_words;
 	bool any_algorithm;
+	bool scans_may_sleep;
 };
 
 /**
@@ -169,7 +195,7 @@ struct snapmod_limits {
  *
  * Context: May sleep.
  * Return: A handle, or an ERR_PTR() of -E2BIG if the object allows more than the
- * caller accepts, -EOPNOTSUPP for its algorithm, -EINVAL, -ENAMETOOLONG, -ENOENT or -ENOMEM.
+ * caller accepts, -EOPNOTSUPP for its sort, -EINVAL, -ENAMETOOLONG, -ENOENT or -ENOMEM.
  */
 struct snapmod *snapmod_attach(const char *name, const struct snapmod_limits *limits);
 
@@ -360,7 +386,7 @@ int snapmod_observe(struct snapmod *s, u32 index, s64 value);
  * snapmod_batch() - change words of any components in one step, with SNAPMOD_EPOCHS
  * @s: a handle
  * @changes: sets and adds, which apply in order; unchanged during the call
- * @count: how many, up to SNAPMOD_MAX_BATCH
+ * @count: how many, up to SNAPMOD_MAX_BATCH; or with SNAPMOD_PERCPU, up to the words or 8
  *
  * It is wait-free, and ordered as every update of that algorithm is.
  *
@@ -380,6 +406,23 @@ int snapmod_batch(struct snapmod *s, const struct snapmod_change *changes, size_
  * Return: 0, -EAGAIN, -EBUSY for a second solo updater, -ENOMEM or -EOPNOTSUPP.
  */
 int snapmod_apply(struct snapmod *s, void (*operation)(void *argument), void *argument);
+
+/**
+ * snapmod_peek() - add up one component of an object with SNAPMOD_PERCPU
+ * @s: a handle
+ * @index: the component
+ * @out: its words
+ * @length: how many fit in @out
+ *
+ * Each update of the component is wholly in the result or wholly out. It is no snapshot, since
+ * the CPUs' parts are read one after another. It is lock-free, and never waits for a writer,
+ * not even one that it has interrupted. With good arguments it cannot fail.
+ *
+ * Context: Any context.
+ * Return: 0, -ERANGE, -EMSGSIZE, or -EOPNOTSUPP on another object. Or for a series that has been
+ * removed -ESTALE, with zeroes in @out.
+ */
+int snapmod_peek(struct snapmod *s, u32 index, u64 *out, size_t length);
 
 /**
  * snapmod_scan() - read one-word components as they all stood at one instant

@@ -10,7 +10,7 @@ PORT := -Iport -DPAGE_SHIFT=7
 include ../../tools/flags.mk ../../tools/local/local.mk
 
 # libsnapmod-local, with machine.c in place of these of its files.
-MACHINE := $(patsubst %,tools/local/%.c,cpu descriptor heap process rcu)
+MACHINE := $(patsubst %,tools/local/%.c,cpu descriptor heap process rcu worker)
 MODELLED := selftests/model/machine.c $(filter-out $(MACHINE),$(LOCAL))
 wrap = $(foreach name,$(1),-Wl,--wrap=$(name))
 
@@ -20,8 +20,9 @@ objects = $(patsubst %.c,$(O)/objects/%.o,$(addprefix selftests/model/,$(1)) $(2
 all: $(O)/explore $(O)/chosen $(O)/check $(O)/litmus $(O)/endurance
 
 $(O)/explore: $(call objects,explore.c trial.c subjects.c classic_subjects.c programs.c \
-	epochs_subjects.c epochs_programs.c roster_subject.c struct_subject.c scheduler.c fiber.c \
-	memory.c checker.c history.c,$(MODELLED))
+	epochs_subjects.c epochs_programs.c roster_subject.c struct_subject.c series_subjects.c \
+	scheduler.c fiber.c memory.c checker.c history.c,$(MODELLED))
+$(O)/explore: LDFLAGS += $(call wrap,snapmod_object_create)
 $(O)/explore: LDFLAGS += $(call wrap,mmap munmap madvise libsnapmod_ioctl libsnapmod_epochs_rescan)
 $(O)/chosen: $(call objects,chosen.c memory.c,$(filter-out %/engines/helping_scan.c,$(MODELLED)))
 $(O)/chosen: LDFLAGS += $(call wrap,mmap munmap madvise)

@@ -58,6 +58,11 @@ bool scheduler_gone(int cpu)
 	return false;
 }
 
+void scheduler_wait_for(int cpu)
+{
+	abort();
+}
+
 long scheduler_now(void)
 {
 	return 0;
@@ -535,6 +540,33 @@ static void an_ioctl_takes_a_struct_at_its_first_size(void)
 	expect(snapmod_copy_in(io, grown, sizeof(grown), io.size + 1) == -EINVAL);
 }
 
+/* A walk that races with a rewrite may never meet a last run. */
+static void a_walk_stays_inside_a_short_log(void)
+{
+	u64 row[SNAPMOD_LOG_WORDS];
+	struct snapmod_row_map map = snapmod_packed_row(row, 2);
+	struct snapmod_log_walk walk = snapmod_log_walk(map, 1);
+	u32 values = 0;
+
+	for (size_t i = 0; i < ARRAY_SIZE(row); i++)
+		row[i] = snapmod_run(0, 0, 1, false);
+	for (; snapmod_log_next(map, &walk); values++)
+		expect(walk.offset < snapmod_percpu_row_bytes(2));
+	expect(values == 8);
+}
+
+static void a_number_is_never_an_index_and_comes_back_late(void)
+{
+	u32 first = snapmod_next_number(7), number = first, uses = 0;
+
+	do {
+		expect(number >= SNAPMOD_MAX_REMOVABLE && number <= INT_MAX);
+		expect(snapmod_component_of(number) == 7);
+		number = snapmod_next_number(number);
+	} while (++uses < 40000 && number != first);
+	expect(uses == 32767);
+}
+
 #define TEST(name) { #name, name }
 
 static const struct {
@@ -560,6 +592,8 @@ static const struct {
 	TEST(brief_slots_and_longer_ones_keep_their_room),
 	TEST(kernel_code_that_is_refused_leaves_no_memory_behind),
 	TEST(an_ioctl_takes_a_struct_at_its_first_size),
+	TEST(a_walk_stays_inside_a_short_log),
+	TEST(a_number_is_never_an_index_and_comes_back_late),
 };
 
 int main(void)

@@ -17,6 +17,7 @@ static const char * const event_names[EVENTS] = {
 	"refused a slot", "cuts collected again", "found the reserve taken", "undone at a close",
 	"undone by an heir", "late rows", "late pages", "checked at an old position",
 	"read ahead of their stores", "buffers got back by an heir",
+	"found no series", "series added", "components passed over",
 };
 
 static char **command;
@@ -186,6 +187,7 @@ int main(int argc, char **argv)
 					find_subject(epochs_subjects, argv[1]) ?:
 					find_subject(roster_subjects, argv[1]) ?:
 					find_subject(struct_subjects, argv[1]) ?:
+					find_subject(series_subjects, argv[1]) ?:
 					find_subject(classic_subjects, argv[1]);
 	struct totals sum = {};
 	bool weak;
@@ -204,7 +206,7 @@ int main(int argc, char **argv)
 	signal(SIGSEGV, report_crash);
 #endif
 
-	if (subject->programs)
+	if (subject->programs && !subject->create)
 		run_programs(subject, epochs_programs, weak, &sum);
 	run_programs(subject, subject->programs ?: programs, weak, &sum);
 	return !summarize(&sum, argc > 3 ? 0 : wanted_events(subject, weak));

@@ -17,6 +17,11 @@ u32 machine_fail_nth;
 /* A bit for each that is open. */
 static u64 descriptors;
 
+/* For each CPU, how deep preemption is off, and how often it has been on again. */
+static struct {
+	int depth, ended;
+} sections[MAX_PROCESSES];
+
 struct snapmod_table *table_of(const struct snapmod *s)
 {
 	return local_handle(snapmod_fd(s))->table;
@@ -25,6 +30,7 @@ struct snapmod_table *table_of(const struct snapmod *s)
 void machine_reset(void)
 {
 	memset(snapmod_depth, 0, sizeof(snapmod_depth));
+	memset(sections, 0, sizeof(sections));
 	own_readers = 0;
 	local_rcu_forget_readers();
 	run_callbacks();
@@ -70,6 +76,42 @@ void local_lock(void)
 
 void local_unlock(void)
 {
+}
+
+void preempt_disable(void)
+{
+	sections[scheduler_cpu()].depth++;
+}
+
+void preempt_enable(void)
+{
+	sections[scheduler_cpu()].ended += !--sections[scheduler_cpu()].depth;
+}
+
+int snapmod_barrier_everywhere(void)
+{
+	memory_fence(__func__, __LINE__);
+	memory_drain_all();
+	return 0;
+}
+
+void synchronize_rcu(void)
+{
+	int awaited[MAX_PROCESSES];
+
+	snapmod_barrier_everywhere();
+	for (int cpu = 0; cpu < MAX_PROCESSES; cpu++)
+		awaited[cpu] = sections[cpu].ended + !!sections[cpu].depth;
+	for (int cpu = 0; cpu < MAX_PROCESSES; cpu++) {
+		while (sections[cpu].ended < awaited[cpu])
+			scheduler_wait_for(cpu);
+		memory_drain(cpu);
+	}
+}
+
+void snapmod_worker_await(struct snapmod_worker *worker)
+{
+	worker->function(worker);
 }
 
 struct snapmod_thread snapmod_thread_get(void)

@@ -333,6 +333,14 @@ void memory_drain(int cpu)
 		views[scheduler_cpu()].horizon = scheduler_now();
 }
 
+void memory_drain_all(void)
+{
+	for (int cpu = 0; cpu < MAX_PROCESSES; cpu++)
+		memory_drain(cpu);
+	for (int cpu = 0; cpu < MAX_PROCESSES; cpu++)
+		views[cpu].horizon = views[scheduler_cpu()].horizon;
+}
+
 void memory_free(void *start)
 {
 	struct buffer *own = &buffers[scheduler_cpu()];

@@ -54,6 +54,8 @@ void memory_reset(bool weak);
 void memory_watch(long *end);
 /* Empty the buffer of @cpu. The running CPU's later loads miss nothing up to now. */
 void memory_drain(int cpu);
+/* As if every CPU ran a full barrier just now. */
+void memory_drain_all(void);
 /* The scheduler calls this before it runs another CPU. */
 void memory_switch(int from_cpu, int to_cpu);
 /* Tell of an allocation, so that pointers into it are known. Returns @start. */

@@ -327,6 +327,17 @@ bool scheduler_gone(int cpu)
 	return !(alive & processes_of(cpu));
 }
 
+void scheduler_wait_for(int cpu)
+{
+	if (!scheduler_gone(cpu)) {
+		switch_to_one_of(runnable() & processes_of(cpu));
+		return;
+	}
+	outcome.stopped |= 1U << running;
+	alive &= ~(1U << running);
+	go_on();
+}
+
 long scheduler_now(void)
 {
 	return ++now;

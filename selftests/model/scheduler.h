@@ -61,6 +61,8 @@ int scheduler_process(void);
 int scheduler_cpu(void);
 /* Whether every process of @cpu has ended or was stopped. */
 bool scheduler_gone(int cpu);
+/* Let @cpu run, at no cost in preemptions. If it is gone, the caller stops for ever too. */
+void scheduler_wait_for(int cpu);
 /* A clock that each reading advances. */
 long scheduler_now(void);
 

@@ -21,6 +21,8 @@ enum event {
 	UNDONE_AT_CLOSE, UNDONE_BY_HEIR, LATE_ROW, LATE_PAGE, OLD_POSITION, SEEN_EARLY,
 	/* Of structs. */
 	INHERITED,
+	/* Of series. */
+	NO_SERIES, NEW_SERIES, PASSED_OVER,
 	EVENTS
 };
 
@@ -75,6 +77,8 @@ struct subject {
 	const struct program *programs;
 	/* Of those in programs.c, it runs only the ones that name it. */
 	bool has_its_own_programs;
+	/* Only for a metric, which has no programs but its own. */
+	struct snapmod *(*create)(const struct snapmod_config *config);
 	/* Make the call @op, and fill in its results. @letter is as in a program. */
 	int (*perform)(struct snapmod *s, enum route path, struct operation *op, char letter);
 	/* The most rounds of one scan or helper. */
@@ -125,6 +129,7 @@ struct subject {
  *	w l		store to, or load, a word outside the object
  *	m		a full barrier
  *	x		close its writer handle, and those of processes that are gone
+ *	x0 x1		on a metric, remove series 0; or add series 1. There k0 is a peek.
  *	j v g		join, leave, or get the members
  *	e1 i1		enter a roster as its first holder, or its second, and get seat 1
  *	t0 y0		as its first holder, set seat 0; or set it to zero
@@ -160,7 +165,7 @@ const char *slots_untidy(const struct snapmod_slots *slots);
 const char *engine_untidy(const struct snapmod_table *table);
 
 extern const struct subject engine_subjects[], epochs_subjects[], classic_subjects[];
-extern const struct subject roster_subjects[], struct_subjects[];
+extern const struct subject roster_subjects[], struct_subjects[], series_subjects[];
 extern const struct program programs[];
 extern const struct program epochs_programs[], many_rows_programs[], one_row_programs[];
 

@@ -462,6 +462,11 @@ static void put_off_end(struct operation *op)
 	struct cost *cost = &costs[op - operations];
 
 	op->end = MAX(op->end, cost->visible);
+	/* A metric's call that did nothing is no fence for its caller's earlier updates. */
+	for (int i = 0; subject->create && !op->arguments.count && cost->letter != 'm' &&
+	     i < op - operations; i++)
+		if (operations[i].thread == op->thread)
+			op->end = MAX(op->end, operations[i].end);
 	for (int i = 0; reads_like_a_seqlock(op, cost) && i < op - operations; i++) {
 		if (is_update(&operations[i]) && cpu_of(&operations[i]) == cpu_of(op) &&
 		    costs[i].visible > op->end) {
@@ -498,6 +503,8 @@ static struct snapmod *create(void)
 {
 	struct snapmod_config padded = config;
 
+	if (subject->create)
+		return subject->create(&config);
 	padded.components += subject->padding;
 	if (config.kind == SNAPMOD_KIND_ROSTER)
 		return snapmod_roster(NULL, config.components, 0);

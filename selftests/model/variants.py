@@ -76,6 +76,9 @@ NOTICED_BY = {
     "smp_store_release in snapmod_epochs_close_writer": "epochs-record weak two_writers",
     "cmpxchg in take_row": "epochs-register weak borrowers",
     "smp_store_release in leave": "epochs-register weak borrowers",
+    "smp_rmb in snapmod_peek_share": "percpu-counter weak change_in_a_peek",
+    "smp_rmb in snapmod_cell_update": "removable-register weak late_compare",
+    "smp_mb in await_writers": "removable-register weak two_late_sets",
     "smp_load_acquire in register_read": "wide-register weak one_reader",
     "smp_store_release in register_write": "wide-register weak one_reader",
     "smp_mb in register_write": "wide-register weak one_reader",
@@ -102,6 +105,8 @@ UNNOTICED = {
     "test_and_set_bit in agree_sleeping": PLAIN,
     "test_and_set_bit in make_page": AT_ONCE,
     "cmpxchg in advance": AT_ONCE,
+    "smp_store_release in provide": PLAIN,
+    "smp_rmb in snapmod_numbers_check": "each way of reading has a barrier after its loads already",
     "xchg in wide_write": PLAIN,
     "snapmod_cas128 in wide_sc": PLAIN,
     "cmpxchg in answer": PLAIN,
@@ -135,6 +140,8 @@ class Barrier:
     def runs(self, engine_subjects: list[str]) -> list[str]:
         if self.name in NOTICED_BY:
             return [NOTICED_BY[self.name]]
+        if self.file.name.startswith(("percpu", "removable")):
+            return ["removable-percpu weak"]
         if self.file.name.startswith("epochs"):
             return [f"{subject} weak" for subject in EPOCHS_SUBJECTS]
         subjects = CLASSIC_SUBJECTS if "classic" in self.file.parts else engine_subjects
@@ -148,7 +155,8 @@ def shipped_files(root: Path) -> Iterator[Path]:
             continue
         for path in top.rglob("*.[ch]"):
             file = path.relative_to(root)
-            if not {"tests", "bench"} & set(file.parts) and file.name != PORT.name:
+            is_replaced = file.name in (PORT.name, "worker.c")
+            if not is_replaced and not {"tests", "bench"} & set(file.parts):
                 yield file
 
 

@@ -21,6 +21,7 @@ from classic_mistakes import CLASSIC_MISTAKES
 from epochs_mistakes import EPOCHS_MISTAKES
 from mistakes import MISTAKES
 from roster_mistakes import ROSTER_MISTAKES
+from series_mistakes import SERIES_MISTAKES
 from struct_mistakes import STRUCT_MISTAKES
 from variant import Variant
 
@@ -144,7 +145,8 @@ def main(folder: Path, pattern: str = "") -> int:
         for memory in ("strong", "weak"):
             jobs[f"{subject} {memory}"] = partial(run_program, explore, subject, memory)
     # In this order, a build mostly has little to do.
-    mistakes = [*MISTAKES, *EPOCHS_MISTAKES, *ROSTER_MISTAKES, *STRUCT_MISTAKES, *CLASSIC_MISTAKES]
+    mistakes = [*MISTAKES, *EPOCHS_MISTAKES, *ROSTER_MISTAKES, *STRUCT_MISTAKES,
+                *SERIES_MISTAKES, *CLASSIC_MISTAKES]
     for variant in sorted(mistakes, key=lambda v: v.file):
         jobs[f"variant: {variant.name}"] = partial(try_variant, copies, variant)
 

@@ -3,9 +3,10 @@
  * All that <snapmod_bpf.h> declares.
  *
  * The verifier vouches only for a buffer's size. It may be NULL or unaligned, and others may write
- * it during the call, while the engines read their arguments many times. So each call copies it
- * once, checks the copy, and bounds that against speculation. The stack is too small for the
- * copy, in an NMI above all, so each CPU has one for each depth of nesting.
+ * it during the call. That does no harm to a component's words, which epochs loads once each. But
+ * the engines read a list many times, so a call copies that once, checks the copy, and bounds it
+ * against speculation. The stack is too small for the copy, in an NMI above all, so each CPU has
+ * one for each depth of nesting.
  */
 #include <linux/bpf.h>
 #include <linux/btf.h>
@@ -13,6 +14,7 @@
 #include <linux/module.h>
 #include <snapmod/core/checks.h>
 #include <snapmod/engines/algorithm.h>
+#include <snapmod/exports.h>
 
 #include "kfuncs.h"
 #include "registry.h"
@@ -20,7 +22,6 @@
 static_assert(SNAPMOD_BPF_MAX_SCAN <= SNAPMOD_BRIEF_WORDS, "a registration has only brief slots");
 
 union copy {
-	u64 words[SNAPMOD_MAX_WORDS];
 	struct snapmod_change changes[SNAPMOD_MAX_BATCH];
 	struct {
 		u32 indices[SNAPMOD_BPF_MAX_SCAN];
@@ -97,17 +98,13 @@ static __always_inline int copy_in(void *to, const void *from, u32 size, u32 ele
 static __always_inline int update_words(const struct snapmod_registration *r, u32 index,
 					const void *words, u32 size, bool is_set)
 {
-	union copy *copy __free(copy) = borrow_copy();
-	int count;
-
-	if (unlikely(!copy))
-		return -EBUSY;
-	count = copy_in(copy->words, words, size, sizeof(u64), SNAPMOD_MAX_WORDS);
-	if (unlikely(count < 0))
-		return count == -E2BIG ? -EINVAL : count;
+	if (is_missing(words, size))
+		return -EFAULT;
+	if (unlikely(!size || size % sizeof(u64)))
+		return -EINVAL;
 	if (is_set)
-		return snapmod_set_words(r->handle, index, copy->words, count);
-	return snapmod_add_words(r->handle, index, (s64 *)copy->words, count);
+		return snapmod_set_words(r->handle, index, words, size / sizeof(u64));
+	return snapmod_add_words(r->handle, index, words, size / sizeof(u64));
 }
 
 static int batch(const struct snapmod_registration *r, const void *changes, u32 size)
@@ -132,6 +129,8 @@ static int check_view(const struct snapmod_config *config, u32 *count, u32 out_s
 {
 	u32 most = min(config->max_scan, SNAPMOD_BPF_MAX_SCAN / config->words);
 
+	if (snapmod_scans_sleep(config))
+		return -EOPNOTSUPP;
 	if (*count > most)
 		return -E2BIG;
 	if (*count * config->words > out_size / sizeof(u64))
@@ -188,6 +187,22 @@ static int scan_range(const struct snapmod_registration *r, u32 first, u32 count
 	for (i = 0; i < count; i++)
 		copy->indices[i] = first + i;
 	return scan(r, copy, count, out);
+}
+
+/* The sums grow in the copy, since others may use the program's buffer meanwhile. */
+static int peek(const struct snapmod_registration *r, u32 index, u64 *out, u32 out_size)
+{
+	union copy *copy __free(copy) = borrow_copy();
+	u32 length = out_size / sizeof(u64);
+	int err;
+
+	if (is_missing(out, out_size))
+		return -EFAULT;
+	err = copy ? snapmod_peek(r->handle, index, copy->view, length) : -EBUSY;
+	if (err)
+		return err;
+	memcpy(out, copy->view, array_index_nospec(r->config.words, length + 1) * sizeof(u64));
+	return 0;
 }
 
 __bpf_kfunc int bpf_snapmod_add(u32 id, u32 index, s64 delta)
@@ -257,6 +272,28 @@ __bpf_kfunc int bpf_snapmod_scan_range(u32 id, u32 first, u32 count, u64 *out, u
 	return r ? scan_range(r, first, count, out, out__sz) : -ENOENT;
 }
 
+__bpf_kfunc int bpf_snapmod_peek(u32 id, u32 index, u64 *out, u32 out__sz)
+{
+	const struct snapmod_registration *r;
+
+	guard(preempt)();
+	r = snapmod_registered(id);
+	return r ? peek(r, index, out, out__sz) : -ENOENT;
+}
+
+__bpf_kfunc int bpf_snapmod_series(u32 id, const void *values, u32 values__sz, u32 flags)
+{
+	const struct snapmod_registration *r;
+
+	guard(preempt)();
+	r = snapmod_registered(id);
+	if (!r)
+		return -ENOENT;
+	if (is_missing(values, values__sz))
+		return -EFAULT;
+	return __snapmod_series_of_values(r->handle, values, values__sz, flags);
+}
+
 BTF_KFUNCS_START(kfunc_ids)
 BTF_ID_FLAGS(func, bpf_snapmod_add)
 BTF_ID_FLAGS(func, bpf_snapmod_add_words)
@@ -266,6 +303,8 @@ BTF_ID_FLAGS(func, bpf_snapmod_set_words)
 BTF_ID_FLAGS(func, bpf_snapmod_batch)
 BTF_ID_FLAGS(func, bpf_snapmod_scan)
 BTF_ID_FLAGS(func, bpf_snapmod_scan_range)
+BTF_ID_FLAGS(func, bpf_snapmod_peek)
+BTF_ID_FLAGS(func, bpf_snapmod_series)
 BTF_KFUNCS_END(kfunc_ids)
 
 static const struct btf_kfunc_id_set kfuncs = { .owner = THIS_MODULE, .set = &kfunc_ids };

@@ -13,6 +13,8 @@ int bpf_snapmod_set_words(u32 id, u32 index, const u64 *words, u32 words__sz);
 int bpf_snapmod_batch(u32 id, const void *changes, u32 changes__sz);
 int bpf_snapmod_scan(u32 id, const u32 *indices, u32 indices__sz, u64 *out, u32 out__sz);
 int bpf_snapmod_scan_range(u32 id, u32 first, u32 count, u64 *out, u32 out__sz);
+int bpf_snapmod_peek(u32 id, u32 index, u64 *out, u32 out__sz);
+int bpf_snapmod_series(u32 id, const void *values, u32 values__sz, u32 flags);
 
 int snapmod_kfuncs_init(void);
 void snapmod_kfuncs_destroy(void);

@@ -53,6 +53,9 @@ const struct snapmod_algorithm *snapmod_algorithm_get(const struct snapmod_confi
 	const char *name = config->algorithm;
 
 	*owner = NULL;
+	if (config->flags & SNAPMOD_PERCPU &&
+	    (!*name || !strncmp(name, SNAPMOD_EPOCHS, SNAPMOD_ALGORITHM_SIZE)))
+		return &snapmod_percpu_epochs;
 	if (!*name || !strncmp(name, SNAPMOD_DEFAULT_ALGORITHM, SNAPMOD_ALGORITHM_SIZE))
 		return default_for(config->kind);
 	if (!strncmp(name, SNAPMOD_EPOCHS, SNAPMOD_ALGORITHM_SIZE))

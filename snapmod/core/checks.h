@@ -6,6 +6,7 @@
 #ifndef SNAPMOD_CORE_CHECKS_H
 #define SNAPMOD_CORE_CHECKS_H
 
+#include <snapmod/protocol/removable.h>
 #include <snapmod/protocol/selection.h>
 
 /* Also bounds *@index against speculation. */
@@ -48,7 +49,8 @@ static __always_inline int snapmod_check_words(const struct snapmod_config *conf
 /* The bytes of a component for a load, a store or a replace; or 0 if the object takes none. */
 static __always_inline size_t snapmod_struct_size(const struct snapmod_config *config)
 {
-	if (config->kind != SNAPMOD_KIND_RECORD || *config->algorithm)
+	if (config->kind != SNAPMOD_KIND_RECORD || *config->algorithm ||
+	    config->flags & SNAPMOD_REMOVABLE)
 		return 0;
 	return config->struct_size ? config->struct_size : config->words * sizeof(u64);
 }
@@ -106,13 +108,21 @@ static __always_inline int snapmod_check_batch(const struct snapmod_config *conf
 		return -EFAULT;
 #pragma GCC unroll 4
 	for (i = 0; i < count; i++) {
-		if (unlikely(changes[i].index >= config->components ||
+		if (unlikely((changes[i].index & ~snapmod_use_bits(config)) >= config->components ||
 			     changes[i].word >= config->words))
 			return -ERANGE;
 		if (unlikely(changes[i].op > last_op))
 			return -EINVAL;
 	}
 	return 0;
+}
+
+/* Bound a checked index against speculation, or the component in a number. */
+static __always_inline u32 snapmod_bound_index(const struct snapmod_config *config, u32 index)
+{
+	u32 uses = index & snapmod_use_bits(config);
+
+	return array_index_nospec(index - uses, config->components) + uses;
 }
 
 /* Bound a checked batch against speculation. It must be the kernel's own copy. */
@@ -122,7 +132,7 @@ static inline void snapmod_bound_batch(const struct snapmod_config *config,
 	u32 i;
 
 	for (i = 0; i < count; i++) {
-		changes[i].index = array_index_nospec(changes[i].index, config->components);
+		changes[i].index = snapmod_bound_index(config, changes[i].index);
 		changes[i].word = array_index_nospec(changes[i].word, config->words);
 	}
 }
@@ -157,6 +167,16 @@ static __always_inline int snapmod_check_view(const struct snapmod_config *confi
 	return unlikely(count * config->words > length) ? -EMSGSIZE : 0;
 }
 
+/* For a list that is not all indices. Whether its numbers are live is for the scan to find. */
+static inline int snapmod_check_numbers(const struct snapmod_config *config, const u32 *list,
+					u32 count)
+{
+	while (count--)
+		if ((*list++ & ~snapmod_use_bits(config)) >= config->components)
+			return -ERANGE;
+	return 0;
+}
+
 static __always_inline int snapmod_check_indices(const struct snapmod_config *config,
 						 struct snapmod_selection sel)
 {
@@ -167,9 +187,12 @@ static __always_inline int snapmod_check_indices(const struct snapmod_config *co
 		return (u64)sel.first + sel.count > components ? -ERANGE : 0;
 	snapmod_repeat_many(sel.count, ({
 		if (unlikely(*next++ >= components))
-			return -ERANGE;
+			goto not_all_indices;
 	}));
 	return 0;
+
+not_all_indices:
+	return snapmod_check_numbers(config, sel.indices, sel.count);
 }
 
 static __always_inline int snapmod_check_selection(const struct snapmod_config *config,

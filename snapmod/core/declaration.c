@@ -13,6 +13,9 @@
 #define LEAST_USUAL_SERIES 1024U
 #define MOST_USUAL_SERIES 10000U
 
+/* The flags that its object's config has too. */
+#define SHAPE_FLAGS	(SNAPMOD_PERCPU | SNAPMOD_REMOVABLE)
+
 static int check_ended(const char *what, const char *text, size_t size, char *why)
 {
 	if (strnlen(text, size) < size)
@@ -28,7 +31,7 @@ int snapmod_refuse_newer_metric(char *why)
 
 static int check_form(const struct snapmod_metric *metric, char *why)
 {
-	if (metric->reserved || metric->contexts)
+	if (metric->reserved)
 		return snapmod_refuse_newer_metric(why);
 	if (check_ended("name", metric->name, sizeof(metric->name), why) ||
 	    check_ended("service", metric->service, sizeof(metric->service), why) ||
@@ -36,12 +39,13 @@ static int check_form(const struct snapmod_metric *metric, char *why)
 	    check_ended("keys", metric->keys, sizeof(metric->keys), why) ||
 	    check_ended("fields", metric->fields, sizeof(metric->fields), why) ||
 	    check_ended("description", metric->description, sizeof(metric->description), why) ||
-	    check_ended("bounds", metric->bounds, sizeof(metric->bounds), why))
+	    check_ended("bounds", metric->bounds, sizeof(metric->bounds), why) ||
+	    check_ended("overflow value", metric->overflow, sizeof(metric->overflow), why))
 		return -ENAMETOOLONG;
 	if (!snapmod_type_name(metric->type))
 		return snapmod_refuse(why, -EINVAL,
 				      "the type is not SNAPMOD_COUNTER, _GAUGE or _HISTOGRAM");
-	if (metric->flags & ~(SNAPMOD_EXPONENTIAL | SNAPMOD_NO_DECIMALS))
+	if (metric->flags & ~(SNAPMOD_EXPONENTIAL | SNAPMOD_NO_DECIMALS | SHAPE_FLAGS))
 		return snapmod_refuse(why, -EINVAL, "an unknown flag is set");
 	if (metric->mode & ~0777)
 		return snapmod_refuse(why, -EINVAL, "the mode has bits beyond 0777");
@@ -152,6 +156,22 @@ static int check_families(const struct snapmod_metric *metric, char *why)
 	return 0;
 }
 
+static int settle_contexts(struct snapmod_metric *metric, char *why)
+{
+	if (!(metric->flags & SNAPMOD_PERCPU))
+		return metric->contexts ?
+		       snapmod_refuse(why, -EINVAL, "only a per-CPU metric has contexts") : 0;
+	if (metric->type == SNAPMOD_GAUGE)
+		return snapmod_refuse(why, -EINVAL, "a gauge cannot be per-CPU: %s",
+				      "a value that is set is no sum of the CPUs' parts");
+	if (metric->contexts > SNAPMOD_MAX_CONTEXTS)
+		return snapmod_refuse(why, -E2BIG, "a metric has at most %u contexts",
+				      SNAPMOD_MAX_CONTEXTS);
+	if (!metric->contexts)
+		metric->contexts = SNAPMOD_MAX_CONTEXTS;
+	return 0;
+}
+
 /* An export takes one snapshot, so all the series must fit in one scan. */
 static int settle_series(struct snapmod_declaration *d, u32 words, char *why)
 {
@@ -159,14 +179,21 @@ static int settle_series(struct snapmod_declaration *d, u32 words, char *why)
 	u32 most = d->metric.type == SNAPMOD_GAUGE ? SNAPMOD_MAX_SCAN : SNAPMOD_EPOCHS_MAX_SCAN;
 	struct snapmod_metric *metric = &d->metric;
 
-	if (d->by_kernel) {
+	if (d->by_kernel)
 		usual = min(SNAPMOD_KERNEL_DEFAULT_SCAN / words, LEAST_USUAL_SERIES);
+	if (d->by_kernel && !(metric->flags & SNAPMOD_PERCPU))
 		most = SNAPMOD_KERNEL_MAX_SCAN;
-	}
+	if (metric->flags & SNAPMOD_REMOVABLE)
+		most = min(most, SNAPMOD_MAX_REMOVABLE * words);
 	if (!metric->series)
 		metric->series = d->key_count ? usual : 1;
 	if (!d->key_count && metric->series > 1)
 		return snapmod_refuse(why, -EINVAL, "a metric with no keys has only one series");
+	if (!d->key_count && metric->flags & SNAPMOD_REMOVABLE)
+		return snapmod_refuse(why, -EINVAL, "a metric with no keys cannot lose its series");
+	if (metric->series == 1 && *metric->overflow)
+		return snapmod_refuse(why, -EINVAL, "an overflow series needs %s",
+				      "keys, and room for another series");
 	if (metric->series > most / words)
 		return snapmod_refuse(why, -E2BIG, "such a metric has at most %u series",
 				      most / words);
@@ -181,6 +208,8 @@ int snapmod_declaration_complete(struct snapmod_declaration *d, char *why)
 
 	if (!err)
 		err = settle_name(d, why);
+	if (!err)
+		err = settle_contexts(metric, why);
 	if (!err)
 		err = settle_keys(d, why);
 	if (!err)
@@ -208,7 +237,12 @@ struct snapmod_shape snapmod_declaration_shape(const struct snapmod_declaration 
 {
 	const struct snapmod_metric *metric = &d->metric;
 	struct snapmod_shape shape = {
-		.config = { .components = metric->series, .algorithm = SNAPMOD_EPOCHS },
+		.config = {
+			.components = metric->series,
+			.flags = metric->flags & SHAPE_FLAGS,
+			.contexts = metric->contexts,
+			.algorithm = SNAPMOD_EPOCHS,
+		},
 		.by_kernel = d->by_kernel,
 		.is_metric = true,
 		.fields = *metric->fields ? metric->fields : NULL,
@@ -243,6 +277,13 @@ static bool counts_differ(const char *what, u32 old, u32 count, char *why)
 	       snapmod_refuse(why, -EEXIST, "it exists with %u %s, not %u", old, what, count);
 }
 
+static bool flags_differ(const char *what, u32 flag, u32 old, u32 flags, char *why)
+{
+	return (old ^ flags) & flag &&
+	       snapmod_refuse(why, -EEXIST, "it exists, and is %s%s",
+			      old & flag ? "" : "not ", what);
+}
+
 /* By their text, since their decimals may differ too. */
 static bool bounds_differ(const struct snapmod_declaration *old,
 			  const struct snapmod_declaration *d, char *why)
@@ -274,6 +315,10 @@ int snapmod_declaration_compare(const struct snapmod_declaration *old,
 	    texts_differ("fields", a->fields, b->fields, why) ||
 	    texts_differ("unit", a->unit, b->unit, why) || bounds_differ(old, d, why) ||
 	    counts_differ("decimals", a->decimals, b->decimals, why) ||
+	    flags_differ("per-CPU", SNAPMOD_PERCPU, a->flags, b->flags, why) ||
+	    flags_differ("removable", SNAPMOD_REMOVABLE, a->flags, b->flags, why) ||
+	    counts_differ("contexts", a->contexts, b->contexts, why) ||
+	    texts_differ("overflow value", a->overflow, b->overflow, why) ||
 	    counts_differ("series", a->series, b->series, why))
 		return -EEXIST;
 	if (!d->any_mode && a->mode != b->mode)

@@ -4,6 +4,14 @@
 #include "handle.h"
 #include "names.h"
 
+static void point_to(struct snapmod_handle *handle, struct snapmod_object *object)
+{
+	handle->object = object;
+	handle->table = object->table;
+	if (object->table->percpu)
+		handle->percpu = *object->table->percpu;
+}
+
 /* Takes over the reference to @object, even if it fails. Passes an ERR_PTR() on. */
 struct snapmod_handle *snapmod_handle_new(struct snapmod_object *object, bool writable)
 {
@@ -21,8 +29,7 @@ struct snapmod_handle *snapmod_handle_new(struct snapmod_object *object, bool wr
 	}
 	joined.bits = (unsigned long *)(handle + 1);
 	handle->joined = joined;
-	handle->table = object->table;
-	handle->object = object;
+	point_to(handle, object);
 	handle->writable = writable;
 	handle->pins = object->callbacks.owner;
 	return handle;
@@ -51,8 +58,7 @@ int snapmod_handle_settle(struct snapmod_handle *handle, struct snapmod_object *
 	handle->published = handle->object->by_kernel;
 	if (winner) {
 		snapmod_object_put(handle->object);
-		handle->object = winner;
-		handle->table = winner->table;
+		point_to(handle, winner);
 	}
 	return 0;
 }

@@ -2,12 +2,14 @@
 #ifndef SNAPMOD_CORE_HANDLE_H
 #define SNAPMOD_CORE_HANDLE_H
 
+#include <snapmod/engines/percpu.h>
 #include <snapmod/engines/seats.h>
 
 #include "object.h"
 
 /* What an open file or a kernel caller holds. */
 struct snapmod_handle {
+	struct snapmod_percpu percpu;		/* a copy of the table's, or zero */
 	struct snapmod_table *table;		/* the object's, one load nearer */
 	unsigned int how;			/* for kernel code, the flags of its updates */
 	struct snapmod_object *object;

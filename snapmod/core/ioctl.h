@@ -8,6 +8,7 @@
 
 #include "handle.h"
 #include "ioctl_args.h"
+#include "metric.h"
 
 /* What an ioctl on the device has opened. Its caller gives that a descriptor. */
 struct snapmod_opening {
@@ -27,8 +28,10 @@ int snapmod_object_ioctl(struct snapmod_handle *handle, unsigned int cmd, unsign
 int snapmod_ioctl_declare(struct snapmod_io io, struct snapmod_opening *opening);
 int snapmod_finish_declare(const struct snapmod_opening *opening);
 int snapmod_ioctl_describe(struct snapmod_handle *handle, struct snapmod_io io);
-int snapmod_ioctl_series(struct snapmod_handle *handle, struct snapmod_io io);
-int snapmod_ioctl_list_series(struct snapmod_handle *handle, struct snapmod_io io);
+int snapmod_ioctl_series(struct snapmod_handle *handle, struct snapmod_io io,
+			 snapmod_series_fn *act);
+int snapmod_ioctl_list_series(struct snapmod_handle *handle, struct snapmod_io io,
+			      typeof(snapmod_series_read) *read);
 
 /* roster_ioctl.c */
 int snapmod_ioctl_enter(struct snapmod_handle *handle, struct snapmod_io io);

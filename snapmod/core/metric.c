@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
- * Making a metric or opening it, and finding a series by its keys.
+ * Making a metric or opening it.
  *
  * A declarer that finds no such name makes an object with no lock held, and then names it
  * or finds the name taken in one step. One that has lost that race moves to the winner's object.
@@ -21,19 +21,20 @@ void snapmod_declared_free(struct snapmod_declared *declared)
 
 int snapmod_check_metric_size(size_t size, char *why)
 {
-	bool cuts_a_field = (size < sizeof(struct snapmod_metric) && size % sizeof(u64)) ||
-			    (size > offsetof(struct snapmod_metric, service) &&
-			     size < offsetofend(struct snapmod_metric, service));
+	const size_t service = offsetof(struct snapmod_metric, service);
+	const size_t overflow = offsetof(struct snapmod_metric, overflow);
+	bool cuts_a_field = size < sizeof(struct snapmod_metric) &&
+			    (size % sizeof(u64) || (size > service && size != overflow));
 
 	if (size >= LEAST_METRIC && size <= _IOC_SIZEMASK && !cuts_a_field)
 		return 0;
 	return snapmod_refuse(why, -EINVAL, "%zu is not the size of a struct snapmod_metric", size);
 }
 
-int snapmod_refuse_long_values(char *why)
+int snapmod_refuse_long_values(char *why, u32 most)
 {
 	return snapmod_refuse(why, -ENAMETOOLONG, "the values are too long: %s %u bytes in all",
-			      "with one more for each key, they may have", SNAPMOD_VALUES_SIZE);
+			      "with one more for each key, they may have", most);
 }
 
 static int furnish(struct snapmod_object *object, const struct snapmod_declaration *d)
@@ -47,7 +48,7 @@ static int furnish(struct snapmod_object *object, const struct snapmod_declarati
 	declared->declaration.metric.serial = atomic_long_add_return(1, &made);
 	snapmod_series_init(&declared->series, object->table);
 	object->declared = declared;
-	if (!d->key_count && snapmod_series_find(&declared->series, "", 0, true))
+	if (snapmod_metric_first_series(declared))
 		return -ENOMEM;
 	return d->by_kernel ? snapmod_object_admit_kernel(object) : 0;
 }
@@ -130,74 +131,4 @@ int snapmod_metric_publish(struct snapmod_handle *handle, char *why)
 
 	winner = snapmod_name_share(d->name, handle->object, d->metric.mode, is_metric);
 	return snapmod_handle_settle(handle, vet(winner, d, why));
-}
-
-/* Put the values of @keys in the declared order. */
-static int order_values(const struct snapmod_declaration *d, const char * const *keys,
-			const char **values, char *why)
-{
-	const char *key = d->metric.keys;
-	u32 i;
-
-	for (; keys && *keys; keys += 2) {
-		int place = d->key_count ? snapmod_find_item(key, *keys, strlen(*keys)) : -ENOENT;
-
-		if (place < 0)
-			return snapmod_refuse(why, -EINVAL, "unknown key '%.64s': %s%.160s", *keys,
-					      *key ? "the keys are " : "it has no keys", key);
-		if (values[place])
-			return snapmod_refuse(why, -EINVAL, "the key '%s' is repeated", *keys);
-		if (!keys[1])
-			return snapmod_refuse(why, -EINVAL, "the key '%s' has no value", *keys);
-		values[place] = keys[1];
-	}
-	for (i = 0; i < d->key_count; i++, key = snapmod_next_item(key))
-		if (!values[i])
-			return snapmod_refuse(why, -EINVAL, "the key '%.*s' is missing",
-					      snapmod_shown(key), key);
-	return 0;
-}
-
-static int find(struct snapmod_declared *declared, const char **values, bool add, char *why)
-{
-	u32 i, count = declared->declaration.key_count;
-	size_t size = 0;
-	char *joined;
-	int index;
-
-	for (i = 0; i < count; i++)
-		size += strnlen(values[i], SNAPMOD_VALUES_SIZE) + 1;
-	if (size > SNAPMOD_VALUES_SIZE)
-		return snapmod_refuse_long_values(why);
-	joined = snapmod_loan(SNAPMOD_VALUES_SIZE);
-	if (!joined)
-		return -ENOMEM;
-	for (i = 0, size = 0; i < count; size += strlen(values[i++]) + 1)
-		memcpy(joined + size, values[i], strlen(values[i]) + 1);
-	index = snapmod_series_find(&declared->series, joined, size, add);
-	snapmod_repay(joined, SNAPMOD_VALUES_SIZE);
-	if (index == -ENOENT)
-		return snapmod_refuse(why, index, "there is no such series yet");
-	if (index == -ENOSPC)
-		return snapmod_refuse(why, index, "it is full: it has room for %u series",
-				      declared->series.capacity);
-	return index;
-}
-
-/* Returns the component. @keys has a name and then a value for each, and then a NULL. */
-int snapmod_metric_series(struct snapmod_handle *handle, const char * const *keys, u32 flags,
-			  char *why)
-{
-	struct snapmod_declared *declared = handle->object->declared;
-	const char *values[SNAPMOD_MAX_KEYS] = {};
-	int err;
-
-	if (flags & ~SNAPMOD_SERIES_EXISTING)
-		return snapmod_refuse(why, -EINVAL, "an unknown flag is set");
-	if (!declared)
-		return snapmod_refuse(why, -EOPNOTSUPP, "it was made by create, and has no keys");
-	err = order_values(&declared->declaration, keys, values, why);
-	if (err)
-		return err;
-	return find(declared, values, handle->writable && !(flags & SNAPMOD_SERIES_EXISTING), why);
 }

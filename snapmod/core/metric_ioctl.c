@@ -79,13 +79,12 @@ struct keys {
 	char text[SNAPMOD_KEYS_SIZE + SNAPMOD_VALUES_SIZE];
 };
 
-static int find_series(struct snapmod_handle *handle, const struct snapmod_series_args *args,
-		       struct keys *keys, char *why)
+static int copy_keys(const struct snapmod_series_args *args, struct keys *keys, char *why)
 {
 	size_t at = 0, count = 0;
 
 	if (args->size > sizeof(keys->text))
-		return snapmod_refuse_long_values(why);
+		return snapmod_refuse_long_values(why, SNAPMOD_VALUES_SIZE);
 	if (copy_from_user(keys->text, u64_to_user_ptr(args->keys), args->size))
 		return -EFAULT;
 	if (args->size && keys->text[array_index_nospec(args->size - 1, sizeof(keys->text))])
@@ -95,10 +94,11 @@ static int find_series(struct snapmod_handle *handle, const struct snapmod_serie
 		at += strlen(&keys->text[at]) + 1;
 	}
 	keys->list[count] = NULL;
-	return snapmod_metric_series(handle, keys->list, args->flags, why);
+	return 0;
 }
 
-int snapmod_ioctl_series(struct snapmod_handle *handle, struct snapmod_io io)
+int snapmod_ioctl_series(struct snapmod_handle *handle, struct snapmod_io io,
+			 snapmod_series_fn *act)
 {
 	struct snapmod_series_args args;
 	char why[SNAPMOD_WHY_SIZE] = "";
@@ -110,12 +110,13 @@ int snapmod_ioctl_series(struct snapmod_handle *handle, struct snapmod_io io)
 	keys = snapmod_loan(sizeof(*keys));
 	if (!keys)
 		return snapmod_why_to_user(args.why, why, -ENOMEM);
-	result = find_series(handle, &args, keys, why);
+	result = copy_keys(&args, keys, why) ?: act(handle, keys->list, args.flags, why);
 	snapmod_repay(keys, sizeof(*keys));
 	return snapmod_why_to_user(args.why, why, result);
 }
 
-int snapmod_ioctl_list_series(struct snapmod_handle *handle, struct snapmod_io io)
+int snapmod_ioctl_list_series(struct snapmod_handle *handle, struct snapmod_io io,
+			      typeof(snapmod_series_read) *read)
 {
 	struct snapmod_declared *declared = handle->object->declared;
 	struct snapmod_list_series_args args;
@@ -127,14 +128,15 @@ int snapmod_ioctl_list_series(struct snapmod_handle *handle, struct snapmod_io i
 		return result;
 	if (args.flags || args.reserved)
 		return -EINVAL;
-	if (!declared)
+	/* Its callers take the series to be the first components. Told of none, they would spin. */
+	if (!declared || (handle->table->numbers && read == snapmod_series_read))
 		return -EOPNOTSUPP;
 	room = min(args.size, MOST_READ);
 	buffer = snapmod_loan(room);
 	if (!buffer)
 		return -ENOMEM;
 	size = room;
-	result = snapmod_series_read(&declared->series, args.first, buffer, &size);
+	result = read(&declared->series, args.first, buffer, &size);
 	if (copy_to_user(u64_to_user_ptr(args.values), buffer, size))
 		result = -EFAULT;
 	snapmod_repay(buffer, room);

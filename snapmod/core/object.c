@@ -110,6 +110,8 @@ int snapmod_object_admit_kernel(struct snapmod_object *object)
 	mutex_lock(&object->admission_lock);
 	if (!object->admitted && table->algorithm->admit_kernel)
 		err = table->algorithm->admit_kernel(table);
+	if (!object->admitted && table->percpu && object->declared)
+		err = snapmod_vacancies_admit_probes(&object->declared->series);
 	object->admitted = !err;
 	mutex_unlock(&object->admission_lock);
 	return err;
@@ -134,9 +136,10 @@ static void object_free(struct kref *ref)
 	struct snapmod_object *object = container_of(ref, struct snapmod_object, ref);
 	struct snapmod_table *table = object->table;
 
+	/* This first, since it waits for workers that use the table. */
+	snapmod_declared_free(object->declared);
 	table->algorithm->destroy(table);
 	snapmod_labels_destroy(&object->labels);
-	snapmod_declared_free(object->declared);
 	kvfree(table->buckets.keys);
 	free_percpu(table->stats);
 	snapmod_account_close(&table->account);

@@ -220,7 +220,7 @@ static struct snapmod_selection bound_selection(const struct snapmod_config *con
 	}
 #pragma GCC unroll 8
 	for (i = 0; i < sel.count; i++)
-		indices[i] = array_index_nospec(indices[i], components);
+		indices[i] = snapmod_bound_index(config, indices[i]);
 	return sel;
 }
 
@@ -292,7 +292,7 @@ static int ioctl_scan(struct snapmod_table *table, struct snapmod_io io)
 		return -ENOMEM;
 
 	err = scan_through(table, &args, array.at, array.at + view_bytes);
-	if ((!err || err == -EOVERFLOW) &&
+	if ((!err || err == (args.function ? -EOVERFLOW : -ESTALE)) &&
 	    copy_to_user(u64_to_user_ptr(args.values), array.at, result_bytes))
 		err = -EFAULT;
 	array_put(&array);
@@ -446,9 +446,13 @@ int snapmod_object_ioctl(struct snapmod_handle *handle, unsigned int cmd, unsign
 	case SNAPMOD_CALL(SNAPMOD_IOC_DESCRIBE):
 		return snapmod_ioctl_describe(handle, io);
 	case SNAPMOD_CALL(SNAPMOD_IOC_SERIES):
-		return snapmod_ioctl_series(handle, io);
+		return snapmod_ioctl_series(handle, io, snapmod_metric_series);
+	case SNAPMOD_CALL(SNAPMOD_IOC_REMOVE_SERIES):
+		return snapmod_ioctl_series(handle, io, snapmod_metric_remove_series);
 	case SNAPMOD_CALL(SNAPMOD_IOC_LIST_SERIES):
-		return snapmod_ioctl_list_series(handle, io);
+		return snapmod_ioctl_list_series(handle, io, snapmod_series_read);
+	case SNAPMOD_CALL(SNAPMOD_IOC_NEXT_SERIES):
+		return snapmod_ioctl_list_series(handle, io, snapmod_series_next);
 	case SNAPMOD_CALL(SNAPMOD_IOC_ENTER):
 		return snapmod_ioctl_enter(handle, io);
 	case SNAPMOD_CALL(SNAPMOD_IOC_SCAN_MEMBERS):

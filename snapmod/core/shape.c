@@ -40,7 +40,7 @@ static int settle_limits(struct snapmod_config *config, bool by_kernel,
 	if (!config->max_scanners)
 		config->max_scanners = by_kernel ? SNAPMOD_KERNEL_DEFAULT_SCANNERS :
 						   SNAPMOD_MAX_SCANNERS;
-	if (!config->max_rows && snapmod_is_counter(config))
+	if (!config->max_rows && snapmod_is_counter(config) && !config->contexts)
 		config->max_rows = by_kernel ? SNAPMOD_KERNEL_DEFAULT_ROWS : SNAPMOD_MAX_ROWS;
 	return 0;
 }
@@ -72,6 +72,22 @@ static int settle_structs(struct snapmod_config *config, u32 *words)
 	*words = needed;
 	if (!config->max_rows)
 		config->max_rows = SNAPMOD_DEFAULT_STRUCT_ROWS;
+	if (!config->max_scanners)
+		config->max_scanners = SNAPMOD_KERNEL_DEFAULT_SCANNERS;
+	return 0;
+}
+
+/* It has few scanners, since it keeps a buffer of cuts for each. */
+static int settle_percpu(struct snapmod_config *config, const struct snapmod_algorithm *algorithm)
+{
+	if (!(config->flags & SNAPMOD_PERCPU))
+		return config->contexts ? -EINVAL : 0;
+	if (algorithm != &snapmod_percpu_epochs || !snapmod_is_counter(config) || config->max_rows)
+		return -EINVAL;
+	if (config->contexts > SNAPMOD_MAX_CONTEXTS)
+		return -E2BIG;
+	if (!config->contexts)
+		config->contexts = SNAPMOD_MAX_CONTEXTS;
 	if (!config->max_scanners)
 		config->max_scanners = SNAPMOD_KERNEL_DEFAULT_SCANNERS;
 	return 0;
@@ -138,17 +154,17 @@ int snapmod_shape_complete(struct snapmod_shape *shape, u32 field_count,
 			   const struct snapmod_algorithm *algorithm)
 {
 	struct snapmod_config *config = &shape->config;
+	u32 flags = SNAPMOD_UNSIGNED | SNAPMOD_PERCPU | (shape->is_metric ? SNAPMOD_REMOVABLE : 0);
 	u32 words = field_count;
 	int err;
 
-	if (!config->components || config->flags & ~SNAPMOD_UNSIGNED ||
-	    config->contexts ||
+	if (!config->components || config->flags & ~flags ||
 	    memchr_inv(&config->reserved[2], 0, sizeof(config->reserved) - 2 * sizeof(u32)) ||
 	    (config->struct_size && (config->kind != SNAPMOD_KIND_RECORD || *config->algorithm)) ||
 	    (shape->bound_count && config->kind != SNAPMOD_KIND_HISTOGRAM))
 		return -EINVAL;
 
-	err = settle_algorithm(shape, &algorithm->info);
+	err = settle_percpu(config, algorithm) ?: settle_algorithm(shape, &algorithm->info);
 	if (err)
 		return err;
 
@@ -180,5 +196,6 @@ int snapmod_shape_complete(struct snapmod_shape *shape, u32 field_count,
 	err = settle_words(config, words);
 	if (err)
 		return err;
-	return settle_limits(config, shape->by_kernel, algorithm);
+	/* Nobody scans a per-CPU counter with preemption off, so it has a user's limits. */
+	return settle_limits(config, shape->by_kernel && !config->contexts, algorithm);
 }

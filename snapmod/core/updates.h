@@ -5,6 +5,8 @@
  *
  * @from_user is a constant. It says that an array is the kernel's own copy of a user's. Once
  * that has passed its check, its indices are bounded against speculation, in place.
+ *
+ * On a removable metric an index is a number. Only its component is checked here.
  */
 #ifndef SNAPMOD_CORE_UPDATES_H
 #define SNAPMOD_CORE_UPDATES_H
@@ -13,34 +15,46 @@
 
 #include "checks.h"
 
+/* Leave the component in *@index, and return the rest. With no branch, which could be misled. */
+static __always_inline u32 snapmod_take_uses(const struct snapmod_table *table, u32 *index)
+{
+	u32 uses = *index & table->use_bits;
+
+	*index -= uses;
+	return uses;
+}
+
 static __always_inline int snapmod_do_set(struct snapmod_table *table, u32 index, u64 value,
 					  unsigned int how)
 {
+	u32 uses = snapmod_take_uses(table, &index);
 	int err = snapmod_check_words(&table->config, table->ops->set, &index, &value, 1);
 
 	if (unlikely(err))
 		return err;
-	return table->ops->set(table, index, value, how);
+	return table->ops->set(table, index + uses, value, how);
 }
 
 static __always_inline int snapmod_do_set_words(struct snapmod_table *table, u32 index,
 						const u64 *words, size_t count, unsigned int how)
 {
+	u32 uses = snapmod_take_uses(table, &index);
 	int err = snapmod_check_words(&table->config, table->ops->set, &index, words, count);
 
 	if (unlikely(err))
 		return err;
-	return table->ops->set_words(table, index, words, how);
+	return table->ops->set_words(table, index + uses, words, how);
 }
 
 static __always_inline int snapmod_do_add_words(struct snapmod_table *table, u32 index,
 						const u64 *deltas, size_t count, unsigned int how)
 {
+	u32 uses = snapmod_take_uses(table, &index);
 	int err = snapmod_check_words(&table->config, table->ops->add, &index, deltas, count);
 
 	if (unlikely(err))
 		return err;
-	return table->ops->add(table, index, deltas, how);
+	return table->ops->add(table, index + uses, deltas, how);
 }
 
 static __always_inline int snapmod_do_add_pairs(struct snapmod_table *table, u32 index,
@@ -48,6 +62,7 @@ static __always_inline int snapmod_do_add_pairs(struct snapmod_table *table, u32
 						bool from_user, unsigned int how)
 {
 	const struct snapmod_config *config = &table->config;
+	u32 uses = snapmod_take_uses(table, &index);
 	int err = snapmod_check_pairs(config, table->ops->add_pairs, &index, pairs, count);
 
 	if (unlikely(err))
@@ -60,37 +75,40 @@ static __always_inline int snapmod_do_add_pairs(struct snapmod_table *table, u32
 		for (i = 0; i < count; i++)
 			copy[i].word = array_index_nospec(copy[i].word, config->words);
 	}
-	return table->ops->add_pairs(table, index, pairs, count, how);
+	return table->ops->add_pairs(table, index + uses, pairs, count, how);
 }
 
 static __always_inline int snapmod_do_fetch_add(struct snapmod_table *table, u32 index, u64 delta,
 						u64 *old, unsigned int how)
 {
+	u32 uses = snapmod_take_uses(table, &index);
 	int err = snapmod_check_update(&table->config, table->ops->fetch_add, &index);
 
 	if (unlikely(err))
 		return err;
-	return table->ops->fetch_add(table, index, delta, old, how);
+	return table->ops->fetch_add(table, index + uses, delta, old, how);
 }
 
 static __always_inline int snapmod_do_cmpxchg(struct snapmod_table *table, u32 index, u64 expected,
 					      u64 value, u64 *old, unsigned int how)
 {
+	u32 uses = snapmod_take_uses(table, &index);
 	int err = snapmod_check_update(&table->config, table->ops->compare_and_set, &index);
 
 	if (unlikely(err))
 		return err;
-	return table->ops->compare_and_set(table, index, expected, value, old, how);
+	return table->ops->compare_and_set(table, index + uses, expected, value, old, how);
 }
 
 static __always_inline int snapmod_do_observe(struct snapmod_table *table, u32 index, u64 value,
 					      unsigned int how)
 {
+	u32 uses = snapmod_take_uses(table, &index);
 	int err = snapmod_check_update(&table->config, table->ops->observe, &index);
 
 	if (unlikely(err))
 		return err;
-	return table->ops->observe(table, index, value, how);
+	return table->ops->observe(table, index + uses, value, how);
 }
 
 static __always_inline int snapmod_do_batch(struct snapmod_table *table,

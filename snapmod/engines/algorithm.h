@@ -49,7 +49,7 @@ struct snapmod_ops {
 		    unsigned int how);
 	/*
 	 * For kernel code that is in @lane and has no room for a view. *@view is good until it
-	 * leaves the lane. An algorithm that sleeps has none.
+	 * leaves the lane. A table whose scans may sleep has none.
 	 */
 	int (*scan_in_lane)(struct snapmod_table *table, int lane, struct snapmod_selection sel,
 			    u64 **view);
@@ -92,12 +92,18 @@ struct snapmod_algorithm {
 	 * other. Gives -ENOMEM if writers could not have the memory for those.
 	 */
 	int (*provide)(struct snapmod_table *table, u32 components);
+	/*
+	 * For a removable metric's cleaner. After the first, no update can newly get at a component
+	 * whose number was revoked before it. The second makes such a component zero, or fails.
+	 */
+	int (*await_writers)(struct snapmod_table *table);
+	int (*clear)(struct snapmod_table *table, u32 index);
 	/* May be NULL. Add what only the engine knows. */
 	void (*describe)(struct snapmod_table *table, struct snapmod_info *info);
 };
 
 /* The default algorithm: for components, for active sets, and for rosters. */
 extern const struct snapmod_algorithm snapmod_helping, snapmod_bitmap_set, snapmod_seats;
-extern const struct snapmod_algorithm snapmod_epochs;
+extern const struct snapmod_algorithm snapmod_epochs, snapmod_percpu_epochs;
 
 #endif

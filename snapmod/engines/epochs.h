@@ -6,6 +6,7 @@
 #include <snapmod/protocol/epochs_row.h>
 
 #include "owners.h"
+#include "percpu.h"
 #include "slot.h"
 #include "stock.h"
 
@@ -19,6 +20,7 @@ enum snapmod_tenant { SNAPMOD_VACANT, SNAPMOD_BORROWED, SNAPMOD_OWNED };
 struct snapmod_cuts {
 	u64 **buffers;
 	u32 *spares;		/* the buffer that each lane, and last the reserve, is to fill */
+	u32 reserve;		/* its place in that array */
 	unsigned long reserve_taken;
 };
 
@@ -48,8 +50,18 @@ static inline struct snapmod_epochs *snapmod_epochs_of(struct snapmod_table *tab
 	return container_of(table, struct snapmod_epochs, table);
 }
 
+/* Whether user space may write its rows. */
+static inline bool snapmod_rows_untrusted(const struct snapmod_epochs *e)
+{
+	return !e->table.percpu && READ_ONCE(e->table.untrusted);
+}
+
 /* epochs_update.c, by kind. */
-extern const struct snapmod_ops snapmod_epochs_ops[];
+extern const struct snapmod_ops snapmod_epochs_ops[], snapmod_epochs_removable_ops[];
+
+/* epochs_clear.c */
+int snapmod_epochs_await_writers(struct snapmod_table *table);
+int snapmod_epochs_clear(struct snapmod_table *table, u32 index);
 
 /* epochs_rows.c */
 int snapmod_epochs_init_user_rows(struct snapmod_epochs *e);
@@ -65,10 +77,12 @@ int snapmod_epochs_scan(struct snapmod_table *table, struct snapmod_selection se
 			unsigned int how);
 int snapmod_epochs_scan_in_lane(struct snapmod_table *table, int lane,
 				struct snapmod_selection sel, u64 **view);
+int snapmod_percpu_scan(struct snapmod_table *table, struct snapmod_selection sel, u64 *view,
+			unsigned int how);
 
 /* epochs_cuts.c */
-int snapmod_cuts_init(struct snapmod_epochs *e);
-int snapmod_cuts_prepare(struct snapmod_epochs *e);
+int snapmod_cuts_init(struct snapmod_epochs *e, u32 lanes);
+int snapmod_cuts_prepare(struct snapmod_epochs *e, int lane);
 struct snapmod_stock snapmod_cuts_stock(struct snapmod_epochs *e);
 void snapmod_cuts_destroy(struct snapmod_epochs *e);
 int snapmod_cuts_settle(struct snapmod_epochs *e, int lane, u64 epoch, const u64 **cuts);

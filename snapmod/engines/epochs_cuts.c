@@ -3,7 +3,8 @@
  * Agreeing on an epoch's cuts. protocol/epochs_row.h has the other terms.
  *
  * buffer	Room for a cut of each row.
- * spare	The buffer that a lane (lane.h) fills next.
+ * spare	The buffer that a lane (lane.h) fills next. No lane scans a per-CPU counter, and
+ *		there each scanner's slot (slot.h) stands in for one. So it needs few buffers.
  * collect	One pass that loads each used row's cut into a buffer.
  *
  * A row's cut is where it acked the epoch or, if it has not yet, its position. That
@@ -25,16 +26,6 @@
 
 #define BUFFER_MASK	((1U << SNAPMOD_SETTLED_SHIFT) - 1)
 
-/*
- * Buffer 0 starts in the word, and buffer 1 + n as lane n's spare. The last is the
- * reserve's. An ioctl uses that, and makes its lane's only if it finds the reserve
- * taken. So even one with no memory can settle, as it must for rounds to be clean.
- */
-static u32 reserve(void)
-{
-	return snapmod_lanes();
-}
-
 static struct snapmod_stock stock(struct snapmod_epochs *e, u32 first, u32 count)
 {
 	return (struct snapmod_stock){ &e->table.account, (void **)e->cuts.buffers + first, count,
@@ -47,34 +38,41 @@ static int make_buffer(struct snapmod_epochs *e, u32 number)
 	return snapmod_stock_fill(stock(e, number, 1));
 }
 
-int snapmod_cuts_init(struct snapmod_epochs *e)
+/*
+ * Buffer 0 starts in the word, and buffer 1 + n as lane n's spare. The last is the
+ * reserve's. An ioctl uses that, and makes its lane's only if it finds the reserve
+ * taken. So even one with no memory can settle, as it must for rounds to be clean.
+ */
+int snapmod_cuts_init(struct snapmod_epochs *e, u32 lanes)
 {
 	struct snapmod_account *account = &e->table.account;
 	struct snapmod_cuts *cuts = &e->cuts;
 	u32 i;
 
-	if (1 + reserve() > BUFFER_MASK)
+	if (1 + lanes > BUFFER_MASK)
 		return -E2BIG;
-	cuts->buffers = snapmod_allocate(account, (2 + reserve()) * sizeof(*cuts->buffers));
-	cuts->spares = snapmod_allocate(account, (1 + reserve()) * sizeof(*cuts->spares));
+	cuts->reserve = lanes;
+	cuts->buffers = snapmod_allocate(account, (2 + lanes) * sizeof(*cuts->buffers));
+	cuts->spares = snapmod_allocate(account, (1 + lanes) * sizeof(*cuts->spares));
 	if (!cuts->buffers || !cuts->spares)
 		return -ENOMEM;
-	for (i = 0; i <= reserve(); i++)
+	for (i = 0; i <= lanes; i++)
 		cuts->spares[i] = 1 + i;
-	if (e->table.is_metric)
+	if (snapmod_starts_bare(&e->table))
 		return 0;
-	return make_buffer(e, 0) ?: make_buffer(e, 1 + reserve());
+	return make_buffer(e, 0) ?: make_buffer(e, 1 + lanes);
 }
 
 /*
  * Before an ioctl may advance the epoch. Epoch 0 is settled from the start, and will do for
  * no scan, so until then a metric needs no buffer.
  */
-int snapmod_cuts_prepare(struct snapmod_epochs *e)
+int snapmod_cuts_prepare(struct snapmod_epochs *e, int lane)
 {
-	struct snapmod_stock first = stock(e, 0, 1), last = stock(e, 1 + reserve(), 1);
+	u32 spare = lane == SNAPMOD_NO_LANE ? e->cuts.reserve : (u32)lane;
+	struct snapmod_stock first = stock(e, 0, 1), last = stock(e, 1 + spare, 1);
 
-	if (!e->table.is_metric)
+	if (!snapmod_starts_bare(&e->table))
 		return 0;
 	first.lent = true;
 	last.lent = true;
@@ -84,14 +82,14 @@ int snapmod_cuts_prepare(struct snapmod_epochs *e)
 /* For every buffer. */
 struct snapmod_stock snapmod_cuts_stock(struct snapmod_epochs *e)
 {
-	return stock(e, 0, 2 + reserve());
+	return stock(e, 0, 2 + e->cuts.reserve);
 }
 
 void snapmod_cuts_destroy(struct snapmod_epochs *e)
 {
 	u32 i;
 
-	for (i = 0; e->cuts.buffers && i < 2 + reserve(); i++)
+	for (i = 0; e->cuts.buffers && i < 2 + e->cuts.reserve; i++)
 		kvfree(e->cuts.buffers[i]);
 	kvfree(e->cuts.buffers);
 	kvfree(e->cuts.spares);
@@ -172,7 +170,7 @@ static bool agree_sleeping(struct snapmod_epochs *e, u64 settled)
 	if (has_buffer) {
 		agree(e, &cuts->spares[lane], settled);
 	} else if (!test_and_set_bit(0, &cuts->reserve_taken)) {
-		agree(e, &cuts->spares[reserve()], settled);
+		agree(e, &cuts->spares[e->cuts.reserve], settled);
 		/* Pairs with the setting above: the next taker finds the spare that we left. */
 		test_and_clear_bit(0, &cuts->reserve_taken);
 	} else {
@@ -201,7 +199,7 @@ int snapmod_cuts_settle(struct snapmod_epochs *e, int lane, u64 epoch, const u64
 			return 0;
 		if (!tries)
 			await_acks(e, epoch, *cuts);
-		if (tries >= cap && READ_ONCE(e->table.untrusted))
+		if (tries >= cap && snapmod_rows_untrusted(e))
 			return -ETIMEDOUT;
 		if (lane != SNAPMOD_NO_LANE) {
 			agree(e, &e->cuts.spares[lane], settled);

@@ -47,20 +47,27 @@ static bool may_sleep(const struct scan *scan)
 }
 
 /* Add a share of any age and place to @sums, by way of @share. False if the cut is void. */
-static noinline bool add_share(const struct scan *scan, u32 row, u64 cut, u32 index, u64 *share,
-			       u64 *sums)
+static __always_inline bool add_share_at(const struct scan *scan, struct snapmod_row_map map,
+					 size_t offset, u64 cut, u32 index, u64 *share, u64 *sums)
 {
 	const struct snapmod_epoch_store *store = &scan->e->store;
-	struct snapmod_row_map map = snapmod_map_row(store, row);
-	u64 version = snapmod_load_share(map, snapmod_share_offset(map, index), share);
+	u64 version = snapmod_load_share(map, offset, share);
 	u32 word;
 
 	if (version > 2 * cut &&
-	    !snapmod_older_share(store, map, index, scan->epoch, cut, version, share))
+	    !snapmod_older_share(store, map, index, offset, scan->epoch, cut, version, share))
 		return false;
 	for (word = 0; word < map.words; word++)
 		sums[word] += share[word];
 	return true;
+}
+
+static noinline bool add_share(const struct scan *scan, u32 row, u64 cut, u32 index, u64 *share,
+			       u64 *sums)
+{
+	struct snapmod_row_map map = snapmod_map_row(&scan->e->store, row);
+
+	return add_share_at(scan, map, snapmod_share_offset(map, index), cut, index, share, sums);
 }
 
 /* A base for prefetching a page ahead of @offset, or NULL. The processor stops at each page. */
@@ -127,6 +134,31 @@ static noinline int add_row_of_any_size(const struct scan *scan, u32 row, u64 cu
 			       large);
 }
 
+/* The same for a per-CPU row. */
+static noinline int add_packed_row(const struct scan *scan, u32 row, u64 cut,
+				   struct snapmod_selection sel, u64 *view,
+				   const struct snapmod_watch *watch)
+{
+	const struct snapmod_percpu *p = scan->e->table.percpu;
+	struct snapmod_row_map map = snapmod_packed_row(scan->e->store.rows[row], p->words);
+	size_t from_block = snapmod_percpu_displacement(p, row) - (unsigned long)map.base;
+	u64 share[SNAPMOD_MAX_WORDS];
+	u32 i = 0, end;
+
+	while (snapmod_next_stretch(watch, i, sel.count, &end)) {
+		for (; i < end; i++, view += p->words) {
+			u32 index = READ_ONCE(sel.indices[i]);
+			/* Only now: the cut may have a batch that moved an amount to a new one. */
+			unsigned long block = READ_ONCE(p->blocks[index]);
+
+			if (block &&
+			    !add_share_at(scan, map, block + from_block, cut, index, share, view))
+				return -EAGAIN;
+		}
+	}
+	return i == sel.count ? 0 : -ESTALE;
+}
+
 /* Returns as add_row() does. */
 static int read_block(struct scan *scan, struct snapmod_selection sel, u64 *view,
 		      const struct snapmod_watch *watch)
@@ -140,7 +172,9 @@ static int read_block(struct scan *scan, struct snapmod_selection sel, u64 *view
 	while (!err && snapmod_active_next(&store->used, &cursor, &row)) {
 		u64 cut = READ_ONCE(scan->cuts[row]);
 
-		if (cut)
+		if (cut && scan->e->table.percpu)
+			err = add_packed_row(scan, row, cut, sel, view, watch);
+		else if (cut)
 			err = add_row_of_any_size(scan, row, cut, sel, view, watch);
 		if (!err && !snapmod_next_row(watch, sel.count, &unwatched))
 			err = -ESTALE;
@@ -218,6 +252,12 @@ static int advance(struct scan *scan)
 	return 0;
 }
 
+/* Whose spare buffer of cuts it fills: see epochs_cuts.c. */
+static int cuts_lane(const struct scan *scan)
+{
+	return scan->e->table.percpu ? (int)scan->caller.slot->id : scan->caller.lane;
+}
+
 static int begin_turn(struct scan *scan)
 {
 	scan->epoch = snapmod_epoch(&scan->e->store);
@@ -226,20 +266,22 @@ static int begin_turn(struct scan *scan)
 	 * of the cuts are no older than this epoch.
 	 */
 	smp_rmb();
-	return snapmod_cuts_settle(scan->e, scan->caller.lane, scan->epoch, &scan->cuts);
+	return snapmod_cuts_settle(scan->e, cuts_lane(scan), scan->epoch, &scan->cuts);
 }
 
 /* Only void cuts can be a writer's doing. An ioctl that others keep overtaking is to try again. */
 static int check_turns(const struct scan *scan, u32 turns)
 {
 	if (!may_sleep(scan))
-		return turns > SNAPMOD_MOST_TURNS && READ_ONCE(scan->e->table.untrusted) ?
+		return turns > SNAPMOD_MOST_TURNS && snapmod_rows_untrusted(scan->e) ?
 		       -ETIMEDOUT : 0;
 	if (!snapmod_yield())
 		return -EINTR;
 	if (turns <= SLEEPING_TURNS)
 		return 0;
-	return scan->caller.call.void_cuts > SLEEPING_TURNS / 2 ? -ETIMEDOUT : -EAGAIN;
+	if (scan->caller.call.void_cuts > SLEEPING_TURNS / 2 && snapmod_rows_untrusted(scan->e))
+		return -ETIMEDOUT;
+	return -EAGAIN;
 }
 
 /* Returns 0 with a snapshot in @view, -ESTALE once the request is served, or why it gave up. */
@@ -300,10 +342,10 @@ static noinline int scan_at_cuts(struct snapmod_epochs *e, int lane, struct snap
 	int err = snapmod_scan_begin(&scan.caller, sel.count);
 
 	if (!err && may_sleep(&scan))
-		err = snapmod_cuts_prepare(e);
+		err = snapmod_cuts_prepare(e, cuts_lane(&scan));
 	if (!err)
 		err = scan_in_slot(&scan, sel, view);
-	else
+	else if (!e->table.percpu)
 		/* The caller goes back to its rounds, and none is clean in an unsettled epoch. */
 		begin_turn(&scan);
 	return snapmod_scan_end(&scan.caller, err);
@@ -364,4 +406,17 @@ int snapmod_epochs_scan_in_lane(struct snapmod_table *table, int lane,
 
 	*view = snapmod_slot_fixed(&e->slots, lane)->scratch;
 	return scan_in(e, lane, sel, *view, SNAPMOD_ATOMIC);
+}
+
+/* May sleep. It has no rounds, since a cleared share's tag falls, so it must wait for a slot. */
+int snapmod_percpu_scan(struct snapmod_table *table, struct snapmod_selection sel, u64 *view,
+			unsigned int how)
+{
+	struct snapmod_epochs *e = snapmod_epochs_of(table);
+	int err;
+
+	while ((err = scan_at_cuts(e, SNAPMOD_NO_LANE, sel, view)) == -EAGAIN)
+		if (!snapmod_nap())
+			return -EINTR;
+	return err;
 }

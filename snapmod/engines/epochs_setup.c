@@ -5,27 +5,40 @@
  *	registers, records:	epoch | used rows | kernel row | writer
  *	counters:		epoch | present | used rows | kernel rows | user rows | writer
  *
+ * Layout 6, for a removable metric, has its numbers after the present bits, and no writer region.
  * User space can write the user rows, and whichever row its mapping of the writer
  * region has claimed: a user row of a counter, or else the one row.
  */
 #include "epochs.h"
+#include "removable.h"
 #include "rows.h"
 
 static int init_rows(struct snapmod_epochs *e)
 {
 	struct snapmod_epoch_store *store = &e->store;
 	struct snapmod_table *table = &e->table;
+	bool is_removable = table->config.flags & SNAPMOD_REMOVABLE;
 	u32 user_rows = table->config.max_rows;
 	size_t row_size = PAGE_ALIGN(snapmod_epoch_row_bytes(&table->config));
 
-	store->whole_rows = e->solo ? 1 : snapmod_lanes();
+	/* The one more is the cleaner's. */
+	store->whole_rows = e->solo ? 1 : snapmod_lanes() + is_removable;
 	store->present_words = BITS_TO_LONGS(row_size >> PAGE_SHIFT) * sizeof(long) / sizeof(u64);
 	snapmod_table_place(table, SNAPMOD_REGION_EPOCH, sizeof(*store->state));
 	snapmod_table_place(table, SNAPMOD_REGION_PRESENT,
 			    (size_t)user_rows * store->present_words * sizeof(u64));
+	if (is_removable)
+		snapmod_table_place(table, SNAPMOD_REGION_COUNTER_NUMBERS,
+				    snapmod_numbers_bytes(table));
 	if (snapmod_rows_init(table, &store->used, store->whole_rows, row_size))
 		return -ENOMEM;
-	snapmod_table_place(table, SNAPMOD_REGION_WRITER, row_size)->writable = true;
+	if (is_removable) {
+		table->layout = SNAPMOD_LAYOUT_V6;
+		snapmod_removable_init(table, table->areas[SNAPMOD_REGION_COUNTER_NUMBERS].memory,
+				       &snapmod_epochs_removable_ops[table->config.kind]);
+	} else {
+		snapmod_table_place(table, SNAPMOD_REGION_WRITER, row_size)->writable = true;
+	}
 	store->rows = (struct snapmod_epoch_row **)table->rows;
 
 	if (e->solo) {
@@ -53,7 +66,7 @@ static int init(struct snapmod_table *table)
 	store->state = table->areas[SNAPMOD_REGION_EPOCH].memory;
 	store->state->page_shift = PAGE_SHIFT;
 	store->state->present_words = store->present_words;
-	err = snapmod_cuts_init(e);
+	err = snapmod_cuts_init(e, snapmod_lanes());
 	if (err)
 		return err;
 	return snapmod_slots_init(&e->slots, table, SNAPMOD_SCANNERS_HELP);
@@ -116,5 +129,7 @@ const struct snapmod_algorithm snapmod_epochs = {
 	.admit_kernel = admit_kernel,
 	.admit_brief = admit_brief,
 	.provide = snapmod_epochs_provide,
+	.await_writers = snapmod_epochs_await_writers,
+	.clear = snapmod_epochs_clear,
 	.describe = describe,
 };

@@ -15,6 +15,7 @@
 #include <snapmod/protocol/epochs_write.h>
 
 #include "epochs.h"
+#include "removable.h"
 #include "rows.h"
 
 static __always_inline bool take_row(struct snapmod_epochs *e, unsigned int how)
@@ -65,11 +66,11 @@ static __always_inline int leave(struct snapmod_table *table, bool solo, unsigne
 	return 0;
 }
 
-static __always_inline void write_words(struct snapmod_writing w, u32 index, bool is_set,
-					const u64 *values, u32 words)
+static __always_inline int write_words(struct snapmod_writing w, u32 index, bool is_set,
+				       const u64 *values, u32 words)
 {
 	w.words = words;
-	snapmod_write_words(w, index, is_set, values);
+	return snapmod_write_words(w, index, is_set, values);
 }
 
 static __always_inline int update_words(struct snapmod_table *table, bool solo, u32 index,
@@ -168,6 +169,80 @@ static int compare_and_set(struct snapmod_table *table, u32 index, u64 expected,
 	*old = snapmod_write_if(w, index, expected, value);
 	return leave(table, true, how);
 }
+
+/* Removable metrics */
+
+/* As enter(), unless a first look gave @not_live. That only keeps the careless out of the way. */
+static __always_inline int enter_numbered(struct snapmod_table *table, int not_live,
+					  unsigned int how, struct snapmod_writing *w)
+{
+	int err = not_live ? snapmod_refused(table, not_live) : enter(table, false, how, w);
+
+	w->use_bits = SNAPMOD_USE_BITS;
+	w->numbers = table->numbers;
+	return err;
+}
+
+static __always_inline int leave_numbered(struct snapmod_table *table, int err, unsigned int how)
+{
+	leave(table, false, how);
+	return unlikely(err) ? snapmod_refused(table, err) : 0;
+}
+
+static int numbered_add(struct snapmod_table *table, u32 number, const u64 *deltas,
+			unsigned int how)
+{
+	struct snapmod_writing w;
+	int err = enter_numbered(table, snapmod_check_number(table->numbers, number), how, &w);
+
+	if (unlikely(err))
+		return err;
+	err = snapmod_by_size(table->config.words, write_words, w, number, false, deltas);
+	return leave_numbered(table, err, how);
+}
+
+static int numbered_add_pairs(struct snapmod_table *table, u32 number,
+			      const struct snapmod_pair *pairs, u32 count, unsigned int how)
+{
+	struct snapmod_writing w;
+	int err = enter_numbered(table, snapmod_check_number(table->numbers, number), how, &w);
+
+	if (unlikely(err))
+		return err;
+	return leave_numbered(table, snapmod_write_pairs(w, number, pairs, count), how);
+}
+
+static int numbered_observe(struct snapmod_table *table, u32 number, u64 value, unsigned int how)
+{
+	struct snapmod_writing w;
+	int err = enter_numbered(table, snapmod_check_number(table->numbers, number), how, &w);
+
+	if (unlikely(err))
+		return err;
+	err = snapmod_write_observation(w, number, &table->buckets, value);
+	return leave_numbered(table, err, how);
+}
+
+static int numbered_batch(struct snapmod_table *table, const struct snapmod_change *changes,
+			  u32 count, unsigned int how)
+{
+	int err = snapmod_check_changes(table->numbers, changes, count);
+	struct snapmod_writing w;
+
+	err = enter_numbered(table, err, how, &w);
+	if (unlikely(err))
+		return err;
+	return leave_numbered(table, snapmod_write_batch(w, changes, count), how);
+}
+
+#define NUMBERED									\
+	.scan = snapmod_removable_scan, .batch = numbered_batch,			\
+	.claim_row = snapmod_epochs_claim_row, .page = snapmod_epochs_page
+
+const struct snapmod_ops snapmod_epochs_removable_ops[] = {
+	[SNAPMOD_KIND_COUNTER] = { .add = numbered_add, .add_pairs = numbered_add_pairs, NUMBERED },
+	[SNAPMOD_KIND_HISTOGRAM] = { .observe = numbered_observe, NUMBERED },
+};
 
 #define EVERY_KIND									\
 	.scan = snapmod_epochs_scan, .scan_in_lane = snapmod_epochs_scan_in_lane,	\

@@ -28,7 +28,8 @@ static inline struct snapmod_helping *snapmod_helping_of(struct snapmod_table *t
 }
 
 /* helping_update.c, by kind. */
-extern const struct snapmod_ops snapmod_helping_ops[], snapmod_struct_ops;
+extern const struct snapmod_ops snapmod_helping_ops[], snapmod_helping_removable_ops[];
+extern const struct snapmod_ops snapmod_struct_ops;
 
 /* helping_structs.c */
 int snapmod_structs_init(struct snapmod_helping *h);

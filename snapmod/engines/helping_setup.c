@@ -10,6 +10,7 @@
  * the layout of structs.
  */
 #include "helping.h"
+#include "removable.h"
 #include "rows.h"
 
 static void *memory_of(struct snapmod_helping *h, u32 region)
@@ -23,11 +24,25 @@ static struct snapmod_area *place_cells(struct snapmod_table *table)
 				   table->config.components * sizeof(struct snapmod_cell));
 }
 
+/* A removable gauge has its numbers after its other regions. */
+static int allocate_block(struct snapmod_table *table)
+{
+	if (!(table->config.flags & SNAPMOD_REMOVABLE))
+		return snapmod_table_allocate_block(table);
+	snapmod_table_place(table, SNAPMOD_REGION_GAUGE_NUMBERS, snapmod_numbers_bytes(table));
+	if (snapmod_table_allocate_block(table))
+		return -ENOMEM;
+	table->layout = SNAPMOD_LAYOUT_V7;
+	snapmod_removable_init(table, table->areas[SNAPMOD_REGION_GAUGE_NUMBERS].memory,
+			       &snapmod_helping_removable_ops[table->config.kind]);
+	return 0;
+}
+
 static int init_registers(struct snapmod_helping *h)
 {
 	h->round = snapmod_round_of_registers;
 	place_cells(&h->table)->writable = true;
-	return snapmod_table_allocate_block(&h->table);
+	return allocate_block(&h->table);
 }
 
 /* There is a buffer for each component, and then one for each lane. */
@@ -42,7 +57,7 @@ static int init_records(struct snapmod_helping *h)
 	snapmod_table_place(table, SNAPMOD_REGION_BUFFERS,
 			    sizeof(u64) * h->store.words * (components + snapmod_lanes()));
 	h->lane_rows = snapmod_allocate(&table->account, snapmod_lanes() * sizeof(*h->lane_rows));
-	if (!h->lane_rows || snapmod_table_allocate_block(table))
+	if (!h->lane_rows || allocate_block(table))
 		return -ENOMEM;
 	cells = memory_of(h, SNAPMOD_REGION_CELLS);
 	h->records = (struct snapmod_records){ cells, memory_of(h, SNAPMOD_REGION_BUFFERS) };
@@ -117,6 +132,24 @@ static int admit_kernel(struct snapmod_table *table)
 	return 0;
 }
 
+static int await_writers(struct snapmod_table *table)
+{
+	/*
+	 * Pairs with the barrier in snapmod_cell_update(). From here on at most one late update
+	 * can change a cell, so the set in clear() never loses twice, and is never dropped.
+	 */
+	smp_mb();
+	return 0;
+}
+
+/* Even a zero gets a new tag, which fails the CAS of an update that has checked its number. */
+static int clear(struct snapmod_table *table, u32 index)
+{
+	static const u64 zeroes[SNAPMOD_MAX_WORDS];
+
+	return table->index_ops->set_words(table, index, zeroes, SNAPMOD_SLEEPING);
+}
+
 static void describe(struct snapmod_table *table, struct snapmod_info *info)
 {
 	struct snapmod_helping *h = snapmod_helping_of(table);
@@ -136,5 +169,7 @@ const struct snapmod_algorithm snapmod_helping = {
 	.init = init,
 	.destroy = destroy,
 	.admit_kernel = admit_kernel,
+	.await_writers = await_writers,
+	.clear = clear,
 	.describe = describe,
 };

@@ -13,6 +13,7 @@
 #include <snapmod/protocol/helping_struct.h>
 
 #include "helping.h"
+#include "removable.h"
 #include "rows.h"
 
 static noinline int help_and_end(struct snapmod_helping *h, int lane, u32 index, unsigned int how)
@@ -194,6 +195,97 @@ static int claim_row(struct snapmod_table *table, u64 key)
 	snapmod_active_join(&h->store.rows.used, row);
 	return user_row;
 }
+
+/* Removable gauges */
+
+static int update_numbered(struct snapmod_table *table, u32 number, struct snapmod_update update,
+			   u64 *old, unsigned int how)
+{
+	struct snapmod_helping *h = snapmod_helping_of(table);
+	int changed, lane = snapmod_call_begin(how);
+	u32 index = snapmod_component_of(number);
+
+	if (unlikely(lane < 0))
+		return lane;
+	update.numbers = table->numbers;
+	update.number = number;
+	changed = snapmod_cell_update(&h->store.user_cells[index], &update, &table->untrusted);
+	if (changed >= 0 && old)
+		*old = update.old;
+	return end_update(h, lane, index, changed, how);
+}
+
+static int numbered_set(struct snapmod_table *table, u32 number, u64 value, unsigned int how)
+{
+	struct snapmod_update update = { SNAPMOD_OP_SET, value };
+
+	return update_numbered(table, number, update, NULL, how);
+}
+
+static int numbered_set_words(struct snapmod_table *table, u32 number, const u64 *words,
+			      unsigned int how)
+{
+	return numbered_set(table, number, *words, how);
+}
+
+static int numbered_fetch_add(struct snapmod_table *table, u32 number, u64 delta, u64 *old,
+			      unsigned int how)
+{
+	struct snapmod_update update = { SNAPMOD_OP_ADD, delta };
+
+	return update_numbered(table, number, update, old, how);
+}
+
+static int numbered_add(struct snapmod_table *table, u32 number, const u64 *delta, unsigned int how)
+{
+	return numbered_fetch_add(table, number, *delta, NULL, how);
+}
+
+static int numbered_cmpxchg(struct snapmod_table *table, u32 number, u64 expected, u64 value,
+			    u64 *old, unsigned int how)
+{
+	struct snapmod_update update = { SNAPMOD_OP_CMPXCHG, value, expected };
+
+	return update_numbered(table, number, update, old, how);
+}
+
+static int numbered_record_set_words(struct snapmod_table *table, u32 number, const u64 *words,
+				     unsigned int how)
+{
+	struct snapmod_helping *h = snapmod_helping_of(table);
+	struct snapmod_records records = h->records;
+	int changed, lane = snapmod_lane_enter();
+
+	if (unlikely(lane < 0))
+		return lane;
+	records.numbers = table->numbers;
+	changed = snapmod_record_store(records, &h->lane_rows[lane], number, words,
+				       &table->untrusted, table->config.words * sizeof(*words));
+	return end_update(h, lane, snapmod_component_of(number), changed, how);
+}
+
+static int numbered_record_set(struct snapmod_table *table, u32 number, u64 value, unsigned int how)
+{
+	return numbered_record_set_words(table, number, &value, how);
+}
+
+const struct snapmod_ops snapmod_helping_removable_ops[] = {
+	[SNAPMOD_KIND_REGISTER] = {
+		.set = numbered_set,
+		.set_words = numbered_set_words,
+		.add = numbered_add,
+		.fetch_add = numbered_fetch_add,
+		.compare_and_set = numbered_cmpxchg,
+		.scan = snapmod_removable_scan,
+		.help = help,
+	},
+	[SNAPMOD_KIND_RECORD] = {
+		.set = numbered_record_set,
+		.set_words = numbered_record_set_words,
+		.scan = snapmod_removable_scan,
+		.help = help,
+	},
+};
 
 #define SCANS \
 	.scan = snapmod_helping_scan, .scan_in_lane = snapmod_helping_scan_in_lane, .help = help

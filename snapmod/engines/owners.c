@@ -43,6 +43,11 @@ static bool is_same(const struct snapmod_owner *a, const struct snapmod_owner *b
 	       snapmod_same_thread(a->thread, b->thread) && a->key == b->key;
 }
 
+static bool is_gone(const struct snapmod_owner *owner)
+{
+	return owner->tenure == SNAPMOD_BY_THREAD && snapmod_thread_is_gone(owner->thread);
+}
+
 /* A row whose thread is gone, or -ENOSPC. Each search goes on where the last one gave up. */
 static int find_gone(struct snapmod_owners *owners, u32 most)
 {
@@ -50,10 +55,9 @@ static int find_gone(struct snapmod_owners *owners, u32 most)
 
 	for (i = 0; i < min(most, owners->claimed); i++) {
 		u32 row = (first + i) % owners->claimed;
-		const struct snapmod_owner *owner = &owners->of_row[row];
 
 		owners->next_asked = row + 1;
-		if (owner->tenure == SNAPMOD_BY_THREAD && snapmod_thread_is_gone(owner->thread))
+		if (is_gone(&owners->of_row[row]))
 			return row;
 	}
 	return -ENOSPC;
@@ -120,4 +124,15 @@ void snapmod_owners_release(struct snapmod_owners *owners, u32 row)
 	mutex_lock(&owners->lock);
 	owners->of_row[row].tenure = SNAPMOD_RELEASED;
 	mutex_unlock(&owners->lock);
+}
+
+/* For a row that has had an owner. */
+bool snapmod_owner_is_gone(struct snapmod_owners *owners, u32 row)
+{
+	bool gone;
+
+	mutex_lock(&owners->lock);
+	gone = is_gone(&owners->of_row[row]);
+	mutex_unlock(&owners->lock);
+	return gone;
 }

@@ -43,5 +43,6 @@ void snapmod_owners_destroy(struct snapmod_owners *owners);
 int snapmod_owners_claim(struct snapmod_owners *owners, u64 key);
 int snapmod_owners_hold(struct snapmod_owners *owners);
 void snapmod_owners_release(struct snapmod_owners *owners, u32 row);
+bool snapmod_owner_is_gone(struct snapmod_owners *owners, u32 row);
 
 #endif

@@ -127,7 +127,7 @@ static size_t table_bytes(const struct snapmod_slots *slots)
 static bool has_table(const struct snapmod_slots *slots)
 {
 	/* Pairs with the release in make_table(). */
-	return !slots->table->is_metric || smp_load_acquire(&slots->all);
+	return !snapmod_starts_bare(slots->table) || smp_load_acquire(&slots->all);
 }
 
 /* Whoever learns of a slot comes after its maker, and so finds the table too. */
@@ -199,9 +199,9 @@ int snapmod_slots_init(struct snapmod_slots *slots, struct snapmod_table *table,
 	if (slot_count(slots) > SNAPMOD_MAX_SLOTS)
 		return -E2BIG;
 	spin_lock_init(&slots->lock);
-	if (!table->is_metric)
+	if (!snapmod_starts_bare(table))
 		slots->all = snapmod_allocate(&table->account, table_bytes(slots));
-	if ((!table->is_metric && !slots->all) ||
+	if ((!snapmod_starts_bare(table) && !slots->all) ||
 	    snapmod_table_allocate_set(table, &slots->scanners.borrowed, scanners) ||
 	    snapmod_table_allocate_set(table, &slots->helpers.borrowed, SNAPMOD_MAX_HELPERS))
 		return -ENOMEM;

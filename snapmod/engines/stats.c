@@ -40,6 +40,8 @@ void snapmod_sum_stats(const struct snapmod_table *table, struct snapmod_stats *
 		sum->rounds += READ_ONCE(stats->rounds);
 		sum->void_cuts += READ_ONCE(stats->void_cuts);
 		sum->refused += READ_ONCE(stats->refused);
+		sum->full_lookups += READ_ONCE(stats->full_lookups);
+		sum->busy_lookups += READ_ONCE(stats->busy_lookups);
 		sum->max_rounds = max(sum->max_rounds, most);
 	}
 }

@@ -18,11 +18,16 @@ struct snapmod_area {
 
 struct snapmod_table {
 	const struct snapmod_ops *ops;
+	u32 use_bits;				/* see protocol/removable.h */
 	struct snapmod_stats __percpu *stats;
 	struct snapmod_buckets buckets;		/* of a histogram */
 	struct snapmod_config config;
 	bool untrusted;				/* user space may write it, so loops have caps */
 	bool is_metric;				/* it gets its memory only as that is needed */
+
+	const struct snapmod_percpu *percpu;	/* of a per-CPU counter, or NULL */
+	u32 *numbers;				/* of a removable metric, or NULL */
+	const struct snapmod_ops *index_ops;	/* of the same, for its components */
 
 	const struct snapmod_algorithm *algorithm;
 	struct snapmod_callbacks callbacks;
@@ -43,6 +48,12 @@ static_assert(sizeof(struct snapmod_table) >= 256, "too small to be aligned");
 
 struct snapmod_area *snapmod_table_place(struct snapmod_table *table, u32 region, size_t bytes);
 int snapmod_table_allocate_block(struct snapmod_table *table);
+
+/* Whether the memory for scans waits for the first that needs it. */
+static inline bool snapmod_starts_bare(const struct snapmod_table *table)
+{
+	return table->is_metric || table->percpu;
+}
 
 static inline int snapmod_table_provide(struct snapmod_table *table, u32 components)
 {

@@ -339,6 +339,27 @@ static inline bool snapmod_epoch_round(const struct snapmod_epoch_store *store,
 	return snapmod_by_size(store->words, snapmod_epoch_round_of, store, sel, view, watch);
 }
 
+/* Add one share of a packed row to @sums, as it was at some time during the call. Lock-free. */
+static inline void snapmod_peek_share(struct snapmod_row_map map, u32 index, const u64 *share,
+				      u64 *sums)
+{
+	u64 tag, words[SNAPMOD_MAX_WORDS];
+	bool whole;
+	u32 word;
+
+	do {
+		tag = snapmod_tag(map, share);
+		if (!tag)
+			return;
+		snapmod_load_words(map, (void *)share - map.base, words);
+		whole = !(tag & 1) || snapmod_undo(map, index, tag / 2 + 1, words);
+		/* Pairs with the barrier in snapmod_before_changes(): a change shows in the tag. */
+		smp_rmb();
+	} while (!whole || snapmod_tag(map, share) != tag);
+	for (word = 0; word < map.words; word++)
+		sums[word] += words[word];
+}
+
 /* At the cuts */
 
 /* Read a share's words into @out, and return a version that none of them is newer than. */
@@ -351,14 +372,14 @@ static __always_inline u64 snapmod_load_share(struct snapmod_row_map map, size_t
 }
 
 /*
- * @out has a share whose @version is past @cut. Turn it into the share at the cut, or
- * return false: then the cut is void, since more than one update straddled it.
+ * @out has the share at @offset, whose @version is past @cut. Turn it into the share at the
+ * cut, or return false: then the cut is void, since more than one update straddled it.
  */
 static inline bool snapmod_older_share(const struct snapmod_epoch_store *store,
-				       struct snapmod_row_map map, u32 index, u64 epoch, u64 cut,
-				       u64 version, u64 *out)
+				       struct snapmod_row_map map, u32 index, size_t offset,
+				       u64 epoch, u64 cut, u64 version, u64 *out)
 {
-	size_t saved = snapmod_share_offset(map, index) + store->saved_distance * sizeof(u64);
+	size_t saved = offset + store->saved_distance * sizeof(u64);
 	u64 acked_at;
 
 	/* Pairs with the barrier in snapmod_before_marks(). */

@@ -38,6 +38,9 @@
  * A log has its update's number, and then runs. A run is a word that names some
  * neighbouring words of one share, followed by their old values.
  *
+ * A per-CPU row is packed: its head has only those four words, its logs are as short as the
+ * object allows, and its shares lie apart. engines/percpu.h draws it.
+ *
  * A user row's pages exist only once its writer has touched them, and one that
  * does not exist is all zero. User space may write any row but a lane's, so all
  * that is read from one is bounded before use.
@@ -74,10 +77,11 @@ struct snapmod_row_map {
 	void *base;
 	u32 words;		/* in a component */
 	u32 log_words;		/* in a log's runs */
-	/* With neither of the last two, the row is whole: all of it is at @base. */
+	/* With neither of the next two, the row is whole: all of it is at @base. */
 	u32 page_shift;
 	const u64 *present;
 	void **pages;
+	bool packed;
 };
 
 static inline size_t snapmod_saved_distance(const struct snapmod_config *config)
@@ -93,6 +97,12 @@ static inline size_t snapmod_epoch_row_bytes(const struct snapmod_config *config
 static __always_inline struct snapmod_row_map snapmod_whole_row(void *base, u32 words)
 {
 	return (struct snapmod_row_map){ base, words, SNAPMOD_LOG_WORDS };
+}
+
+/* Its logs hold an add of pairs, and a batch of as many changes or of 8. */
+static __always_inline struct snapmod_row_map snapmod_packed_row(void *base, u32 words)
+{
+	return (struct snapmod_row_map){ base, words, 2 * (words > 8 ? words : 8), .packed = true };
 }
 
 static __always_inline struct snapmod_row_map
@@ -128,13 +138,13 @@ static __always_inline bool snapmod_find_row(const struct snapmod_epoch_store *s
 
 static __always_inline size_t snapmod_log_offset(struct snapmod_row_map map, u32 log)
 {
-	size_t others = sizeof(struct snapmod_undo_log) - SNAPMOD_LOG_WORDS * sizeof(u64);
-
-	return offsetof(struct snapmod_epoch_row, logs) +
-	       log * (others + map.log_words * sizeof(u64));
+	if (map.packed)
+		return offsetof(struct snapmod_epoch_row, reserved) +
+		       log * (1 + map.log_words) * sizeof(u64);
+	return offsetof(struct snapmod_epoch_row, logs) + log * sizeof(struct snapmod_undo_log);
 }
 
-/* Of a share's version. Its words follow that. */
+/* Of a share's version, in a row that is not packed. Its words follow that. */
 static __always_inline size_t snapmod_share_offset(struct snapmod_row_map map, u32 index)
 {
 	return snapmod_log_offset(map, 2) + (size_t)index * (1 + map.words) * sizeof(u64);

@@ -7,7 +7,7 @@
  *	keep	for each share: save a copy if this is its first change since the ack
  *	log	the old values
  *	mark	for each share: make its version odd
- *	change	the words
+ *	change	the words; unless they are of a series that has been removed
  *	commit	store the position
  *	unmark	where there are many rows: make each version even
  *
@@ -28,14 +28,21 @@
 
 #include "epochs_row.h"
 #include "numbers.h"
+#include "removable.h"
 #include "shapes.h"
 
-/* Callers give @solo as a constant, and @words too where shapes.h says. */
+/* Callers give @solo and @packed as constants, and @words too where shapes.h says. */
 struct snapmod_writing {
 	struct snapmod_epoch_row *row;
 	const struct snapmod_epoch_store *store;
 	u32 words;
 	bool solo;	/* the object has no other row */
+	u32 use_bits;	/* of the numbers that it is given in place of indices: see removable.h */
+	const u32 *numbers;	/* to check them in, or NULL if the caller sees to that */
+	/* A packed row's share is at a displacement from its component's block. */
+	bool packed;
+	const unsigned long *blocks;
+	unsigned long displacement;
 };
 
 /* An update that has begun. */
@@ -48,7 +55,7 @@ struct snapmod_draft {
 /* A writer finds its logs and shares only through this. */
 static __always_inline struct snapmod_row_map snapmod_own_row(struct snapmod_writing w)
 {
-	return snapmod_whole_row(w.row, w.words);
+	return w.packed ? snapmod_packed_row(w.row, w.words) : snapmod_whole_row(w.row, w.words);
 }
 
 static __always_inline struct snapmod_undo_log *snapmod_own_log(struct snapmod_writing w, u32 log)
@@ -58,6 +65,9 @@ static __always_inline struct snapmod_undo_log *snapmod_own_log(struct snapmod_w
 
 static __always_inline u64 *snapmod_own_share(struct snapmod_writing w, u32 index)
 {
+	index &= ~w.use_bits;
+	if (w.packed)
+		return (u64 *)(READ_ONCE(w.blocks[index]) + w.displacement);
 	return (void *)w.row + snapmod_share_offset(snapmod_own_row(w), index);
 }
 
@@ -141,6 +151,16 @@ static __always_inline void snapmod_before_changes(void)
 	smp_wmb();
 }
 
+/* Returns 0, or else the update is to commit with no change. */
+static __always_inline int snapmod_check_marked(struct snapmod_writing w, u32 index)
+{
+	if (!w.numbers)
+		return 0;
+	/* Pairs with the cleaner's barrier on every CPU: it sees our mark, or we the removal. */
+	barrier();
+	return snapmod_check_number(w.numbers, index);
+}
+
 static __always_inline void snapmod_change_word(u64 *share, size_t word, bool is_set, u64 value)
 {
 	WRITE_ONCE(share[1 + word], is_set ? value : READ_ONCE(share[1 + word]) + value);
@@ -170,36 +190,42 @@ static __always_inline struct snapmod_draft snapmod_begin_whole(struct snapmod_w
 	struct snapmod_draft draft = snapmod_begin(w);
 
 	snapmod_keep(w, draft, share);
-	snapmod_log(&draft, share, index, 0, w.words, true);
+	snapmod_log(&draft, share, index & ~w.use_bits, 0, w.words, true);
 	snapmod_before_marks();
 	snapmod_mark_share(draft, share);
 	snapmod_before_changes();
 	return draft;
 }
 
-/* Set, or add to, all the words of a component. */
-static __always_inline void snapmod_write_words(struct snapmod_writing w, u32 index, bool is_set,
-						const u64 *values)
+/* Set, or add to, all the words of a component. These calls return 0 or -ESTALE. */
+static __always_inline int snapmod_write_words(struct snapmod_writing w, u32 index, bool is_set,
+					       const u64 *values)
 {
 	u64 *share = snapmod_own_share(w, index);
 	struct snapmod_draft draft = snapmod_begin_whole(w, index, share);
+	int err = snapmod_check_marked(w, index);
 	size_t word = 0;
 
-	snapmod_repeat(w.words, snapmod_change_word(share, word++, is_set, *values++));
+	if (!err)
+		snapmod_repeat(w.words, snapmod_change_word(share, word++, is_set, *values++));
 	snapmod_commit(w, draft);
 	snapmod_unmark_share(w, draft, share);
+	return err;
 }
 
 /* The same for a component of one word. */
-static __always_inline void snapmod_write_word(struct snapmod_writing w, u32 index, bool is_set,
-					       u64 value)
+static __always_inline int snapmod_write_word(struct snapmod_writing w, u32 index, bool is_set,
+					      u64 value)
 {
 	u64 *share = snapmod_own_share(w, index);
 	struct snapmod_draft draft = snapmod_begin_whole(w, index, share);
+	int err = snapmod_check_marked(w, index);
 
-	snapmod_change_word(share, 0, is_set, value);
+	if (!err)
+		snapmod_change_word(share, 0, is_set, value);
 	snapmod_commit(w, draft);
 	snapmod_unmark_share(w, draft, share);
+	return err;
 }
 
 /* A register's cmpxchg. It changes nothing, and orders nothing, if it finds another value. */
@@ -222,47 +248,55 @@ static __always_inline u64 snapmod_write_sum(struct snapmod_writing w, u32 index
 	return old;
 }
 
-static __always_inline void snapmod_write_pairs(struct snapmod_writing w, u32 index,
-						const struct snapmod_pair *pairs, u32 count)
+static __always_inline int snapmod_write_pairs(struct snapmod_writing w, u32 index,
+					       const struct snapmod_pair *pairs, u32 count)
 {
 	u64 *share = snapmod_own_share(w, index);
 	struct snapmod_draft draft;
+	int err;
 	u32 i;
 
 	if (unlikely(!count))
-		return;
+		return 0;
 	draft = snapmod_begin(w);
 	snapmod_keep(w, draft, share);
 	for (i = 0; i < count; i++)
-		snapmod_log(&draft, share, index, pairs[i].word, 1, i == count - 1);
+		snapmod_log(&draft, share, index & ~w.use_bits, pairs[i].word, 1, i == count - 1);
 	snapmod_before_marks();
 	snapmod_mark_share(draft, share);
 	snapmod_before_changes();
-	for (i = 0; i < count; i++)
+	err = snapmod_check_marked(w, index);
+	for (i = 0; !err && i < count; i++)
 		snapmod_change_word(share, pairs[i].word, false, pairs[i].delta);
 	snapmod_commit(w, draft);
 	snapmod_unmark_share(w, draft, share);
+	return err;
 }
 
-static __always_inline void snapmod_write_observation(struct snapmod_writing w, u32 index,
-						      const struct snapmod_buckets *buckets,
-						      u64 value)
+static __always_inline int snapmod_write_observation(struct snapmod_writing w, u32 index,
+						     const struct snapmod_buckets *buckets,
+						     u64 value)
 {
 	size_t bucket = SNAPMOD_HISTOGRAM_BUCKETS + snapmod_bucket(buckets, value);
 	u64 *share = snapmod_own_share(w, index);
 	struct snapmod_draft draft = snapmod_begin(w);
+	int err;
 
 	snapmod_keep(w, draft, share);
-	snapmod_log(&draft, share, index, 0, SNAPMOD_HISTOGRAM_BUCKETS, false);
-	snapmod_log(&draft, share, index, bucket, 1, true);
+	snapmod_log(&draft, share, index & ~w.use_bits, 0, SNAPMOD_HISTOGRAM_BUCKETS, false);
+	snapmod_log(&draft, share, index & ~w.use_bits, bucket, 1, true);
 	snapmod_before_marks();
 	snapmod_mark_share(draft, share);
 	snapmod_before_changes();
-	snapmod_change_word(share, SNAPMOD_HISTOGRAM_COUNT, false, 1);
-	snapmod_change_word(share, SNAPMOD_HISTOGRAM_SUM, false, value);
-	snapmod_change_word(share, bucket, false, 1);
+	err = snapmod_check_marked(w, index);
+	if (!err) {
+		snapmod_change_word(share, SNAPMOD_HISTOGRAM_COUNT, false, 1);
+		snapmod_change_word(share, SNAPMOD_HISTOGRAM_SUM, false, value);
+		snapmod_change_word(share, bucket, false, 1);
+	}
 	snapmod_commit(w, draft);
 	snapmod_unmark_share(w, draft, share);
+	return err;
 }
 
 static __always_inline void snapmod_log_change(struct snapmod_writing w,
@@ -272,18 +306,19 @@ static __always_inline void snapmod_log_change(struct snapmod_writing w,
 	u64 *share = snapmod_own_share(w, change->index);
 
 	snapmod_keep(w, *draft, share);
-	snapmod_log(draft, share, change->index, change->word, 1, last);
+	snapmod_log(draft, share, change->index & ~w.use_bits, change->word, 1, last);
 }
 
 /* Every old value is logged before any changes, so a word may come twice. */
-static __always_inline void snapmod_write_batch(struct snapmod_writing w,
-						const struct snapmod_change *changes, size_t count)
+static __always_inline int snapmod_write_batch(struct snapmod_writing w,
+					       const struct snapmod_change *changes, size_t count)
 {
 	struct snapmod_draft draft;
-	size_t i;
+	size_t i, changed;
+	int err = 0;
 
 	if (unlikely(!count))
-		return;
+		return 0;
 	draft = snapmod_begin(w);
 #pragma GCC unroll 4
 	for (i = 0; i < count - 1; i++)
@@ -294,13 +329,17 @@ static __always_inline void snapmod_write_batch(struct snapmod_writing w,
 	for (i = 0; i < count; i++)
 		snapmod_mark_share(draft, snapmod_own_share(w, changes[i].index));
 	snapmod_before_changes();
+	for (i = 0; w.numbers && !err && i < count; i++)
+		err = snapmod_check_marked(w, changes[i].index);
+	changed = err ? 0 : count;
 #pragma GCC unroll 4
-	for (i = 0; i < count; i++)
+	for (i = 0; i < changed; i++)
 		snapmod_change_word(snapmod_own_share(w, changes[i].index), changes[i].word,
 				    changes[i].op == SNAPMOD_CHANGE_SET, changes[i].value);
 	snapmod_commit(w, draft);
 	for (i = 0; !w.solo && i < count; i++)
 		snapmod_unmark_share(w, draft, snapmod_own_share(w, changes[i].index));
+	return err;
 }
 
 /*

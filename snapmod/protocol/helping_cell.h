@@ -25,6 +25,7 @@
 #ifndef SNAPMOD_PROTOCOL_HELPING_CELL_H
 #define SNAPMOD_PROTOCOL_HELPING_CELL_H
 
+#include "removable.h"
 #include "round.h"
 #include "selection.h"
 
@@ -51,6 +52,8 @@ struct snapmod_update {
 	u64 value;
 	u64 expected;	/* the value for a cmpxchg, or the token */
 	u64 old;	/* out: the value found */
+	const u32 *numbers;	/* of a removable metric, or NULL */
+	u32 number;
 	const u64 *token;
 	struct snapmod_struct_row *row;	/* of a record's writer: see helping_struct.h */
 };
@@ -78,7 +81,8 @@ static __always_inline u64 snapmod_next_tag(u64 tag, bool is_set)
 /*
  * Returns 1 if it changed the cell, and the caller must then look at the mark;
  * or 0 if the update is complete with no change. With nothing done, it returns -ENOENT
- * for another token, or -ETIMEDOUT, but that only if @untrusted points to true.
+ * for another token, the error of a number that is not live, or -ETIMEDOUT, but that only if
+ * @untrusted points to true.
  */
 static __always_inline int snapmod_cell_update(struct snapmod_cell *cell,
 					       struct snapmod_update *update,
@@ -88,6 +92,7 @@ static __always_inline int snapmod_cell_update(struct snapmod_cell *cell,
 	u32 lost, tries = update->row ? SNAPMOD_PAUSED_TRIES : SNAPMOD_CAS_TRIES;
 	struct snapmod_cell old, new;
 	u64 last_tag = 0;
+	int err;
 
 	/* Or the load fetches the line to share it, and the CAS must fetch it again. */
 	prefetchw(cell);
@@ -99,6 +104,13 @@ static __always_inline int snapmod_cell_update(struct snapmod_cell *cell,
 		if (update->op == SNAPMOD_OP_SET_HELD &&
 		    unlikely(READ_ONCE(*update->token) != update->expected))
 			return -ENOENT;
+		if (update->numbers) {
+			/* Pairs with the cleaner's CAS: after its value, we see the removal. */
+			smp_rmb();
+			err = snapmod_check_number(update->numbers, update->number);
+			if (unlikely(err))
+				return err;
+		}
 
 		/*
 		 * Another set took effect during this call, so ours did just

@@ -26,6 +26,7 @@ struct snapmod_records {
 	u64 *buffers;
 	bool has_tickets;
 	size_t bound;	/* with tickets: no buffer starts at this word, or later */
+	const u32 *numbers;	/* if not NULL, a store takes one of these for its index */
 };
 
 /* From one struct's buffer to the next, in words. */

@@ -136,6 +136,11 @@ static __always_inline int snapmod_record_store(struct snapmod_records records,
 	struct snapmod_update update = { .op = SNAPMOD_OP_SET, .row = row };
 	int changed;
 
+	if (records.numbers) {
+		update.numbers = records.numbers;
+		update.number = index;
+		index = snapmod_component_of(index);
+	}
 	update.value = snapmod_offer(records, row, index, value, size);
 	changed = snapmod_cell_update(&records.cells[index], &update, untrusted);
 	if (changed > 0)

@@ -74,6 +74,12 @@ static __always_inline u32 snapmod_words_for(size_t size)
 	return (size + sizeof(u64) - 1) / sizeof(u64);
 }
 
+/* Whether even kernel code's scans may sleep, in an object of a built-in algorithm. */
+static __always_inline bool snapmod_scans_sleep(const struct snapmod_config *config)
+{
+	return config->flags & (SNAPMOD_PERCPU | SNAPMOD_REMOVABLE);
+}
+
 /* A histogram is one too. */
 static inline bool snapmod_is_counter(const struct snapmod_config *config)
 {

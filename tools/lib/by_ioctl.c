@@ -89,7 +89,7 @@ static int call_scan(struct snapmod *s, struct snapmod_selection sel, u32 flags,
 	};
 	int err = libsnapmod_ioctl(s->fd, SNAPMOD_IOC_SCAN, &args);
 
-	if (!err || err == -EOVERFLOW)
+	if (!err || err == (function ? -EOVERFLOW : -ESTALE))
 		mark_filled(out, args.length * sizeof(*out));
 	return err;
 }

@@ -18,6 +18,22 @@ static __always_inline bool has_own_row(enum row_way way)
 	return way == SOLO || way == BY_WRITER;
 }
 
+static __always_inline bool is_numbered(enum row_way way)
+{
+	return way == NUMBERED_BY_HINT || way == NUMBERED_BY_SEARCH;
+}
+
+/* The component that @index names. A number that is not live names one that no object has. */
+static __always_inline u32 component(struct snapmod *s, u32 index, enum row_way way)
+{
+	if (!is_numbered(way))
+		return index;
+	if (unlikely(snapmod_component_of(index) >= s->config.components ||
+		     !snapmod_is_live(numbers_of(s), index)))
+		return UINT32_MAX;
+	return snapmod_component_of(index);
+}
+
 static __always_inline void set_busy(struct snapmod *s, enum row_way way, bool busy)
 {
 	if (!has_own_row(way)) {
@@ -35,6 +51,10 @@ static __always_inline bool enter(struct snapmod *s, enum row_way way, u32 words
 				  struct snapmod_writing *w)
 {
 	*w = (struct snapmod_writing){ .store = &s->epochs.store, words, way == SOLO };
+	if (is_numbered(way)) {
+		w->use_bits = SNAPMOD_USE_BITS;
+		w->numbers = numbers_of(s);
+	}
 	w->row = has_own_row(way) ? s->epochs.row : thread_row(s, way);
 	if (unlikely(has_own_row(way) ? *s->epochs.state != WRITER_READY : !w->row))
 		return false;
@@ -42,10 +62,11 @@ static __always_inline bool enter(struct snapmod *s, enum row_way way, u32 words
 	return true;
 }
 
-static __always_inline int leave(struct snapmod *s, enum row_way way)
+/* Returns @result, which is that of the write. */
+static __always_inline int leave(struct snapmod *s, enum row_way way, int result)
 {
 	set_busy(s, way, false);
-	return 0;
+	return result;
 }
 
 static slow_path int refusal(const struct snapmod *s)
@@ -61,8 +82,7 @@ static int set(struct snapmod *s, u32 index, u64 value)
 		return libsnapmod_by_ioctl.set(s, index, value);
 	if (!enter(s, SOLO, 1, &w))
 		return refusal(s);
-	snapmod_write_word(w, index, true, value);
-	return leave(s, SOLO);
+	return leave(s, SOLO, snapmod_write_word(w, index, true, value));
 }
 
 static int set_if(struct snapmod *s, u32 index, u64 expected, u64 value, u64 *old)
@@ -77,7 +97,7 @@ static int set_if(struct snapmod *s, u32 index, u64 expected, u64 value, u64 *ol
 	found = snapmod_write_if(w, index, expected, value);
 	if (old)
 		*old = found;
-	return leave(s, SOLO);
+	return leave(s, SOLO, 0);
 }
 
 static __always_inline int add(struct snapmod *s, u32 index, u64 delta, u64 *old, enum row_way way)
@@ -85,14 +105,17 @@ static __always_inline int add(struct snapmod *s, u32 index, u64 delta, u64 *old
 	struct snapmod_writing w;
 	u64 found;
 
-	if (!fits(s, index, &delta, 1, 0) || (old && s->config.kind != SNAPMOD_KIND_REGISTER))
+	if (!fits(s, component(s, index, way), &delta, 1, 0) ||
+	    (old && s->config.kind != SNAPMOD_KIND_REGISTER))
 		return libsnapmod_by_ioctl.add(s, index, delta, old);
 	if (!enter(s, way, 1, &w))
 		return has_own_row(way) ? refusal(s) : after(way)->add(s, index, delta, old);
+	if (way != SOLO)
+		return leave(s, way, snapmod_write_word(w, index, false, delta));
 	found = snapmod_write_sum(w, index, delta);
-	if (way == SOLO && old)
+	if (old)
 		*old = found;
-	return leave(s, way);
+	return leave(s, way, 0);
 }
 
 static __always_inline int set_words(struct snapmod *s, u32 index, const u64 *words, size_t count,
@@ -104,8 +127,7 @@ static __always_inline int set_words(struct snapmod *s, u32 index, const u64 *wo
 		return libsnapmod_by_ioctl.set_words(s, index, words, count);
 	if (!enter(s, way, count, &w))
 		return refusal(s);
-	snapmod_write_words(w, index, true, words);
-	return leave(s, way);
+	return leave(s, way, snapmod_write_words(w, index, true, words));
 }
 
 static __always_inline int add_words(struct snapmod *s, u32 index, const u64 *deltas, size_t count,
@@ -113,39 +135,37 @@ static __always_inline int add_words(struct snapmod *s, u32 index, const u64 *de
 {
 	struct snapmod_writing w;
 
-	if (!fits(s, index, deltas, count, size))
+	if (!fits(s, component(s, index, way), deltas, count, size))
 		return libsnapmod_by_ioctl.add_words(s, index, deltas, count);
 	if (!enter(s, way, count, &w))
 		return has_own_row(way) ? refusal(s) :
 					  after(way)->add_words(s, index, deltas, count);
-	snapmod_write_words(w, index, false, deltas);
-	return leave(s, way);
+	return leave(s, way, snapmod_write_words(w, index, false, deltas));
 }
 
 static __always_inline int add_pairs(struct snapmod *s, u32 index, const struct snapmod_pair *pairs,
 				     size_t count, enum row_way way)
 {
+	u32 checked = component(s, index, way);
 	struct snapmod_writing w;
 
-	if (unlikely(snapmod_check_pairs(&s->config, true, &index, pairs, count)))
+	if (unlikely(snapmod_check_pairs(&s->config, true, &checked, pairs, count)))
 		return libsnapmod_by_ioctl.add_pairs(s, index, pairs, count);
 	if (!enter(s, way, s->config.words, &w))
 		return has_own_row(way) ? refusal(s) :
 					  after(way)->add_pairs(s, index, pairs, count);
-	snapmod_write_pairs(w, index, pairs, count);
-	return leave(s, way);
+	return leave(s, way, snapmod_write_pairs(w, index, pairs, count));
 }
 
 static __always_inline int observe(struct snapmod *s, u32 index, u64 value, enum row_way way)
 {
 	struct snapmod_writing w;
 
-	if (unlikely(index >= s->config.components))
+	if (unlikely(component(s, index, way) >= s->config.components))
 		return libsnapmod_by_ioctl.observe(s, index, value);
 	if (!enter(s, way, s->config.words, &w))
 		return has_own_row(way) ? refusal(s) : after(way)->observe(s, index, value);
-	snapmod_write_observation(w, index, &s->buckets, value);
-	return leave(s, way);
+	return leave(s, way, snapmod_write_observation(w, index, &s->buckets, value));
 }
 
 static __always_inline int batch(struct snapmod *s, const struct snapmod_change *changes,
@@ -156,15 +176,16 @@ static __always_inline int batch(struct snapmod *s, const struct snapmod_change 
 		.kind = way == SOLO ? SNAPMOD_KIND_RECORD : SNAPMOD_KIND_COUNTER,
 		.components = s->config.components,
 		.words = words_at(s, size),
+		.flags = is_numbered(way) ? SNAPMOD_REMOVABLE : 0,
 	};
 	struct snapmod_writing w;
 
-	if (unlikely(snapmod_check_batch(&shape, true, changes, count)))
+	if (unlikely(snapmod_check_batch(&shape, true, changes, count)) ||
+	    (is_numbered(way) && snapmod_check_changes(numbers_of(s), changes, count)))
 		return libsnapmod_by_ioctl.batch(s, changes, count);
 	if (!enter(s, way, shape.words, &w))
 		return has_own_row(way) ? refusal(s) : after(way)->batch(s, changes, count);
-	snapmod_write_batch(w, changes, count);
-	return leave(s, way);
+	return leave(s, way, snapmod_write_batch(w, changes, count));
 }
 
 #define DEFINE_BATCH(way)									\
@@ -214,6 +235,22 @@ DEFINE_OBSERVE(BY_SEARCH)
 DEFINE_BATCH(BY_SEARCH)
 DEFINE_WORDS(add_words, BY_SEARCH, 0)
 
+DEFINE_ADD(NUMBERED_BY_HINT)
+DEFINE_ADD_PAIRS(NUMBERED_BY_HINT)
+DEFINE_OBSERVE(NUMBERED_BY_HINT)
+DEFINE_BATCH(NUMBERED_BY_HINT)
+DEFINE_WORDS(add_words, NUMBERED_BY_HINT, 0)
+DEFINE_WORDS(add_words, NUMBERED_BY_HINT, 1)
+DEFINE_WORDS(add_words, NUMBERED_BY_HINT, 2)
+DEFINE_WORDS(add_words, NUMBERED_BY_HINT, 3)
+DEFINE_WORDS(add_words, NUMBERED_BY_HINT, 4)
+
+DEFINE_ADD(NUMBERED_BY_SEARCH)
+DEFINE_ADD_PAIRS(NUMBERED_BY_SEARCH)
+DEFINE_OBSERVE(NUMBERED_BY_SEARCH)
+DEFINE_BATCH(NUMBERED_BY_SEARCH)
+DEFINE_WORDS(add_words, NUMBERED_BY_SEARCH, 0)
+
 /* The loop is apart, or every size would save the registers that it needs. */
 #define DEFINE_SHORT_BATCH(name, way, size)							\
 static int name(struct snapmod *s, const struct snapmod_change *changes, size_t count)		\
@@ -227,6 +264,7 @@ DEFINE_SHORT_BATCH(batch_of_registers, SOLO, 1)
 DEFINE_SHORT_BATCH(batch_SOLO, SOLO, 0)
 DEFINE_SHORT_BATCH(batch_BY_WRITER, BY_WRITER, 0)
 DEFINE_SHORT_BATCH(batch_BY_HINT, BY_HINT, 0)
+DEFINE_SHORT_BATCH(batch_NUMBERED_BY_HINT, NUMBERED_BY_HINT, 0)
 
 #define ADDS(way, size) \
 	.add = add_##way, .add_words = add_words_##way##_##size, .batch = batch_##way
@@ -249,21 +287,28 @@ static const struct updates counters[][SNAPMOD_OWN_SIZES + 1] = {
 			COUNTERS(BY_WRITER, 3), COUNTERS(BY_WRITER, 4) },
 	[BY_HINT] = { COUNTERS(BY_HINT, 0), COUNTERS(BY_HINT, 1), COUNTERS(BY_HINT, 2),
 		      COUNTERS(BY_HINT, 3), COUNTERS(BY_HINT, 4) },
+	[NUMBERED_BY_HINT] = { COUNTERS(NUMBERED_BY_HINT, 0), COUNTERS(NUMBERED_BY_HINT, 1),
+			       COUNTERS(NUMBERED_BY_HINT, 2), COUNTERS(NUMBERED_BY_HINT, 3),
+			       COUNTERS(NUMBERED_BY_HINT, 4) },
 };
 
 static const struct updates histograms[] = {
 	[BY_WRITER] = { .observe = observe_BY_WRITER, .batch = batch_BY_WRITER },
 	[BY_HINT] = { .observe = observe_BY_HINT, .batch = batch_BY_HINT },
+	[NUMBERED_BY_HINT] = { .observe = observe_NUMBERED_BY_HINT,
+			       .batch = batch_NUMBERED_BY_HINT },
 };
 
-static const struct updates by_search = {
-	.add = add_BY_SEARCH, .add_words = add_words_BY_SEARCH_0, .add_pairs = add_pairs_BY_SEARCH,
-	.observe = observe_BY_SEARCH, .batch = batch_BY_SEARCH_0
-};
+#define SEARCHES(way) { \
+	.add = add_##way, .add_words = add_words_##way##_0, .add_pairs = add_pairs_##way, \
+	.observe = observe_##way, .batch = batch_##way##_0 }
+
+static const struct updates by_search = SEARCHES(BY_SEARCH);
+static const struct updates numbered_by_search = SEARCHES(NUMBERED_BY_SEARCH);
 
 const struct updates *libsnapmod_epochs_updates(const struct snapmod *s)
 {
-	enum row_way way = s->epochs.row ? BY_WRITER : BY_HINT;
+	enum row_way way = s->epochs.row ? BY_WRITER : is_removable(s) ? NUMBERED_BY_HINT : BY_HINT;
 	u32 size = snapmod_own_size(s->config.words);
 
 	switch (s->config.kind) {

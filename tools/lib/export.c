@@ -76,6 +76,25 @@ static enum outcome gather_seats(struct export *export)
 	return DONE;
 }
 
+/* The metric is exported all the same. */
+static void tell_of_lookups(struct export *export)
+{
+	const struct object *object = &export->object;
+	const struct snapmod_stats *stats = &object->info.stats;
+	const char *fate = *object->metric.overflow ? "got its overflow series" : "were refused";
+
+	if (stats->full_lookups)
+		libsnapmod_warn(export, object->name, 0,
+				"'%s' was full, and %" PRIu64 " lookups of new series %s: %s",
+				object->name, (uint64_t)stats->full_lookups, fate,
+				"declare it with room for more, or remove those that have ended");
+	if (stats->busy_lookups)
+		libsnapmod_warn(export, object->name, 0,
+				"'%s' could not add a series at once, and %" PRIu64 " %s %s",
+				object->name, (uint64_t)stats->busy_lookups,
+				"lookups by probes", fate);
+}
+
 static enum outcome gather_components(struct export *export)
 {
 	struct object *object = &export->object;
@@ -99,6 +118,7 @@ static enum outcome gather_components(struct export *export)
 		return cannot_read(export, object->name, err);
 	if (libsnapmod_check_view(export))
 		return LEFT_OUT;
+	tell_of_lookups(export);
 	err = claimant ? libsnapmod_add_metric(export, claimant) : libsnapmod_add_plain(export);
 	return err ? cannot_read(export, object->name, err) : DONE;
 }

@@ -140,7 +140,7 @@ int libsnapmod_add_metric(struct export *export, struct claimant *claimant)
 		part->metric = &claimant->metric;
 		part->start = export->samples.size;
 		for (size_t i = 0; i < object->count; i++) {
-			label_series(export, i);
+			label_series(export, object->indices[i]);
 			put_samples(export, &export->samples, &family, i, word);
 		}
 		part->size = export->samples.size - part->start;

@@ -79,6 +79,68 @@ static const struct updates registers = {
 	register_set, register_add, register_set_if, register_set_words, register_add_words
 };
 
+/* Removable gauges, whose handles have an empty store */
+
+static __always_inline bool names_a_component(const struct snapmod *s, u32 number)
+{
+	return likely(snapmod_component_of(number) < s->config.components);
+}
+
+static __always_inline int update_numbered(struct snapmod *s, u32 number, enum snapmod_op op,
+					   u64 value, u64 expected, u64 *old)
+{
+	struct snapmod_update change = { op, value, expected, .numbers = numbers_of(s), number };
+	struct snapmod_cell *cells = s->mappings[SNAPMOD_REGION_CELLS].address;
+	const u32 *gate = s->mappings[SNAPMOD_REGION_MARKS].address;
+	u32 index = snapmod_component_of(number);
+	int changed = snapmod_cell_update(&cells[index], &change, NULL);
+
+	if (unlikely(changed < 0))
+		return changed;
+	if (old)
+		*old = change.old;
+	return changed ? help_if_marked(s, gate, index) : 0;
+}
+
+static int numbered_set(struct snapmod *s, u32 number, u64 value)
+{
+	if (!names_a_component(s, number))
+		return libsnapmod_by_ioctl.set(s, number, value);
+	return update_numbered(s, number, SNAPMOD_OP_SET, value, 0, NULL);
+}
+
+static int numbered_add(struct snapmod *s, u32 number, u64 delta, u64 *old)
+{
+	if (!names_a_component(s, number))
+		return libsnapmod_by_ioctl.add(s, number, delta, old);
+	return update_numbered(s, number, SNAPMOD_OP_ADD, delta, 0, old);
+}
+
+static int numbered_set_if(struct snapmod *s, u32 number, u64 expected, u64 value, u64 *old)
+{
+	if (!names_a_component(s, number))
+		return libsnapmod_by_ioctl.set_if(s, number, expected, value, old);
+	return update_numbered(s, number, SNAPMOD_OP_CMPXCHG, value, expected, old);
+}
+
+static int numbered_set_words(struct snapmod *s, u32 number, const u64 *words, size_t count)
+{
+	if (!snapmod_words_fit(&s->config, words, count))
+		return libsnapmod_by_ioctl.set_words(s, number, words, count);
+	return numbered_set(s, number, *words);
+}
+
+static int numbered_add_words(struct snapmod *s, u32 number, const u64 *deltas, size_t count)
+{
+	if (!snapmod_words_fit(&s->config, deltas, count))
+		return libsnapmod_by_ioctl.add_words(s, number, deltas, count);
+	return numbered_add(s, number, *deltas, NULL);
+}
+
+static const struct updates numbered = {
+	numbered_set, numbered_add, numbered_set_if, numbered_set_words, numbered_add_words
+};
+
 /* Counters and histograms */
 
 static __always_inline int add_to_row(struct snapmod *s, struct snapmod_row *row, u32 words,
@@ -179,6 +241,8 @@ static const struct updates by_search = {
 
 const struct updates *libsnapmod_helping_updates(const struct snapmod *s)
 {
+	if (is_removable(s))
+		return &numbered;
 	if (s->counters)
 		return &counters[snapmod_own_size(s->config.words)];
 	return s->registers ? &registers : &histograms;

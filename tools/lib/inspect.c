@@ -48,6 +48,27 @@ int libsnapmod_inspect(struct object *object, const char *name, struct snapmod *
 	return err;
 }
 
+static bool make_room_for_values(struct series *series)
+{
+	if (series->room - series->size >= READ_SIZE)
+		return true;
+	if (!resize(&series->values, series->room + READ_SIZE, 2))
+		return false;
+	series->room = 2 * (series->room + READ_SIZE);
+	return true;
+}
+
+/* The values that come next in the list are those of @component. */
+static void take_values(struct object *object, uint32_t component)
+{
+	struct series *series = &object->series;
+
+	series->starts[component] = series->size;
+	series->count++;
+	for (uint32_t key = 0; key < object->key_count; key++)
+		series->size += strlen(series->values + series->size) + 1;
+}
+
 /* Read the key values of the series that the declaration counted, if not read yet. */
 static int list_series(struct object *object)
 {
@@ -58,47 +79,97 @@ static int list_series(struct object *object)
 	while (series->count < object->metric.used) {
 		int count;
 
-		if (series->room - series->size < READ_SIZE) {
-			if (!resize(&series->values, series->room + READ_SIZE, 2))
-				return -ENOMEM;
-			series->room = 2 * (series->room + READ_SIZE);
-		}
+		if (!make_room_for_values(series))
+			return -ENOMEM;
 		count = snapmod_list_series(object->handle, series->count,
 					    series->values + series->size, READ_SIZE);
 		if (count < 0)
 			return count;
-		for (; count && series->count < object->metric.used; count--) {
-			series->starts[series->count++] = series->size;
-			for (uint32_t key = 0; key < object->key_count; key++)
-				series->size += strlen(series->values + series->size) + 1;
-		}
+		for (; count && series->count < object->metric.used; count--)
+			take_values(object, series->count);
 	}
 	return 0;
+}
+
+/* Read the numbers and the key values of all the series of a removable metric, anew. */
+static int list_numbers(struct object *object)
+{
+	uint32_t room = object->info.config.components;
+	struct series *series = &object->series;
+	int number = -1;
+
+	series->size = 0;
+	series->count = 0;
+	if (!resize(&series->starts, room, sizeof(*series->starts)) ||
+	    !resize(&series->numbers, room, sizeof(*series->numbers)))
+		return -ENOMEM;
+	while (make_room_for_values(series)) {
+		number = snapmod_next_series(object->handle, number, series->values + series->size);
+		if (number < 0)
+			return number == -ENOENT ? 0 : number;
+		series->numbers[series->count] = number;
+		take_values(object, component_of(object, number));
+	}
+	return -ENOMEM;
 }
 
 /* The caller has seen that one scan holds them. */
 int libsnapmod_select_all(struct object *object)
 {
-	uint32_t count = object_components(object);
+	bool by_number = object_is_removable(object);
+	int err = by_number ? list_numbers(object) : 0;
+	uint32_t count = by_number ? object->series.count : object_components(object);
 
+	if (err)
+		return err;
 	if (!resize(&object->indices, count, sizeof(*object->indices)) ||
 	    !resize(&object->view, count, object->info.config.words * sizeof(*object->view)))
 		return -ENOMEM;
 	object->count = count;
 	for (uint32_t i = 0; i < count; i++)
-		object->indices[i] = i;
+		object->indices[i] = by_number ? object->series.numbers[i] : i;
 	return 0;
 }
 
-/* One snapshot of the selected components, with their keys if they are series. */
+static int by_component(const void *a, const void *b)
+{
+	return (int)(*(const uint32_t *)a % SNAPMOD_MAX_REMOVABLE) -
+	       (int)(*(const uint32_t *)b % SNAPMOD_MAX_REMOVABLE);
+}
+
+/* Keep only the selected series that are there after the scan, and so were there during it. */
+static int drop_removed(struct object *object)
+{
+	const struct series *series = &object->series;
+	uint32_t words = object->info.config.words;
+	int err = list_numbers(object);
+	size_t kept = 0;
+
+	for (size_t i = 0; !err && i < object->count; i++) {
+		const uint32_t *live = bsearch(&object->indices[i], series->numbers, series->count,
+					       sizeof(*live), by_component);
+
+		if (!live || *live != object->indices[i])
+			continue;
+		memmove(&object->view[kept * words], object_words(object, i),
+			words * sizeof(*object->view));
+		object->indices[kept++] = *live;
+	}
+	object->count = kept;
+	return err;
+}
+
+/* One snapshot of the selected components, with their keys. Removed series leave the selection. */
 int libsnapmod_read_view(struct object *object)
 {
-	int err = object->is_metric ? list_series(object) : 0;
+	int err = object->is_metric && !object_is_removable(object) ? list_series(object) : 0;
 
-	if (err)
-		return err;
-	return snapmod_scan_words(object->handle, object->indices, object->count, object->view,
-				  object->count * object->info.config.words);
+	if (!err)
+		err = snapmod_scan_words(object->handle, object->indices, object->count,
+					 object->view, object->count * object->info.config.words);
+	if (object_is_removable(object) && (!err || err == -ESTALE))
+		return drop_removed(object);
+	return err;
 }
 
 static int list_held(struct object *object)

@@ -9,12 +9,13 @@
 #include <snapmod.h>
 #include <snapmod/core/decimal.h>
 
-/* The key values of a metric's first series, as the module lists them. */
+/* The key values of a metric's series, as the module lists them. */
 struct series {
 	char *values;
 	size_t size, room;
-	size_t *starts;
+	size_t *starts;		/* by component */
 	uint32_t count;
+	uint32_t *numbers;	/* of a removable metric, in the order of their components */
 };
 
 /* Of a plain active set, only the number is not zero. */
@@ -72,6 +73,18 @@ static inline void object_close(struct object *object)
 	free(object->members);
 	free(object->series.values);
 	free(object->series.starts);
+	free(object->series.numbers);
+}
+
+static inline bool object_is_removable(const struct object *object)
+{
+	return object->info.config.flags & SNAPMOD_REMOVABLE;
+}
+
+/* For an index, or a series' number. */
+static inline uint32_t component_of(const struct object *object, uint32_t index)
+{
+	return object_is_removable(object) ? index % SNAPMOD_MAX_REMOVABLE : index;
 }
 
 /* Of a metric, only those that have a series. */
@@ -120,7 +133,8 @@ static inline const uint64_t *object_words(const struct object *object, size_t n
 
 static inline const char *series_value(const struct object *object, uint32_t index, uint32_t key)
 {
-	const char *value = object->series.values + object->series.starts[index];
+	uint32_t component = component_of(object, index);
+	const char *value = object->series.values + object->series.starts[component];
 
 	while (key--)
 		value += strlen(value) + 1;

@@ -158,8 +158,24 @@ static void map_epochs(struct snapmod *s, const struct snapmod_info *info)
 	if (map_epoch(s, info, &in_windows) ||
 	    !(in_windows ? prepare_windows : map_epoch_rows)(s, info, writable))
 		return;
-	if (writable && snapmod_is_counter(&s->config) && libsnapmod_track_owners(s))
+	if (!writable || !snapmod_is_counter(&s->config) || !libsnapmod_track_owners(s))
+		return;
+	/* No release checks a number, so none may write the rows of a removable metric. */
+	if (!is_removable(s))
 		s->updates_epochs = !in_windows;
+	else if (in_windows)
+		((struct routed *)s)->numbers = (void *)s->epochs.store.state +
+			info->regions[SNAPMOD_REGION_COUNTER_NUMBERS].offset;
+	else
+		((struct routed *)s)->numbers = s->mappings[SNAPMOD_REGION_COUNTER_NUMBERS].address;
+}
+
+/* Likewise, it leaves the store empty. Only updates of one word have any use for the mapping. */
+static void map_removable_gauge(struct snapmod *s, const struct snapmod_info *info)
+{
+	if (info->flags & SNAPMOD_INFO_WRITABLE && s->config.kind == SNAPMOD_KIND_REGISTER &&
+	    map_regions(s, info, 0, SNAPMOD_REGION_CELLS))
+		((struct routed *)s)->numbers = s->mappings[SNAPMOD_REGION_GAUGE_NUMBERS].address;
 }
 
 /* The tokens come last, so a handle that has them has all three. */
@@ -185,8 +201,11 @@ void libsnapmod_map(struct snapmod *s, const struct snapmod_info *info)
 {
 	if (PORT_HAS_CAS128 && info->layout == SNAPMOD_LAYOUT_V1)
 		map_helping(s, info);
-	if (PORT_HAS_ATOMIC64 && info->layout == SNAPMOD_LAYOUT_V2)
+	if (PORT_HAS_ATOMIC64 &&
+	    (info->layout == SNAPMOD_LAYOUT_V2 || info->layout == SNAPMOD_LAYOUT_V6))
 		map_epochs(s, info);
+	if (PORT_HAS_CAS128 && info->layout == SNAPMOD_LAYOUT_V7)
+		map_removable_gauge(s, info);
 	if (PORT_HAS_ATOMIC64 && info->layout == SNAPMOD_LAYOUT_V3)
 		map_roster(s, info);
 	if (BITS_PER_LONG == 64 && info->layout == SNAPMOD_LAYOUT_V4)

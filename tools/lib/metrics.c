@@ -27,7 +27,7 @@ static void explain(char *why, int err)
 	snprintf(why, SNAPMOD_WHY_SIZE, "%s", text);
 }
 
-/* Version 0.1 has no metrics. */
+/* An older module may lack the ioctl. */
 static int call(struct snapmod *s, unsigned long cmd, void *args)
 {
 	int result = libsnapmod_ioctl(s->fd, cmd, args);
@@ -65,8 +65,8 @@ int snapmod_describe(struct snapmod *s, struct snapmod_metric *metric, size_t si
 		    metric);
 }
 
-int snapmod_series(struct snapmod *s, const char * const *keys, uint32_t flags,
-		   char why[SNAPMOD_WHY_SIZE])
+static int call_with_keys(struct snapmod *s, unsigned long cmd, const char * const *keys, u32 flags,
+			  char *why)
 {
 	char text[SNAPMOD_KEYS_SIZE + SNAPMOD_VALUES_SIZE];
 	struct snapmod_series_args args = {
@@ -86,10 +86,39 @@ int snapmod_series(struct snapmod *s, const char * const *keys, uint32_t flags,
 	}
 	if (why)
 		*why = 0;
-	result = call(s, SNAPMOD_IOC_SERIES, &args);
+	result = call(s, cmd, &args);
 	if (result < 0 && why)
 		mark_filled(why, SNAPMOD_WHY_SIZE);
 	return result;
+}
+
+int snapmod_series(struct snapmod *s, const char * const *keys, uint32_t flags,
+		   char why[SNAPMOD_WHY_SIZE])
+{
+	return call_with_keys(s, SNAPMOD_IOC_SERIES, keys, flags, why);
+}
+
+int snapmod_remove_series(struct snapmod *s, const char * const *keys, char why[SNAPMOD_WHY_SIZE])
+{
+	int err = call_with_keys(s, SNAPMOD_IOC_REMOVE_SERIES, keys, 0, why);
+
+	if (err == -EOPNOTSUPP && why && !*why)
+		strcpy(why, "the snapmod module that is loaded is too old to remove a series");
+	return err;
+}
+
+int snapmod_next_series(struct snapmod *s, int after, char values[SNAPMOD_VALUES_SIZE])
+{
+	struct snapmod_list_series_args args = {
+		.values = (uintptr_t)values,
+		.size = SNAPMOD_VALUES_SIZE,
+		.first = after < 0 ? 0 : (after & ~snapmod_use_bits(&s->config)) + 1,
+	};
+	int number = call(s, SNAPMOD_IOC_NEXT_SERIES, &args);
+
+	if (number >= 0)
+		mark_filled(values, SNAPMOD_VALUES_SIZE);
+	return number;
 }
 
 int snapmod_list_series(struct snapmod *s, uint32_t first, char *values, size_t size)

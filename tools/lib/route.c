@@ -25,6 +25,12 @@ static int no_rounds(struct snapmod *s, const u32 *indices, u32 first, u32 count
 
 static const struct updates *mapped_updates(const struct snapmod *s)
 {
+	/* Only its opener knows where its numbers are. */
+	if (is_removable(s) && !(opened_here(s) && numbers_of(s)))
+		return &libsnapmod_by_ioctl;
+	if (is_removable(s))
+		return snapmod_is_counter(&s->config) ? libsnapmod_epochs_updates(s) :
+							libsnapmod_helping_updates(s);
 	if (updates_epochs(s))
 		return libsnapmod_epochs_updates(s);
 	if (s->registers || s->counters || s->histograms)
@@ -52,6 +58,8 @@ static __always_inline struct updates choose_updates(const struct snapmod *s)
 
 static scan_fn *choose_scan(const struct snapmod *s)
 {
+	if (is_removable(s))
+		return no_rounds;
 	if (s->scans_epochs)
 		return libsnapmod_epochs_scan(s);
 	if (has_mapped_structs(s))
@@ -82,9 +90,9 @@ void libsnapmod_route(struct snapmod *s)
 {
 	struct routed *routed = (struct routed *)s;
 
+	s->mappings[OPENER].size = opener();
 	routed->updates = choose_updates(s);
 	routed->scan = choose_scan(s);
-	s->mappings[OPENER].size = opener();
 
 	s->epochs.set = routed->updates.set;
 	s->epochs.set_words = routed->updates.set_words;

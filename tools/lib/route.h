@@ -58,6 +58,7 @@ struct routed {
 	struct snapmod handle;
 	struct updates updates;
 	scan_fn *scan;
+	const u32 *numbers;	/* of a removable metric that it updates in the mapping, or NULL */
 	struct windows windows;
 	uint16_t guesses[SNAPMOD_MAX_ROWS];	/* one more than a row, or 0: see thread.c */
 };
@@ -104,6 +105,16 @@ static __always_inline bool opened_here(const struct snapmod *s)
 static inline bool has_windows(const struct snapmod *s)
 {
 	return s->scans_epochs && !s->store.rows.used.bits;
+}
+
+static __always_inline const u32 *numbers_of(const struct snapmod *s)
+{
+	return ((const struct routed *)s)->numbers;
+}
+
+static inline bool is_removable(const struct snapmod *s)
+{
+	return s->config.flags & SNAPMOD_REMOVABLE;
 }
 
 static inline bool updates_epochs(const struct snapmod *s)

@@ -8,7 +8,8 @@
  *
  * An update or a scan that enters the kernel may also get ENOMEM. It gets ETIMEDOUT if
  * another writer breaks the protocol. With a classic algorithm it gets EAGAIN when all
- * the object's processes are busy.
+ * the object's processes are busy. On a removable metric it gets ESTALE for a series that has
+ * been removed, and ENOENT for an index that is no series' number.
  *
  * Any thread may use a handle, also after a fork. A writer handle is the one exception.
  * Calls that neither make nor free anything are async-signal-safe. In a plugin that
@@ -703,24 +704,51 @@ struct snapmod *snapmod_declare(const struct snapmod_metric *metric, size_t size
 int snapmod_describe(struct snapmod *s, struct snapmod_metric *metric, size_t size);
 
 /**
- * snapmod_series() - get a series' component, and give it the next one if it is new
+ * snapmod_series() - get a series' number, and add the series if it is new
  * @s: a handle on a metric. A read-only one never adds a series.
  * @keys: a name and then a value for each key, in any order, and then NULL
  * @flags: SNAPMOD_SERIES_EXISTING or zero
  * @why: NULL, or where to put a sentence about an error
  *
- * This is a system call. A series has the same component in every process, and for good, so
- * keep the result for the updates. A metric with no keys has only component 0.
+ * This is a system call. A series has the same number in every process, so keep the result, and
+ * give it to updates and scans as their index. A metric with no keys has only the number 0.
+ * Once a series has been removed, its number gets ESTALE: look it up again.
  *
- * Return: The component; -EINVAL if a key is missing, repeated or unknown; -ENOSPC if the
- * metric is full; or another negative errno of SNAPMOD_IOC_SERIES.
+ * Return: The number; -EINVAL if a key is missing, repeated or unknown; -ENOSPC if the metric is
+ * full and has no overflow series; or another negative errno of SNAPMOD_IOC_SERIES.
  */
 int snapmod_series(struct snapmod *s, const char * const *keys, uint32_t flags,
 		   char why[SNAPMOD_WHY_SIZE]);
 
 /**
- * snapmod_list_series() - get the key values of many series at once
+ * snapmod_remove_series() - remove a series from a metric that has SNAPMOD_REMOVABLE
+ * @s: a handle
+ * @keys: as for snapmod_series()
+ * @why: NULL, or where to put a sentence about an error
+ *
+ * An update that races with this either gets ESTALE, or counts as made just before it. If the
+ * series is added again, it starts from zero and has another number.
+ *
+ * Return: 0; -ENOENT if there is no such series; -EOPNOTSUPP without that flag; -EPERM for the
+ * overflow series; -EBADF; or -EINVAL for the keys.
+ */
+int snapmod_remove_series(struct snapmod *s, const char * const *keys, char why[SNAPMOD_WHY_SIZE]);
+
+/**
+ * snapmod_next_series() - go through a metric's series, one at each call
  * @s: a handle on a metric
+ * @after: -1 at first, and then the last result, even if that series has been removed since
+ * @values: the result: a value for each key, in the declared order, each with its NUL
+ *
+ * A series that is added or removed meanwhile may or may not come.
+ *
+ * Return: The series' number, -ENOENT after the last, -EOPNOTSUPP or -ENOMEM.
+ */
+int snapmod_next_series(struct snapmod *s, int after, char values[SNAPMOD_VALUES_SIZE]);
+
+/**
+ * snapmod_list_series() - get the key values of many series at once
+ * @s: a handle on a metric that is not removable
  * @first: the component to start with
  * @values: the result: series after series, in the declared order, each value with its NUL
  * @size: the bytes at @values. SNAPMOD_VALUES_SIZE holds any one series.

@@ -11,13 +11,16 @@
  *
  * Each call returns 0, or a negative errno and changes nothing:
  *
- * - ENOENT: no registration has @id, or it has ended
+ * - ENOENT: no registration has @id, or it has ended; or @index is no series' number, on a
+ *   removable metric, or has no memory yet, on a per-CPU one
+ * - ESTALE: the series has been removed
  * - EBADF: an update through a read-only registration
  * - EFAULT: a buffer is NULL and its size is not 0, as after a lookup that failed
  * - ERANGE: no such component or word
- * - EOPNOTSUPP: the call does not suit the object's kind
- * - EBUSY: calls are nested more than four deep on this CPU, or the registers or records to be
- *   updated have another writer
+ * - EOPNOTSUPP: the call does not suit the object's kind; or a scan of an object with
+ *   SNAPMOD_PERCPU or SNAPMOD_REMOVABLE
+ * - EBUSY: calls are nested more than four deep on this CPU, or deeper than a per-CPU object's
+ *   contexts; or the registers or records to be updated have another writer
  */
 #ifndef SNAPMOD_BPF_H
 #define SNAPMOD_BPF_H
@@ -127,5 +130,33 @@ int bpf_snapmod_scan(__u32 id, const __u32 *indices, __u32 indices_size, __u64 *
  * Return: As bpf_snapmod_scan().
  */
 int bpf_snapmod_scan_range(__u32 id, __u32 first, __u32 count, __u64 *out, __u32 out_size) __ksym;
+
+/**
+ * bpf_snapmod_peek() - add up one component of an object with SNAPMOD_PERCPU
+ * @id: the registration
+ * @index: the component
+ * @out: its words
+ * @out_size: of @out
+ *
+ * Each update is wholly in the result or wholly out, but the CPUs are read one after another.
+ *
+ * Return: 0 or an error; -EMSGSIZE if @out is too small.
+ */
+int bpf_snapmod_peek(__u32 id, __u32 index, __u64 *out, __u32 out_size) __ksym;
+
+/**
+ * bpf_snapmod_series() - get a series of a metric with SNAPMOD_PERCPU, and add it if it is new
+ * @id: the registration
+ * @values: a value for each key, in the declared order. Each ends with a NUL, and the next one
+ *	follows at once. What follows the last is ignored.
+ * @size: of @values
+ * @flags: SNAPMOD_SERIES_EXISTING or zero. A read-only registration never adds a series.
+ *
+ * Return: The series' number, which updates take as their index. Or an error: -EINVAL for too few
+ * values or an unknown flag; -ENAMETOOLONG if they are over SNAPMOD_ATOMIC_VALUES_SIZE; -ENOENT if
+ * it is new and is not to be added; -ENOSPC if the metric is full; -EAGAIN if it cannot be added
+ * just now. A metric with an overflow series gives that in place of the last two.
+ */
+int bpf_snapmod_series(__u32 id, const void *values, __u32 size, __u32 flags) __ksym;
 
 #endif

@@ -18,19 +18,26 @@ enum row_way {
 	BY_WRITER,	/* a writer handle's row of a counter */
 	SOLO,		/* a writer handle's row of registers or records, which have no other */
 	BY_SEARCH,	/* the calling thread's row, if it has one or can claim one */
+	/* The first and the last again, for the numbers of a removable metric. */
+	NUMBERED_BY_HINT,
+	NUMBERED_BY_SEARCH,
 };
 
 /* Each file that includes this one defines its own. */
-static const struct updates by_search;
+static const struct updates by_search, numbered_by_search;
 
 static __always_inline void *thread_row(struct snapmod *s, enum row_way way)
 {
-	return way == BY_HINT ? hinted_row(s) : guessed_row(s) ?: libsnapmod_find_row(s);
+	if (way == BY_HINT || way == NUMBERED_BY_HINT)
+		return hinted_row(s);
+	return guessed_row(s) ?: libsnapmod_find_row(s);
 }
 
 /* Where a thread goes on if thread_row() gave NULL. */
 static __always_inline const struct updates *after(enum row_way way)
 {
+	if (way == NUMBERED_BY_HINT)
+		return &numbered_by_search;
 	return way == BY_HINT ? &by_search : &libsnapmod_by_ioctl;
 }
 

@@ -68,6 +68,15 @@ void preempt_enable(void)
 	give_back(local_cpu);
 }
 
+void synchronize_rcu(void)
+{
+	for (u32 cpu = 0; cpu < nr_cpu_ids; cpu++) {
+		while (!take(cpu))
+			sched_yield();
+		give_back(cpu);
+	}
+}
+
 /* A child must find no lane half way through an update. */
 static void take_all(void)
 {
@@ -82,7 +91,7 @@ static void give_all_back(void)
 		give_back(cpu);
 }
 
-static __attribute__((__constructor__)) void guard_forks(void)
+static __attribute__((__constructor__(102))) void guard_forks(void)
 {
 	pthread_atfork(take_all, give_all_back, give_all_back);
 }

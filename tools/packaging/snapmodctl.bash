@@ -8,7 +8,7 @@ _snapmodctl()
 	local command=${COMP_WORDS[1]} word=$2 previous=$3 choices=''
 
 	if ((COMP_CWORD == 1)); then
-		choices=$("$1" --help | sed -nE 's/^snapmodctl ([a-z]+).*/\1/p')
+		choices=$("$1" --help | sed -nE 's/^snapmodctl ([a-z-]+).*/\1/p')
 	elif [[ $previous == --output ]]; then
 		compopt -o default
 	elif [[ $previous == --algorithm ]]; then

@@ -108,6 +108,34 @@ static uint32_t choose_algorithm(char **options, struct snapmod_config *config)
 	return info.max_components;
 }
 
+static void choose_percpu(char **options, struct snapmod_config *config)
+{
+	config->contexts = parse_contexts(options);
+	if (!options[PERCPU])
+		return;
+	if (config->kind == SNAPMOD_KIND_REGISTER || config->kind == SNAPMOD_KIND_RECORD)
+		die("a value that is set is no sum of the CPUs' parts: %s",
+		    "drop --percpu, or add --counter or --bounds");
+	if (options[ALGORITHM] && strcmp(options[ALGORITHM], SNAPMOD_EPOCHS))
+		die("--percpu always has the algorithm epochs: drop --algorithm");
+	if (options[MAX_ROWS])
+		die("--percpu gives rows only to the kernel: drop --max-rows");
+	options[ALGORITHM] = SNAPMOD_EPOCHS;
+	config->flags |= SNAPMOD_PERCPU;
+}
+
+/* An older module refuses the flag as it does a bad name. */
+static bool lacks_percpu(void)
+{
+	struct snapmod_config least = { SNAPMOD_KIND_COUNTER, 1, .flags = SNAPMOD_PERCPU };
+	struct snapmod *s = snapmod_create(NULL, &least, 0);
+	bool lacks = !s && errno == EINVAL;
+
+	snapmod_close(s);
+	errno = EINVAL;
+	return lacks;
+}
+
 static void choose_limits(struct arguments *args, struct snapmod_config *config)
 {
 	uint32_t words = config->words, fit = SNAPMOD_MAX_OBJECT_WORDS / words;
@@ -159,12 +187,15 @@ void command_create(struct arguments *args)
 		choose_set(args, &config);
 	} else {
 		choose_shape(options, &config, count);
+		choose_percpu(options, &config);
 		choose_limits(args, &config);
 	}
 	s = count ? snapmod_create_histogram(name, &config, bounds, count, mode) :
 		    snapmod_create_fields(name, &config, options[FIELDS], mode);
 	if (!s && errno == EDOM)
 		die("the bounds are out of order: each must be above the one before");
+	if (!s && errno == EINVAL && options[PERCPU] && lacks_percpu())
+		die("the module that is loaded is too old for --percpu");
 	check(s ? 0 : -errno, name);
 
 	for (uint32_t i = 0; labels && !err; i++)

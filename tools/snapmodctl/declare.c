@@ -37,6 +37,9 @@ static void take_texts(struct arguments *args, struct snapmod_metric *metric)
 	copy("--fields", plain_list(options[FIELDS]), metric->fields, sizeof(metric->fields));
 	copy("--description", options[DESCRIPTION], metric->description,
 	     sizeof(metric->description));
+	copy("--overflow", options[OVERFLOW], metric->overflow, sizeof(metric->overflow));
+	if (options[OVERFLOW] && !*metric->overflow)
+		die("--overflow needs a value that is not empty, such as other");
 	if (options[BOUNDS] && options[EXPONENTIAL])
 		die("give only one of --bounds and --exponential");
 	if (options[EXPONENTIAL])
@@ -55,6 +58,11 @@ static void take_numbers(char **options, struct snapmod_metric *metric)
 						SNAPMOD_MAX_DECIMALS);
 	if (options[DECIMALS] && !metric->decimals)
 		metric->flags |= SNAPMOD_NO_DECIMALS;
+	if (options[PERCPU])
+		metric->flags |= SNAPMOD_PERCPU;
+	if (options[REMOVABLE])
+		metric->flags |= SNAPMOD_REMOVABLE;
+	metric->contexts = parse_contexts(options);
 	if (options[MODE])
 		metric->mode = parse_mode(options[MODE]);
 	if (options[MODE] && !metric->mode)
@@ -67,6 +75,10 @@ static void die_of(int err, const char *name, const char *why)
 	if (err == ENODEV || err == ENOMEM || err == EDQUOT || err == EACCES || err == EPERM ||
 	    err == EMFILE)
 		check(-err, name);
+	/* This program sets no flag that its own module lacks. */
+	if (err == EINVAL && !strcmp(why, "an unknown flag is set"))
+		die("cannot declare %s: the module that is loaded is too old for %s", quoted(name),
+		    "--percpu and --removable");
 	/* After a colon, the sentence has advice of its own. */
 	if (err == ERANGE && !strchr(why, ':'))
 		die("cannot declare %s: %s; see --decimals", quoted(name), why);

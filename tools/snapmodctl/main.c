@@ -39,6 +39,10 @@ static const struct {
 	[SERVICE] = { "--service", true },
 	[ROSTER] = { "--roster", false },
 	[ACTIVE_SET] = { "--active-set", false },
+	[PERCPU] = { "--percpu", false },
+	[CONTEXTS] = { "--contexts", true },
+	[REMOVABLE] = { "--removable", false },
+	[OVERFLOW] = { "--overflow", true },
 };
 
 #define BY_KEYS "On a metric, INDEX may be KEY=VALUE,... for a series, even a new one."
@@ -55,13 +59,14 @@ static const struct command {
 		    "\t[--counter] [--unsigned] [--labels a,b,c] [--mode OCTAL]\n"
 		    "\t[--max-scan N] [--max-scanners N] [--max-rows N]\n"
 		    "\t[--algorithm A] [--processes N] [--function sum|min|max]\n"
-		    "\t[--roster | --active-set]",
+		    "\t[--percpu] [--contexts N] [--roster | --active-set]",
 	  2, 2, command_create,
 	  "Make registers; or records, counters or histograms, as the options say. For a roster\n"
 	  "or an active set, COMPONENTS is how many members it has room for.",
 	  "net 2 --counter --fields packets,bytes --labels eth0,eth1 --algorithm epochs" },
 	{ "declare", " [SERVICE.]NAME counter|gauge|histogram [--keys a,b] [--series N]\n"
 		     "\t[--bounds 0.1,1,10 | --exponential START,FACTOR,COUNT] [--decimals N]\n"
+		     "\t[--removable] [--overflow VALUE] [--percpu] [--contexts N]\n"
 		     "\t[--description TEXT] [--unit U] [--fields a,b,c] [--mode OCTAL]",
 	  2, 2, command_declare,
 	  "Make a metric, or check that the one of this name is the same. Other commands then\n"
@@ -113,6 +118,8 @@ static const struct command {
 	  "--all | grep wraps" },
 	{ "rm", " NAME", 1, 1, command_rm,
 	  "Remove a name. Programs that have the object open keep it.", "net" },
+	{ "rm-series", " NAME KEY=VALUE[,KEY=VALUE...]", 2, 2, command_rm_series,
+	  "Remove a series from a metric that was declared with --removable.", "logins tenant=acme" },
 	{}
 };
 

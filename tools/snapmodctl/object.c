@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Opening an object, choosing its components, and showing its parts. */
+#include <errno.h>
+
 #include "snapmodctl.h"
 
 void object_need_components(const struct object *object)
@@ -36,6 +38,18 @@ void object_select(struct object *object, const char *list)
 		object->count = parse_list(list, object, object->indices);
 	}
 	object->view = enlarge(object->view, object->count * config->words, sizeof(*object->view));
+}
+
+/* One snapshot of what object_select() chose for @list. */
+void object_scan(struct object *object, const char *list)
+{
+	size_t count = object->count;
+	int err = libsnapmod_read_view(object);
+
+	if (list && (err == -ENOENT || err == -ERANGE || (!err && object->count < count)))
+		die("%s has no series %s: 'snapmodctl scan' shows those that exist",
+		    quoted(object->name), quoted(list));
+	check(err, object->name);
 }
 
 const char *object_kind(const struct object *object)

@@ -49,6 +49,15 @@ uint32_t parse_number(const char *what, const char *text, uint32_t least, uint32
 	return number;
 }
 
+uint32_t parse_contexts(char **options)
+{
+	if (!options[CONTEXTS])
+		return 0;
+	if (!options[PERCPU])
+		die("only per-CPU counters have contexts: drop --contexts, or add --percpu");
+	return parse_number("--contexts", options[CONTEXTS], 1, SNAPMOD_MAX_CONTEXTS);
+}
+
 mode_t parse_mode(const char *text)
 {
 	unsigned long mode = strtoul(text, NULL, 8);
@@ -163,7 +172,7 @@ static uint32_t read_index(const char **rest, const char *list, uint32_t compone
 size_t parse_list(const char *text, const struct object *object, uint32_t *indices)
 {
 	const struct snapmod_config *config = &object->info.config;
-	uint32_t components = object_components(object);
+	uint32_t components = index_limit(object);
 	const char *rest = text;
 	size_t count = 0;
 

@@ -45,7 +45,9 @@ static char *end_value(char *text)
 	return next;
 }
 
-static int find_by_keys(struct object *object, const char *text, bool warn, char *why)
+enum errand { LOOK, FIND, REMOVE };
+
+static int by_keys(struct object *object, const char *text, enum errand errand, char *why)
 {
 	const char **keys = allocate(2 * count_items(text) + 1, sizeof(*keys)), **key = keys;
 	char *copy = duplicate(text);
@@ -62,10 +64,11 @@ static int find_by_keys(struct object *object, const char *text, bool warn, char
 		key[0] = skip_blanks(pair);
 		key[1] = equals + 1;
 		pair = end_value(equals + 1);
-		if (warn)
+		if (errand != LOOK)
 			warn_of_edges("value", key[1]);
 	}
-	index = snapmod_series(object->handle, keys, 0, why);
+	index = errand == REMOVE ? snapmod_remove_series(object->handle, keys, why) :
+				   snapmod_series(object->handle, keys, 0, why);
 	free(copy);
 	free(keys);
 	return index;
@@ -74,14 +77,14 @@ static int find_by_keys(struct object *object, const char *text, bool warn, char
 /* For a reader, whose keys add no series. */
 bool series_is_missing(struct object *object, const char *text)
 {
-	return find_by_keys(object, text, false, NULL) == -ENOENT;
+	return by_keys(object, text, LOOK, NULL) == -ENOENT;
 }
 
 /* The component for a number, or on a metric for keys. Only a writer's keys add a series. */
 uint32_t series_find(struct object *object, const char *text)
 {
 	bool is_number = isdigit((unsigned char)*skip_blanks(text)) && !strchr(text, '=');
-	uint32_t count = object_components(object);
+	uint32_t count = index_limit(object);
 	char why[SNAPMOD_WHY_SIZE];
 	int index;
 
@@ -93,7 +96,7 @@ uint32_t series_find(struct object *object, const char *text)
 	}
 	if (!object->key_count && *text)
 		die("%s has no keys: give the index 0, not %s", quoted(object->name), quoted(text));
-	index = find_by_keys(object, text, true, why);
+	index = by_keys(object, text, FIND, why);
 	if (index == -ENOSPC)
 		die("%s cannot take %s: %s; remove it, and declare it with a larger --series",
 		    quoted(object->name), quoted(text), why);
@@ -101,4 +104,19 @@ uint32_t series_find(struct object *object, const char *text)
 		die("cannot find %s in %s: %s", quoted(text), quoted(object->name), why);
 	check(index < 0 ? index : 0, object->name);
 	return index;
+}
+
+void command_rm_series(struct arguments *args)
+{
+	const char *text = args->words[1];
+	static struct object object;
+	char why[SNAPMOD_WHY_SIZE];
+	int err;
+
+	object_open(&object, args->words[0], O_RDWR);
+	err = by_keys(&object, text, REMOVE, why);
+	if (err && err != -ENOMEM && *why)
+		die("cannot remove %s from %s: %s", quoted(text), quoted(object.name), why);
+	check(err, object.name);
+	object_close(&object);
 }

@@ -2,7 +2,9 @@
 /* scan, reduce, quantile, list and info, as lines or as JSON. */
 #include <errno.h>
 
+#include <snapmod/core/checks.h>
 #include <snapmod/core/family.h>
+#include <snapmod/protocol/numbers.h>
 
 #include <listing.h>
 
@@ -41,6 +43,12 @@ static void put_count(const char *key, unsigned long long count)
 	printf("%llu", count);
 }
 
+static void put_truth(const char *key, bool truth)
+{
+	put_key(key);
+	fputs(truth ? "true" : "false", stdout);
+}
+
 static void put_declaration(void)
 {
 	put_string("type", snapmod_type_name(object.metric.type));
@@ -57,6 +65,10 @@ static void put_declaration(void)
 	fputs(json ? "]" : "", stdout);
 	put_count("decimals", object.metric.decimals);
 	put_count("series", object.metric.used);
+	if (object_is_removable(&object))
+		put_truth("removable", true);
+	if (*object.metric.overflow)
+		put_string("overflow", object.metric.overflow);
 }
 
 /* Its name, its kind, and what its words mean. */
@@ -125,13 +137,15 @@ static void put_view_as_json(void)
 
 void command_scan(struct arguments *args)
 {
+	const char *list = join_list(&args->words[1]);
+
 	json = args->options[JSON];
 	object_open(&object, args->words[0], O_RDONLY);
 	if (object.is_metric && args->options[UNSIGNED])
 		die("%s is a metric, and so is signed: drop --unsigned", quoted(object.name));
 	object.is_unsigned |= !!args->options[UNSIGNED];
-	object_select(&object, join_list(&args->words[1]));
-	check(libsnapmod_read_view(&object), object.name);
+	object_select(&object, list);
+	object_scan(&object, list);
 	if (json)
 		put_view_as_json();
 	for (size_t i = 0; !json && i < object.count; i++) {
@@ -165,15 +179,27 @@ static void reduce_members(uint32_t function, const char *list)
 	puts(object_number(&object, result));
 }
 
+/* A reduction of a removable metric fails if a series goes meanwhile. This leaves that one out. */
+static int reduce(const char *list, uint32_t function, uint64_t result[SNAPMOD_MAX_WORDS])
+{
+	const struct snapmod_config *config = &object.info.config;
+
+	object_select(&object, list);
+	if (!object_is_removable(&object))
+		return snapmod_reduce(object.handle, object.indices, object.count, function, result,
+				      SNAPMOD_MAX_WORDS);
+	object_scan(&object, list);
+	return snapmod_check_function(config, function, object.count, SNAPMOD_MAX_WORDS) ?:
+	       snapmod_reduce_view(config, function, object.view, object.count, result);
+}
+
 static void reduce_components(uint32_t function, const char *list)
 {
 	uint64_t result[SNAPMOD_MAX_WORDS];
 	int err;
 
 	object_need_components(&object);
-	object_select(&object, list);
-	err = snapmod_reduce(object.handle, object.indices, object.count, function, result,
-			     SNAPMOD_MAX_WORDS);
+	err = reduce(list, function, result);
 	if (err == -EOPNOTSUPP)
 		die("%s reduces only by its function, which is %s, and only all its components",
 		    quoted(object.name), function_name(object.info.config.function));
@@ -230,9 +256,7 @@ void command_quantile(struct arguments *args)
 	if (list && strchr(list, '.') && !strchr(list, '='))
 		die("%s is no list of indices: give the quantiles as one argument, as in 0.5,0.99",
 		    quoted(list));
-	object_select(&object, list);
-	err = snapmod_reduce(object.handle, object.indices, object.count, SNAPMOD_FN_SUM, words,
-			     SNAPMOD_MAX_WORDS);
+	err = reduce(list, SNAPMOD_FN_SUM, words);
 	/* What overflows is the sum of the observations, which a quantile does not need. */
 	check(err == -EOVERFLOW ? 0 : err, object.name);
 
@@ -282,8 +306,11 @@ void command_info(struct arguments *args)
 		put_string("function", function_name(info->config.function));
 	put_count("components", info->config.components);
 	put_count("words", info->config.words);
-	put_key("unsigned");
-	fputs(object.is_unsigned ? "true" : "false", stdout);
+	put_truth("unsigned", object.is_unsigned);
+	if (info->config.flags & SNAPMOD_PERCPU) {
+		put_truth("percpu", true);
+		put_count("contexts", info->config.contexts);
+	}
 	put_count("max-scan", info->config.max_scan);
 	put_count("max-scanners", info->config.max_scanners);
 	put_count("max-rows", info->config.max_rows);
@@ -309,6 +336,10 @@ void command_info(struct arguments *args)
 	if (is_epochs(&info->config)) {
 		put_count("void-cuts", info->stats.void_cuts);
 		put_count("refused", info->stats.refused);
+	}
+	if (object.is_metric) {
+		put_count("full-lookups", info->stats.full_lookups);
+		put_count("busy-lookups", info->stats.busy_lookups);
 	}
 	puts(json ? "}" : "");
 	object_close(&object);

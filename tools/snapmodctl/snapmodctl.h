@@ -17,8 +17,7 @@ enum option {
 	WORDS, FIELDS, COUNTER, BOUNDS, LABELS, UNSIGNED, MAX_SCAN, MAX_SCANNERS, MAX_ROWS, MODE,
 	ALGORITHM, PROCESSES, FUNCTION, JSON, INTERVAL, COUNT, OUTPUT, MAX_SERIES, ALL, KEYS,
 	EXPONENTIAL, DECIMALS, SERIES, UNIT, DESCRIPTION, OPENMETRICS, METRICS, ROSTER, ACTIVE_SET,
-	SERVICE,
-	OPTIONS
+	SERVICE, PERCPU, CONTEXTS, REMOVABLE, OVERFLOW, OPTIONS
 };
 
 struct arguments {
@@ -42,6 +41,7 @@ void warn_of_edges(const char *what, const char *text);
 
 /* parse.c */
 uint32_t parse_number(const char *what, const char *text, uint32_t least, uint32_t most);
+uint32_t parse_contexts(char **options);
 mode_t parse_mode(const char *text);
 uint64_t parse_value(const char *text);
 uint64_t parse_decimal(const char *text, const struct object *object);
@@ -70,6 +70,7 @@ uint32_t series_find(struct object *object, const char *text);
 void object_need_components(const struct object *object);
 void object_open(struct object *object, const char *name, int flags);
 void object_select(struct object *object, const char *list);
+void object_scan(struct object *object, const char *list);
 const char *object_kind(const struct object *object);
 const char *object_label(const struct object *object, uint32_t index);
 const char *object_number(const struct object *object, uint64_t value);
@@ -82,6 +83,12 @@ static inline const char *skip_blanks(const char *text)
 	return text + strspn(text, BLANKS);
 }
 
+/* A removable metric goes by its series' numbers, which may be any. */
+static inline uint32_t index_limit(const struct object *object)
+{
+	return object_is_removable(object) ? 1U << 31 : object_components(object);
+}
+
 static inline bool is_epochs(const struct snapmod_config *config)
 {
 	return !strcmp(config->algorithm, SNAPMOD_EPOCHS);
@@ -91,6 +98,7 @@ static inline bool is_epochs(const struct snapmod_config *config)
 void command_create(struct arguments *args);
 void command_rm(struct arguments *args);
 void command_declare(struct arguments *args);
+void command_rm_series(struct arguments *args);
 
 void command_set(struct arguments *args);
 void command_add(struct arguments *args);

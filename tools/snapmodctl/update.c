@@ -65,12 +65,29 @@ static void open_for(const char *command, const char *name)
 
 static void finish(int err)
 {
+	if (object.is_metric && (err == -ESTALE || err == -ENOENT || err == -ERANGE))
+		die("%s has no such series now: 'snapmodctl scan' shows those that exist",
+		    quoted(object.name));
+	if (err == -E2BIG)
+		die("a batch of the per-CPU object %s has at most %u changes", quoted(object.name),
+		    MAX(object.info.config.words, 8));
 	if (err == -EBUSY && is_epochs(&object.info.config))
 		die("%s takes one writer at a time, and has one: try again when that is done",
 		    quoted(object.name));
 	check(err, object.name);
 	object_close(&object);
 }
+
+/* Make an update, which comes after @args. If its series is removed just before, add that again. */
+#define finish_update(args, ...) do {					\
+	bool __by_keys = strchr((args)->words[1], '=');			\
+	int __err;							\
+									\
+	do {								\
+		__err = __VA_ARGS__;					\
+	} while (__err == -ESTALE && __by_keys);				\
+	finish(__err);							\
+} while (0)
 
 static size_t parse_words(char *list, bool are_deltas, uint64_t *words)
 {
@@ -132,7 +149,7 @@ void command_set(struct arguments *args)
 
 	open_for("set", args->words[0]);
 	count = parse_words(join_list(&args->words[2]), false, words);
-	finish(snapmod_set_words(object.handle, index_in(args), words, count));
+	finish_update(args, snapmod_set_words(object.handle, index_in(args), words, count));
 }
 
 void command_add(struct arguments *args)
@@ -146,10 +163,11 @@ void command_add(struct arguments *args)
 	list = join_changes(&args->words[2], &object);
 	if (object.info.config.kind != SNAPMOD_KIND_REGISTER && strchr(list, '=')) {
 		count = parse_pairs(list, pairs);
-		finish(snapmod_add_pairs(object.handle, index_in(args), pairs, count));
+		finish_update(args, snapmod_add_pairs(object.handle, index_in(args), pairs, count));
 	} else {
 		count = parse_words(list, true, words);
-		finish(snapmod_add_words(object.handle, index_in(args), (int64_t *)words, count));
+		finish_update(args, snapmod_add_words(object.handle, index_in(args),
+						      (int64_t *)words, count));
 	}
 }
 
@@ -227,7 +245,7 @@ void command_observe(struct arguments *args)
 		value = parse_decimal(args->words[2], &object);
 	else
 		value = parse_ordered_value(args->words[2], object.is_unsigned);
-	finish(snapmod_observe(object.handle, index_in(args), value));
+	finish_update(args, snapmod_observe(object.handle, index_in(args), value));
 }
 
 void command_label(struct arguments *args)

@@ -17,8 +17,10 @@
 #define BAR_WIDTH	40
 
 static struct object object;
-/* The last snapshot, and the seconds since; 0 at first. */
+/* The last snapshot with its selection, and the seconds since; 0 at first. */
 static uint64_t *before;
+static uint32_t *selected_before;
+static size_t count_before;
 static double elapsed;
 static int label_width = LABEL_WIDTH;
 /* What has become of the name. It is in the title too, since a frame wipes a terminal. */
@@ -188,15 +190,39 @@ static struct timespec parse_interval(const char *text)
 	return (struct timespec){ seconds, (seconds - (time_t)seconds) * 1e9 };
 }
 
-/* A series that is new since the last frame was zero then. */
-static void select_again(const char *list)
+static void remember(void)
 {
-	size_t had = object.count * object.info.config.words, words;
+	size_t words = object.count * object.info.config.words;
 
-	object_select(&object, list);
-	words = object.count * object.info.config.words;
+	count_before = object.count;
+	selected_before = enlarge(selected_before, object.count, sizeof(*selected_before));
 	before = enlarge(before, words, sizeof(*before));
-	memset(before + had, 0, (words - had) * sizeof(*before));
+	for (size_t i = 0; i < object.count; i++)
+		selected_before[i] = object.indices[i];
+	for (size_t i = 0; i < words; i++)
+		before[i] = object.view[i];
+}
+
+/*
+ * Give the last snapshot the places of this one. A series that is new since was zero then.
+ * Those that stay keep their order, and where some are new, that is the order of the components.
+ */
+static void line_up(bool has_list)
+{
+	size_t words = object.info.config.words, old = 0;
+	uint64_t *lined = allocate(object.count * words, sizeof(*lined));
+
+	for (size_t i = 0; elapsed && i < object.count; i++) {
+		uint32_t index = object.indices[i], component = component_of(&object, index);
+
+		while (old < count_before && selected_before[old] != index &&
+		       (has_list || component_of(&object, selected_before[old]) <= component))
+			old++;
+		if (old < count_before && selected_before[old] == index)
+			memcpy(&lined[i * words], &before[old++ * words], words * sizeof(*lined));
+	}
+	free(before);
+	before = lined;
 }
 
 /* Returns true if it moved to a new object of that name. Others may still update a removed one. */
@@ -231,7 +257,9 @@ static bool lacks_series(const char *list, uint32_t highest)
 {
 	if (!object.is_metric || !list)
 		return false;
-	return strchr(list, '=') ? series_is_missing(&object, list) : object.metric.used <= highest;
+	if (strchr(list, '='))
+		return series_is_missing(&object, list);
+	return !object_is_removable(&object) && object.metric.used <= highest;
 }
 
 void command_watch(struct arguments *args)
@@ -243,25 +271,27 @@ void command_watch(struct arguments *args)
 	uint32_t highest = 0;
 
 	object_open(&object, args->words[0], O_RDONLY);
-	select_again(list);
+	object_select(&object, list);
 	for (size_t i = 0; i < object.count; i++)
 		highest = MAX(highest, object.indices[i]);
 	for (;;) {
-		check(object.count ? libsnapmod_read_view(&object) : 0, object.name);
+		if (object.count)
+			object_scan(&object, last ? NULL : list);
 		now = seconds_now();
 		elapsed = last ? now - last : 0;
+		line_up(list);
 		put_frame();
 		if (fflush(stdout) || !--frames)
 			break;
-		for (size_t i = 0; i < object.count * object.info.config.words; i++)
-			before[i] = object.view[i];
+		remember();
 		nanosleep(&interval, NULL);
 		last = follow_name() ? 0 : now;
 		if (object.is_metric)
 			check(libsnapmod_read_declaration(&object), object.name);
 		if ((!list || !object.count) && !lacks_series(list, highest))
-			select_again(list);
+			object_select(&object, list);
 	}
+	free(selected_before);
 	free(before);
 	object_close(&object);
 }

@@ -46,6 +46,7 @@
 #define SNAPMOD_MAX_SCANNERS	1024U		/* the highest max_scanners */
 #define SNAPMOD_MAX_ROWS	1024U		/* the highest max_rows */
 #define SNAPMOD_DEFAULT_STRUCT_ROWS 64U		/* max_rows of a table of structs, by default */
+#define SNAPMOD_MAX_CONTEXTS	4U		/* the highest contexts, and the default */
 #define SNAPMOD_MAX_NAMES	16384U		/* names that one user owns */
 
 /* Lower limits for kernel code, which helps with preemption off */
@@ -70,6 +71,10 @@
 
 /* For snapmod_config.flags */
 #define SNAPMOD_UNSIGNED	0x1U	/* words are unsigned in bounds, reductions and output */
+
+/* For snapmod_config.flags and snapmod_metric.flags. Only a declaration can ask for the second */
+#define SNAPMOD_PERCPU		0x8U	/* counters or histograms of SNAPMOD_EPOCHS, kept per CPU */
+#define SNAPMOD_REMOVABLE	0x20U	/* its series can be removed, and go by their numbers */
 
 /* Reductions */
 #define SNAPMOD_FN_SUM		1	/* each word's sum; EOVERFLOW if one does not fit */
@@ -125,15 +130,18 @@ struct snapmod_algorithm_info {
  *	or SNAPMOD_EPOCHS_MAX_SCAN. By default the whole object, within that limit, and at least
  *	64 / @words.
  * @max_scanners: the most scans from user space that ask for help at once. By
- *	default SNAPMOD_MAX_SCANNERS, or for a roster or structs SNAPMOD_KERNEL_DEFAULT_SCANNERS.
+ *	default SNAPMOD_MAX_SCANNERS; or for a roster, structs or SNAPMOD_PERCPU,
+ *	SNAPMOD_KERNEL_DEFAULT_SCANNERS.
  * @max_rows: for counters, histograms and structs, the most threads that can update with no
  *	system call. By default SNAPMOD_MAX_ROWS, or for structs SNAPMOD_DEFAULT_STRUCT_ROWS.
- * @flags: SNAPMOD_UNSIGNED or zero
+ *	With SNAPMOD_PERCPU there are none.
+ * @flags: SNAPMOD_UNSIGNED and SNAPMOD_PERCPU, or zero
  * @processes: with a classic algorithm, how many calls can be in progress at once; one more
  *	gets EAGAIN. By default SNAPMOD_DEFAULT_PROCESSES. With SNAPMOD_FEAT_GROWS the default
  *	is the algorithm's max_processes.
  * @function: for an algorithm with SNAPMOD_FEAT_FUNCTION, a reduction; by default the sum
- * @contexts: zero
+ * @contexts: with SNAPMOD_PERCPU, how many updates of the object can be in progress on one CPU,
+ *	each interrupting the last; one more gets EBUSY. By default SNAPMOD_MAX_CONTEXTS.
  * @struct_size: makes records of the default algorithm a table of structs, each of so many bytes.
  *	It implies @words.
  * @reserved: zero, but for what shares its space
@@ -209,9 +217,12 @@ struct snapmod_member {
  * @rounds: rounds run by scans and helpers
  * @max_rounds: the most rounds that one scan or helper ran on an open request
  * @void_cuts: with SNAPMOD_EPOCHS, times that a row could not be read as it was in the epoch
- * @refused: with SNAPMOD_EPOCHS, updates that the kernel refused for want of a row or of memory
+ * @refused: with SNAPMOD_EPOCHS, updates that the kernel refused for want of a row, of memory
+ *	or of a series
  * @reserved_memory: the bytes of the cap that are kept, just now, for pages that no writer has
  *	touched. They are not part of snapmod_info.memory.
+ * @full_lookups: lookups of a new series that found the metric full
+ * @busy_lookups: lookups in any context that could not add a series just then
  * @reserved: zero, but for what shares its space
  *
  * With SNAPMOD_EPOCHS each turn of a scan counts as a round, and the helpers are other scans.
@@ -230,6 +241,8 @@ struct snapmod_stats {
 			__aligned_u64 void_cuts;
 			__aligned_u64 refused;
 			__aligned_u64 reserved_memory;
+			__aligned_u64 full_lookups;
+			__aligned_u64 busy_lookups;
 		};
 	};
 };
@@ -241,6 +254,8 @@ struct snapmod_stats {
 #define SNAPMOD_LAYOUT_V3	3	/* that of a roster */
 #define SNAPMOD_LAYOUT_V4	4	/* that of an active set of the default algorithm */
 #define SNAPMOD_LAYOUT_V5	5	/* that of a table of structs */
+#define SNAPMOD_LAYOUT_V6	6	/* that of a removable counter or histogram */
+#define SNAPMOD_LAYOUT_V7	7	/* that of a removable gauge */
 
 /* The regions of layout 1. Those that an object's kind does not use have size 0 */
 #define SNAPMOD_REGION_MARKS		0	/* the gate, and then the marks of each component */
@@ -270,6 +285,10 @@ struct snapmod_stats {
 /* The buffers of layout 5. Each has the words of a struct, and then its latest ticket */
 #define SNAPMOD_BUFFER_ALIGN	64		/* a buffer's bytes are a multiple of this */
 #define SNAPMOD_TICKET_STEP	0x2000000ULL	/* a ticket modulo this is its buffer's number */
+
+/* Layouts 6 and 7 are layouts 2 and 1, with a __u32 for each component's live number */
+#define SNAPMOD_REGION_COUNTER_NUMBERS	2	/* of layout 6 */
+#define SNAPMOD_REGION_GAUGE_NUMBERS	3	/* of layout 7 */
 
 /* The marks and tags of layouts 1, 3 and 5 */
 #define SNAPMOD_GATE_SIZE	128	/* bytes before the marks; the gate is their first __u32 */
@@ -477,7 +496,8 @@ struct snapmod_info {
  * @reserved: zero
  *
  * - EINVAL: a bad name, mode or kind; no components; words, bounds or max_rows that do not
- *   suit the kind; or a field name that is empty or repeated
+ *   suit the kind; a field name that is empty or repeated; SNAPMOD_PERCPU with another kind or
+ *   algorithm than it takes; or contexts without that flag
  * - EDOM: the bounds are out of order
  * - E2BIG: a size is over its limit
  * - ENAMETOOLONG: the name or a field name is too long
@@ -591,7 +611,7 @@ struct snapmod_words_args {
  *
  * A batch with any bad change does nothing.
  *
- * - E2BIG: @count is over SNAPMOD_MAX_BATCH
+ * - E2BIG: @count is over SNAPMOD_MAX_BATCH; or with SNAPMOD_PERCPU, over both 8 and the words
  * - ERANGE: no such component or word
  * - EINVAL: an unknown op, or a set of a counter or a histogram
  * - EOPNOTSUPP: the algorithm has no batches
@@ -628,6 +648,9 @@ struct snapmod_batch_args {
  * - EINVAL: an unknown @function
  * - EOVERFLOW: a sum does not fit. The result has each sum modulo 2^64.
  * - ENODATA: the minimum or maximum of no components
+ * - ESTALE: a series of the list has been removed. Unless this is a reduction, the result has
+ *   zeroes for each such series, and is a snapshot of the others.
+ * - EOPNOTSUPP: a range of a removable metric
  */
 struct snapmod_scan_args {
 	__aligned_u64 indices;
@@ -713,26 +736,29 @@ struct snapmod_text_args {
 
 /* Limits and sizes of metrics */
 #define SNAPMOD_MAX_KEYS	16U	/* keys of one metric */
+#define SNAPMOD_MAX_REMOVABLE	0x10000U /* series of a removable metric */
 #define SNAPMOD_MAX_DECIMALS	18U	/* decimals, at most */
 #define SNAPMOD_DEFAULT_DECIMALS 6U	/* decimals by default, if a bound has a fraction */
 #define SNAPMOD_UNIT_SIZE	32	/* bytes for the unit, with its NUL */
 #define SNAPMOD_SERVICE_SIZE	32	/* bytes for the service, with its NUL */
 #define SNAPMOD_KEYS_SIZE	256	/* bytes for the list of keys, with its NUL */
 #define SNAPMOD_VALUES_SIZE	1024	/* bytes for one series' values, each with its NUL */
+#define SNAPMOD_ATOMIC_VALUES_SIZE 128	/* the same, in a lookup from any context */
 #define SNAPMOD_WHY_SIZE	256	/* bytes for a sentence about an error, with its NUL */
 
 /**
  * struct snapmod_metric - a named object whose components are series; zero picks a default
  * @name: made of A-Z a-z 0-9 _ with no digit first, as are the unit, the keys and the fields
  * @type: SNAPMOD_COUNTER, SNAPMOD_GAUGE or SNAPMOD_HISTOGRAM
- * @flags: SNAPMOD_EXPONENTIAL and SNAPMOD_NO_DECIMALS, or zero
+ * @flags: SNAPMOD_EXPONENTIAL, SNAPMOD_NO_DECIMALS, SNAPMOD_PERCPU and SNAPMOD_REMOVABLE, or zero
  * @series: how many it has room for. With w words in a series, the default is
  *	clamp(65536 / w, 1024, 10000), or in kernel code min(4096 / w, 1024). With no keys it is 1.
  * @decimals: a word is its value times 10^decimals. By default 0, or SNAPMOD_DEFAULT_DECIMALS
  *	if a bound has a fraction.
  * @mode: its permission bits. With zero, a new metric gets 0600, or in kernel code 0400, and a
  *	metric that exists is accepted whatever its mode.
- * @used: how many series it has, which are its first components. Declaring ignores this.
+ * @used: how many series it has. Unless it is removable, they are its first components.
+ *	Declaring ignores this.
  * @serial: higher for a metric that was made later. Declaring ignores this.
  * @unit: such as "seconds"; its exported name ends with this
  * @keys: what tells its series apart, such as "method,status"; Prometheus calls them labels
@@ -740,9 +766,11 @@ struct snapmod_text_args {
  * @description: its help text. An object that exists keeps its own.
  * @bounds: of a histogram, in rising order, such as "0.005,.25,1e1,+Inf"
  * @reserved: zero, or E2BIG
- * @contexts: zero
+ * @contexts: with SNAPMOD_PERCPU, as in struct snapmod_config
  * @service: whose metric it is, or "". It is made of A-Z a-z 0-9 _ - with no - first, and is not
  *	"kernel". The object's name is then the service, a dot and @name.
+ * @overflow: if not empty, a lookup that cannot add its series gets the one whose keys all have
+ *	this value. That is its first series, and cannot be removed.
  */
 struct snapmod_metric {
 	char name[SNAPMOD_NAME_SIZE];
@@ -761,6 +789,7 @@ struct snapmod_metric {
 	__u32 reserved;
 	__u32 contexts;
 	char service[SNAPMOD_SERVICE_SIZE];
+	char overflow[64];
 };
 
 /**
@@ -788,22 +817,26 @@ struct snapmod_declare_args {
 
 /* For snapmod_series_args.flags */
 #define SNAPMOD_SERIES_EXISTING	0x1U	/* only find the series, and never add it */
+#define SNAPMOD_SERIES_ATOMIC	0x4U	/* only for kernel code: look it up in any context */
 
 /**
- * struct snapmod_series_args - return a series' component, and give it the next one if it is new
+ * struct snapmod_series_args - return a series' number, and add it if it is new; or remove it
  * @keys: the address of a name and then a value for each key, in any order. Each of them ends
  *	with a NUL. A value is any other bytes, or none.
  * @why: as for a declaration
  * @size: the bytes at @keys
- * @flags: SNAPMOD_SERIES_EXISTING or zero
+ * @flags: SNAPMOD_SERIES_EXISTING or zero; zero to remove
  *
- * A read-only descriptor never adds a series.
+ * Updates and scans take the number as their index. It is the series' component, unless the
+ * metric is removable. There they get ESTALE once the series has been removed, and ENOENT for
+ * a component's plain index. A read-only descriptor never adds a series.
  *
  * - EINVAL: a key is missing, repeated or unknown
  * - ENAMETOOLONG: the values are over SNAPMOD_VALUES_SIZE
- * - ENOENT: the series is new, and is not to be added
- * - ENOSPC: the metric is full
- * - EOPNOTSUPP: the object is no metric
+ * - ENOENT: there is no such series, and it is not to be added
+ * - ENOSPC: the metric is full, and has no overflow series
+ * - EOPNOTSUPP: the object is no metric; or a removal, without SNAPMOD_REMOVABLE
+ * - EPERM: a removal of the overflow series
  */
 struct snapmod_series_args {
 	__aligned_u64 keys;
@@ -813,15 +846,19 @@ struct snapmod_series_args {
 };
 
 /**
- * struct snapmod_list_series_args - get the key values of consecutive series
+ * struct snapmod_list_series_args - get the key values of consecutive series, or of the next one
  * @values: the address for them: series after series, in the declared order, each with a NUL
  * @size: the bytes there. EMSGSIZE if they are too few for the first series.
  * @first: the component to start with
  * @flags: zero
  * @reserved: zero
  *
- * It returns how many series it gave, which may be fewer than fit. That is 0 only if @first
- * has no series.
+ * SNAPMOD_IOC_LIST_SERIES returns how many series it gave, which may be fewer than fit. That is
+ * 0 only if @first has no series. On a removable metric it gets EOPNOTSUPP.
+ *
+ * SNAPMOD_IOC_NEXT_SERIES gives the one series in the lowest component from @first on, and returns
+ * its number; or ENOENT. On a removable metric, a number's component is that modulo
+ * SNAPMOD_MAX_REMOVABLE.
  */
 struct snapmod_list_series_args {
 	__aligned_u64 values;
@@ -1002,7 +1039,7 @@ struct snapmod_replace_args {
 #define SNAPMOD_IOC_BATCH	_IOW(SNAPMOD_IOC_MAGIC, 0x23, struct snapmod_batch_args)
 /* Get a metric's declaration. */
 #define SNAPMOD_IOC_DESCRIBE	_IOR(SNAPMOD_IOC_MAGIC, 0x24, struct snapmod_metric)
-/* Return the component of the series that has the given key values. */
+/* Return the number of the series that has the given key values. */
 #define SNAPMOD_IOC_SERIES	_IOW(SNAPMOD_IOC_MAGIC, 0x25, struct snapmod_series_args)
 /* Get the key values of many series. */
 #define SNAPMOD_IOC_LIST_SERIES	_IOW(SNAPMOD_IOC_MAGIC, 0x26, struct snapmod_list_series_args)
@@ -1014,6 +1051,10 @@ struct snapmod_replace_args {
 #define SNAPMOD_IOC_SEAT_PID	_IOW(SNAPMOD_IOC_MAGIC, 0x29, struct snapmod_index_args)
 /* Store a struct, or a record of the default algorithm, if it has the expected bytes. */
 #define SNAPMOD_IOC_REPLACE	_IOW(SNAPMOD_IOC_MAGIC, 0x2a, struct snapmod_replace_args)
+/* Remove the series that has the given key values. */
+#define SNAPMOD_IOC_REMOVE_SERIES _IOW(SNAPMOD_IOC_MAGIC, 0x30, struct snapmod_series_args)
+/* Get the key values of the next series, and return its number. */
+#define SNAPMOD_IOC_NEXT_SERIES	_IOW(SNAPMOD_IOC_MAGIC, 0x31, struct snapmod_list_series_args)
 
 #pragma GCC diagnostic pop
 

@@ -23,7 +23,8 @@
  * @flags: zero
  * @max_words: the most words that the caller accepts in the object, and in its largest scan.
  *	Both sizes decide how much memory each CPU gets. Zero means SNAPMOD_BPF_DEFAULT_WORDS,
- *	which admits any metric of the default capacity.
+ *	which admits any metric of the default capacity. An object with SNAPMOD_PERCPU may
+ *	have any size.
  * @id: out: the number that programs pass. It is never zero, and is not given out again while
  *	the module stays loaded.
  *

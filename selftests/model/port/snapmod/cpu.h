@@ -16,8 +16,14 @@
 extern u32 nr_cpu_ids;
 int scheduler_cpu(void);
 
-#define preempt_disable()		((void)0)
-#define preempt_enable()		((void)0)
+/* machine.c counts these, so that synchronize_rcu() knows whom to wait for. */
+void preempt_disable(void);
+void preempt_enable(void);
+
+/* A worker runs only when somebody waits for it, so that a program says when. */
+#undef snapmod_worker_wake
+#define snapmod_worker_wake(worker)	((void)(worker))
+
 #define smp_processor_id()		((u32)scheduler_cpu())
 #define raw_smp_processor_id()		smp_processor_id()
 

@@ -7,6 +7,7 @@
 #define SNAPMOD_HOST_H
 
 #include <limits.h>
+#include <sched.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <sys/ioctl.h>
@@ -31,6 +32,7 @@
 #define pr_warn_ratelimited(...) ((void)0)
 #define cond_resched()		((void)0)
 #define snapmod_may_sleep()	true
+#define snapmod_nap()		(sched_yield(), true)
 
 #define min(a, b) ({ __auto_type a_ = (a); __auto_type b_ = (b); MIN(a_, b_); })
 #define max(a, b) ({ __auto_type c_ = (a); __auto_type d_ = (b); MAX(c_, d_); })
@@ -128,6 +130,7 @@ void local_unlock(void);
 
 struct mutex {};
 typedef struct mutex spinlock_t;
+typedef struct mutex raw_spinlock_t;
 
 #define DEFINE_MUTEX(name)	struct mutex name
 #define mutex_init(lock)	((void)(lock))
@@ -138,6 +141,10 @@ typedef struct mutex spinlock_t;
 #define spin_lock_init		mutex_init
 #define spin_lock		mutex_lock
 #define spin_unlock		mutex_unlock
+#define raw_spin_lock_init	mutex_init
+#define raw_spin_lock_irqsave(lock, flags)	((flags) = 0, mutex_lock(lock))
+#define raw_spin_trylock_irqsave(lock, flags)	(raw_spin_lock_irqsave(lock, flags), true)
+#define raw_spin_unlock_irqrestore(lock, flags)	((void)(flags), mutex_unlock(lock))
 #define xa_lock			mutex_lock
 #define xa_unlock		mutex_unlock
 
@@ -196,10 +203,29 @@ void call_rcu(struct rcu_head *head, void (*function)(struct rcu_head *head));
 void local_rcu_forget_readers(void);
 
 #define rcu_dereference(p)		READ_ONCE(p)
+#define rcu_dereference_raw		rcu_dereference
 #define rcu_dereference_protected(p, why) (p)
 #define RCU_INIT_POINTER(p, value)	WRITE_ONCE(p, value)
 /* Pairs with the address dependency on rcu_dereference(). */
 #define rcu_assign_pointer(p, value)	smp_store_release(&(p), value)
+
+/* worker.c */
+struct snapmod_worker {
+	void (*function)(struct snapmod_worker *worker);
+};
+
+void snapmod_worker_await(struct snapmod_worker *worker);
+int snapmod_barrier_everywhere(void);
+
+#define snapmod_worker_init(worker, run, urgent) ((worker)->function = (run))
+#define snapmod_worker_must_stop(worker)	false
+#define snapmod_worker_wake_anywhere(worker)	((void)(worker))
+#define snapmod_worker_destroy(worker)		((void)(worker))
+#define snapmod_worker_wake			snapmod_worker_await
+
+/* A signal handler is not kept out, and takes the next of a CPU's contexts. */
+#define local_irq_save(flags)		((void)(flags))
+#define local_irq_restore(flags)	((void)(flags))
 
 /* The process's own identity. Root has every capability, and nobody else any. */
 typedef uid_t kuid_t;
@@ -229,7 +255,19 @@ typedef unsigned short umode_t;
 /* The benchmark and the model each put their own in this one's place. */
 #include <snapmod/cpu.h>
 
-/* Only the statistics are allocated for each CPU. */
+/* Only what waits for preemption to be on again calls this. */
+void synchronize_rcu(void);
+
+/* Each CPU's part has lines of its own. */
+#ifndef snapmod_percpu_new
+#define snapmod_cpu_offset(cpu, size)	((cpu) * roundup(size, 64UL))
+#define snapmod_own_offset(size)	snapmod_cpu_offset(smp_processor_id(), size)
+#define snapmod_percpu_free(memory)	local_free((void *)(memory))
+#define snapmod_percpu_new(size, align) \
+	((unsigned long)local_allocate(snapmod_cpu_offset(nr_cpu_ids, size), true))
+#endif
+
+/* These are for the statistics. */
 #define PER_CPU_STRIDE			128
 #define alloc_percpu_gfp(type, flags)	local_allocate(nr_cpu_ids * PER_CPU_STRIDE, true)
 #define free_percpu			local_free
