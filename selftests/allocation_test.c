@@ -291,6 +291,42 @@ TEST_F_TIMEOUT(starved, a_metric_and_its_series, PATIENCE)
 	FAIL_EACH(snapmod_fd(object), SNAPMOD_IOC_DESCRIBE, &metric, true, (void)0);
 }
 
+static bool has_no_number(void)
+{
+	return snapmod_next_series(object, -1, (char *)view) == -ENOENT;
+}
+
+static void declare_with_a_series(const struct snapmod_metric *metric, uint32_t *number)
+{
+	declare_again(metric);
+	*number = snapmod_series(object, (const char *[]){ "a", "b", NULL }, 0, NULL);
+}
+
+TEST_F_TIMEOUT(starved, a_per_cpu_metric_whose_series_can_go, PATIENCE)
+{
+	struct snapmod_metric metric = {
+		"selftest_allocation", SNAPMOD_COUNTER, SNAPMOD_PERCPU | SNAPMOD_REMOVABLE, 2,
+		.keys = "a", .overflow = "c",
+	};
+	struct snapmod_declare_args declare = { (uintptr_t)&metric, 0, sizeof(metric) };
+	struct snapmod_series_args series = { (uintptr_t)"a\0b", 0, 4 };
+	uint32_t number;
+	struct snapmod_scan_args scan = { (uintptr_t)&number, (uintptr_t)view, 1, .length = 1 };
+
+	device = open(SNAPMOD_DEVICE, O_RDONLY);
+	FAIL_EACH(device, SNAPMOD_IOC_DECLARE, &declare, snapmod_remove(metric.name) == -ENOENT,
+		  must_work(close(result) ?: snapmod_remove(metric.name)));
+	*metric.overflow = 0;
+	declare_again(&metric);
+	FAIL_EACH(snapmod_fd(object), SNAPMOD_IOC_SERIES, &series, has_no_number(),
+		  declare_again(&metric));
+	declare_with_a_series(&metric, &number);
+	FAIL_EACH(snapmod_fd(object), SNAPMOD_IOC_SCAN, &scan, true,
+		  declare_with_a_series(&metric, &number));
+	FAIL_EACH(snapmod_fd(object), SNAPMOD_IOC_REMOVE_SERIES, &series, !has_no_number(),
+		  declare_with_a_series(&metric, &number));
+}
+
 /* Unmapping the holder gives up its seats, so that the next enter has to make one again. */
 static void renew_holder(struct snapmod_enter_args *enter)
 {

@@ -30,12 +30,13 @@ static const unsigned long cmds[] = {
 	SNAPMOD_IOC_DECLARE, SNAPMOD_IOC_DESCRIBE, SNAPMOD_IOC_SERIES, SNAPMOD_IOC_LIST_SERIES,
 	SNAPMOD_IOC_ROSTER, SNAPMOD_IOC_ENTER, SNAPMOD_IOC_SCAN_MEMBERS, SNAPMOD_IOC_SEAT_PID,
 	SNAPMOD_IOC_STRUCTS, SNAPMOD_IOC_REPLACE,
+	SNAPMOD_IOC_REMOVE_SERIES, SNAPMOD_IOC_NEXT_SERIES,
 };
 
 static const int known_errors[] = {
 	EINVAL, E2BIG, EFAULT, ENOTTY, ERANGE, EBADF, EOPNOTSUPP, EMSGSIZE, EBUSY, ENOENT, EEXIST,
 	EPERM, EACCES, ENAMETOOLONG, EAGAIN, ENOMEM, EDOM, ENODATA, EOVERFLOW, ENOSPC,
-	ENOPKG,
+	ENOPKG, ESTALE,
 };
 
 union arguments {
@@ -130,6 +131,8 @@ static struct snapmod_metric *plausible_metric(unsigned short *state)
 	} else {
 		garble(state, metric->fields, 2);
 	}
+	metric->flags |= below(state, 2) * SNAPMOD_REMOVABLE | !below(state, 3) * SNAPMOD_PERCPU;
+	garble(state, metric->overflow, 2);
 	garble(state, metric->keys, 4);
 	if (!below(state, 4))
 		((uint32_t *)metric)[below(state, 24)] = awkward(state);
@@ -146,11 +149,11 @@ static void make_plausible_for_metrics(unsigned short *state, unsigned long cmd,
 			(uintptr_t)plausible_metric(state), (uintptr_t)arena,
 			sizeof(struct snapmod_metric),
 		};
-	} else if (cmd == SNAPMOD_IOC_SERIES) {
+	} else if (cmd == SNAPMOD_IOC_SERIES || cmd == SNAPMOD_IOC_REMOVE_SERIES) {
 		memcpy(keys, "b\0xx\0a\0yy", 10);
 		garble(state, keys, 10);
 		args->series = (struct snapmod_series_args){
-			(uintptr_t)keys, (uintptr_t)arena, 10, below(state, 2)
+			(uintptr_t)keys, (uintptr_t)arena, 10, !below(state, 4)
 		};
 	} else {
 		args->list_series = (struct snapmod_list_series_args){
@@ -167,7 +170,8 @@ static void make_plausible(unsigned short *state, unsigned long cmd, uint32_t fi
 	    cmd == SNAPMOD_IOC_ROSTER || cmd == SNAPMOD_IOC_STRUCTS)
 		sprintf(args->name.name, "fuzz-%u", below(state, 6));
 	else
-		args->words[0] = below(state, 2) * below(state, 8);
+		args->words[0] = below(state, 2) * below(state, 8) +
+				 !below(state, 4) * SNAPMOD_MAX_REMOVABLE;
 
 	if (cmd == SNAPMOD_IOC_CREATE) {
 		args->create.config.kind = below(state, SNAPMOD_KIND_ROSTER + 1);
@@ -175,6 +179,7 @@ static void make_plausible(unsigned short *state, unsigned long cmd, uint32_t fi
 		args->create.bounds = args->create.bound_count ? (uintptr_t)arena : 0;
 		args->create.fields = below(state, 3) ? 0 : (uintptr_t)zeroes + FIELDS_AT;
 		args->create.config.components = 1 + below(state, 100);
+		args->create.config.flags = !below(state, 6) * SNAPMOD_PERCPU;
 		args->create.mode = 0600;
 		if (!below(state, 3))
 			strcpy(args->create.config.algorithm,
@@ -184,7 +189,8 @@ static void make_plausible(unsigned short *state, unsigned long cmd, uint32_t fi
 	} else if (cmd == SNAPMOD_IOC_BATCH) {
 		args->batch = plausible_batch(state);
 	} else if (cmd == SNAPMOD_IOC_DECLARE || cmd == SNAPMOD_IOC_SERIES ||
-		   cmd == SNAPMOD_IOC_LIST_SERIES) {
+		   cmd == SNAPMOD_IOC_LIST_SERIES || cmd == SNAPMOD_IOC_REMOVE_SERIES ||
+		   cmd == SNAPMOD_IOC_NEXT_SERIES) {
 		make_plausible_for_metrics(state, cmd, args);
 	} else if (cmd == SNAPMOD_IOC_ROSTER) {
 		args->roster.name[0] *= below(state, 2);

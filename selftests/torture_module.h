@@ -36,7 +36,8 @@ static inline void torture_module_start(struct torture_module *module, uint32_t 
 
 	config.max_scanners = TORTURE_SCANNERS;
 	/* Fewer than the processes, so that some update by ioctl. */
-	config.max_rows = config.kind == SNAPMOD_KIND_COUNTER || config.struct_size ? 4 : 0;
+	if (config.struct_size || (config.kind == SNAPMOD_KIND_COUNTER && !(flavour & LAP_PERCPU)))
+		config.max_rows = 4;
 	module->object = must(snapmod_create(TORTURE_NAME, &config, 0600));
 	must_work(load_module("snapmod_torture"));
 	must_work(snapmod_remove(TORTURE_NAME));

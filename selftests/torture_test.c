@@ -4,7 +4,8 @@
  * while the processes are stopped, killed and interrupted by signal handlers
  * that run laps too, and CPUs go off and on line.
  *
- * With the epochs algorithm one process keeps opening and closing writer handles.
+ * With the epochs algorithm one process keeps opening and closing writer handles. A per-CPU
+ * counter has none, and there it keeps removing the series that the kernel's contexts add.
  *
  * It ends once each rare path has run, and its share of $SNAPMOD_TORTURE_SECONDS
  * has passed.
@@ -14,12 +15,12 @@
 #define WRITERS		3
 #define SCANNERS	2
 #define WORKERS		(WRITERS + SCANNERS)
-#define FLAVOURS	7
+#define FLAVOURS	8
 #define LEAST_SIGNALS	800
 
 enum event {
 	STOPS, STOPPED_IN_A_CALL, KILLS, KILLED_IN_A_CALL, HANDLERS_IN_A_CALL, HOTPLUGS,
-	WRITER_HANDLES, KILLED_WITH_A_HANDLE, EVENTS
+	WRITER_HANDLES, KILLED_WITH_A_HANDLE, REMOVALS, EVENTS
 };
 
 static struct {
@@ -37,7 +38,9 @@ static struct torture_module module;
 static const struct snapmod_epoch_state *epoch_state;
 static struct runner own, in_handler;
 static struct worker *self;
-static bool epochs;
+static struct snapmod *keyed, *narrow;
+/* The second is true only of an object that can be mapped. */
+static bool percpu, epochs;
 
 static void attempt(struct runner *runner, enum lap_result (*function)(struct runner *runner))
 {
@@ -88,6 +91,32 @@ static void run_many_laps(bool wanted)
 	snapmod_close(writer);
 }
 
+static enum lap_result remove_a_series(struct runner *runner)
+{
+	uint32_t key = 1 + random() % TORTURE_KEYS;
+	const char value[] = { 'A' + key, 0 }, * const keys[] = { "key", value, NULL };
+	int err, number = snapmod_series(keyed, keys, SNAPMOD_SERIES_EXISTING, NULL);
+	uint64_t words[2];
+
+	if (number == -ENOENT)
+		return LAP_GOOD;
+	err = snapmod_scan_words(keyed, (uint32_t *)&number, 1, words, 2) ?:
+	      snapmod_remove_series(keyed, keys, NULL);
+	bump(shared->events[REMOVALS], 1);
+	return err ? LAP_ERROR : words[1] != key * words[0] ? LAP_TORN : LAP_GOOD;
+}
+
+/* The module counts an error if this ever keeps one of its interrupts out. */
+static enum lap_result add_to_narrow(struct runner *runner)
+{
+	struct snapmod_change changes[8] = {};
+	int err = 0;
+
+	for (int i = 0; !err && i < 8; i++)
+		err = snapmod_batch(narrow, changes, ARRAY_SIZE(changes));
+	return err ? LAP_ERROR : LAP_GOOD;
+}
+
 /* With epochs only such scans help each other, and few others need the kernel. */
 static enum lap_result scan_at_the_cuts(struct runner *runner)
 {
@@ -106,6 +135,8 @@ static void work(long n)
 	signal(SIGUSR1, on_signal);
 	store(self->ready, true);
 	for (uint64_t turn = 0;; turn++) {
+		if (percpu && n < WRITERS)
+			attempt(&own, n ? add_to_narrow : remove_a_series);
 		if (epochs && n == 0)
 			run_many_laps(turn % 2 == 0);
 		else if (n < WRITERS)
@@ -212,6 +243,10 @@ static bool rare_paths_ran(bool print)
 		  !lap_has_one_writer(own.flavour) },
 		{ "writer handles", events[WRITER_HANDLES], !epochs },
 		{ "kills inside a call on one", events[KILLED_WITH_A_HANDLE], !epochs },
+		{ "series removed", events[REMOVALS], !percpu },
+		{ "series added by a hardirq", counts[TORTURE_NEW_SERIES + IN_HARDIRQ], !percpu },
+		{ "series added by an NMI", counts[TORTURE_NEW_SERIES + IN_NMI],
+		  !percpu || !HAS_NMIS },
 		{ "softirq laps", counts[TORTURE_LAPS + IN_SOFTIRQ] },
 		{ "softirq calls nested", counts[TORTURE_IN_UPDATE + IN_SOFTIRQ] +
 					  counts[TORTURE_IN_SCAN + IN_SOFTIRQ], !softirqs_nest() },
@@ -268,6 +303,7 @@ FIXTURE_VARIANT_ADD(torture, counters) { SNAPMOD_KIND_COUNTER };
 FIXTURE_VARIANT_ADD(torture, epochs_registers) { LAP_EPOCHS | SNAPMOD_KIND_REGISTER };
 FIXTURE_VARIANT_ADD(torture, epochs_records) { LAP_EPOCHS | SNAPMOD_KIND_RECORD };
 FIXTURE_VARIANT_ADD(torture, epochs_counters) { LAP_EPOCHS | SNAPMOD_KIND_COUNTER };
+FIXTURE_VARIANT_ADD(torture, percpu_counters) { LAP_PERCPU | LAP_EPOCHS | SNAPMOD_KIND_COUNTER };
 FIXTURE_TEARDOWN(torture) {}
 
 FIXTURE_SETUP(torture)
@@ -286,9 +322,12 @@ TEST_F_TIMEOUT(torture, nothing_tears_stalls_or_leaks, 0)
 	uint32_t slots;
 
 	seed_random();
-	epochs = variant->flavour & LAP_EPOCHS;
+	percpu = variant->flavour & LAP_PERCPU;
+	epochs = variant->flavour & LAP_EPOCHS && !percpu;
 	shared = shared_memory(sizeof(*shared));
 	torture_module_start(&module, variant->flavour);
+	keyed = percpu ? must(snapmod_open(SNAPMOD_KERNEL_PREFIX TORTURE_KEYED, O_RDWR)) : NULL;
+	narrow = percpu ? must(snapmod_open(SNAPMOD_KERNEL_PREFIX TORTURE_NARROW, O_RDWR)) : NULL;
 	epoch_state = epochs ? epoch_state_of(module.object) : NULL;
 	runner_init(&own, module.object, variant->flavour, LAP_WRITERS - 1);
 	slots = sysconf(_SC_NPROCESSORS_CONF) * (epochs ? 8 : 4) + 2 * (WORKERS + 1);
@@ -322,7 +361,7 @@ TEST_F_TIMEOUT(torture, nothing_tears_stalls_or_leaks, 0)
 		/* An unsettled epoch would spoil every round, and a kept row stop all writes. */
 		EXPECT_EQ(epoch_state->epoch, epoch_state->settled >> SNAPMOD_SETTLED_SHIFT);
 		EXPECT_EQ(0, refusal(snapmod_open_writer(module.object)));
-	} else {
+	} else if (!percpu) {
 		EXPECT_TRUE(is_unmarked(module.object));
 	}
 }

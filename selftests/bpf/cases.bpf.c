@@ -42,6 +42,10 @@ static __always_inline int call(const struct request *r)
 		return bpf_snapmod_batch(r->id, from, size);
 	case SCAN:
 		return bpf_snapmod_scan(r->id, from, size, to, out_size);
+	case PEEK:
+		return bpf_snapmod_peek(r->id, r->index, to, out_size);
+	case SERIES:
+		return bpf_snapmod_series(r->id, from, size, r->count);
 	default:
 		return bpf_snapmod_scan_range(r->id, r->index, r->count, to, out_size);
 	}
@@ -97,6 +101,10 @@ int run_unchecked(struct request *r)
 		if (r->size)
 			return bpf_snapmod_scan(r->id, missing, 4, out, 16);
 		return bpf_snapmod_scan(r->id, (__u32 *)in, 4, missing, 16);
+	case PEEK:
+		return bpf_snapmod_peek(r->id, 0, missing, 16);
+	case SERIES:
+		return bpf_snapmod_series(r->id, missing, 16, 0);
 	default:
 		return bpf_snapmod_scan_range(r->id, 0, 1, missing, 16);
 	}
@@ -216,6 +224,34 @@ int on_packet(struct xdp_md *packet)
 
 	note(bpf_snapmod_add_words(state.totals, 0, deltas, sizeof(deltas)));
 	return XDP_PASS;
+}
+
+/* The same histograms by pid, as they are usually kept. */
+struct {
+	__uint(type, BPF_MAP_TYPE_PERCPU_HASH);
+	__uint(map_flags, BPF_F_NO_PREALLOC);
+	__uint(max_entries, PIDS);
+	__type(key, __u32);
+	__type(value, __u64[PID_WORDS]);
+} plain_by_pid SEC(".maps");
+
+SEC("tp_btf/sched_switch")
+int on_switch(__u64 *args)
+{
+	__u64 zeroes[PID_WORDS] = {}, pid = bpf_get_current_pid_tgid() >> 32, *words;
+	char value[16] = {};
+	__u32 key = pid;
+
+	bpf_map_update_elem(&plain_by_pid, &key, zeroes, BPF_NOEXIST);
+	words = bpf_map_lookup_elem(&plain_by_pid, &key);
+	if (!words)
+		return 0;
+	words[SNAPMOD_HISTOGRAM_COUNT]++;
+	words[SNAPMOD_HISTOGRAM_SUM] += pid;
+	bpf_snprintf(value, sizeof(value), "%u", &pid, sizeof(pid));
+	note(bpf_snapmod_observe(state.by_pid,
+				 bpf_snapmod_series(state.by_pid, value, sizeof(value), 0), pid));
+	return 0;
 }
 
 SEC("raw_tp/nmi_handler")

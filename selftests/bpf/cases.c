@@ -8,6 +8,7 @@
 #include <net/if.h>
 #include <netinet/in.h>
 #include <sys/resource.h>
+#include <sys/stat.h>
 #include <sys/utsname.h>
 
 #include "../cap.h"
@@ -206,6 +207,8 @@ CASE(a_failed_lookup_is_no_buffer)
 	EXPECT_EQ(-EFAULT, kfunc_in(unchecked, SCAN, id, .size = 4));
 	EXPECT_EQ(-EFAULT, kfunc_in(unchecked, SCAN, id));
 	EXPECT_EQ(-EFAULT, kfunc_in(unchecked, SCAN_RANGE, id));
+	EXPECT_EQ(-EFAULT, kfunc_in(unchecked, PEEK, id));
+	EXPECT_EQ(-EFAULT, kfunc_in(unchecked, SERIES, id));
 }
 
 CASE(an_empty_buffer_may_be_null_and_a_subprogram_may_pass_one)
@@ -247,6 +250,139 @@ CASE(a_read_only_registration_only_scans)
 		EXPECT_EQ(-EBADF, kfunc(which, id, .size = which == BATCH ? 16 : 8, .value = 1));
 	EXPECT_EQ(0, kfunc(SCAN_RANGE, id, 0, 1, .out_size = 8));
 	EXPECT_EQ(7, out[0]);
+}
+
+static struct snapmod *unnamed(struct snapmod_metric metric)
+{
+	struct snapmod *s = must(snapmod_declare(&metric, sizeof(metric), NULL));
+
+	must_work(snapmod_remove(metric.name));
+	return s;
+}
+
+CASE(a_program_finds_series_and_peeks)
+{
+	struct snapmod *s = unnamed((struct snapmod_metric){
+		"keyed", SNAPMOD_COUNTER, SNAPMOD_PERCPU | SNAPMOD_REMOVABLE, 1, .keys = "a,b" });
+	static const char * const keys[] = { "b", "", "a", "one", NULL };
+	uint32_t id = registered(s).id;
+	int number;
+
+	memcpy(in, "one\0\0rest", 10);
+	EXPECT_EQ(-EINVAL, kfunc(SERIES, id, .size = 4));
+	EXPECT_EQ(-EINVAL, kfunc(SERIES, id, .size = 10, .count = SNAPMOD_SERIES_ATOMIC));
+	EXPECT_EQ(-ENOENT, kfunc(SERIES, id, .size = 10, .count = SNAPMOD_SERIES_EXISTING));
+	EXPECT_EQ(-EOPNOTSUPP, kfunc(SERIES, state->totals, .size = 10));
+	number = kfunc(SERIES, id, .size = 10);
+	EXPECT_EQ(number, snapmod_series(s, keys, SNAPMOD_SERIES_EXISTING, NULL));
+	EXPECT_EQ(-ENOSPC, kfunc(SERIES, id, .size = 9, .offset = 1));
+	memset(in, 'x', BUFFER_SIZE);
+	EXPECT_EQ(-ENAMETOOLONG, kfunc(SERIES, id, .size = BUFFER_SIZE - 1));
+
+	EXPECT_EQ(0, kfunc(ADD, id, number, .value = 5));
+	*(struct snapmod_change *)in = (struct snapmod_change){ number, .value = 2 };
+	EXPECT_EQ(0, kfunc(BATCH, id, .size = 16));
+	EXPECT_EQ(0, kfunc(PEEK, id, number, .out_size = 8));
+	EXPECT_EQ(7, *out);
+	EXPECT_EQ(-EMSGSIZE, kfunc(PEEK, id, number, .out_size = 7));
+	EXPECT_EQ(-EOPNOTSUPP, kfunc(PEEK, state->totals, .out_size = 16));
+	*in = number;
+	EXPECT_EQ(-EOPNOTSUPP, kfunc(SCAN, id, .size = 4, .out_size = 8));
+	EXPECT_EQ(-EOPNOTSUPP, kfunc(SCAN_RANGE, id, 0, 1, .out_size = 8));
+	EXPECT_EQ(0, snapmod_remove_series(s, keys, NULL));
+	EXPECT_EQ(-ESTALE, kfunc(ADD, id, number, .value = 5));
+}
+
+static struct snapmod *histograms_by_pid(uint32_t series)
+{
+	return unnamed((struct snapmod_metric){
+		"by_pid", SNAPMOD_HISTOGRAM,
+		SNAPMOD_PERCPU | SNAPMOD_REMOVABLE | SNAPMOD_EXPONENTIAL, series,
+		.keys = "pid", .bounds = "1,4,12", .contexts = 1, .overflow = "other" });
+}
+
+#define CGROUPS	"/sys/fs/cgroup/"
+#define CGROUP	CGROUPS "snapmod-bpf/"
+
+/* The creator has left its cgroup by then, so all that this gains is the worker's doing. */
+CASE(the_reserve_is_refilled_in_the_creators_cgroup)
+{
+	const uint64_t series = 2000, each = CPUS * 2 * (1 + PID_WORDS) * sizeof(uint64_t);
+	struct snapmod *s;
+	uint64_t before;
+	uint32_t id;
+
+	must_work(write_file(CGROUPS "cgroup.subtree_control", "+memory"));
+	must_work(outcome(mkdir(CGROUP, 0700)));
+	must_work(write_file(CGROUP "cgroup.procs", "0"));
+	s = histograms_by_pid(PIDS);
+	must_work(write_file(CGROUPS "cgroup.procs", "0"));
+	id = registered(s).id;
+	before = number_in(CGROUP "memory.current", "");
+	for (uint32_t pid = 0; pid < series; pid++) {
+		sprintf((char *)in, "%u", pid);
+		ASSERT_TRUE(eventually(kfunc(SERIES, id, .size = 16) > SNAPMOD_MAX_REMOVABLE));
+	}
+	/* A cgroup is charged in batches, so this allows for those. */
+	EXPECT_LE(before + series * each / 2, number_in(CGROUP "memory.current", ""));
+	EXPECT_EQ(0, rmdir(CGROUP));
+}
+
+static void do_nothing(long unused)
+{
+}
+
+CASE(with_an_overflow_series_the_totals_are_a_hash_maps)
+{
+	int map = bpf_map__fd(bpf->maps.plain_by_pid), count = 0;
+	uint64_t words[CPUS][PID_WORDS], ours[PID_WORDS], plain[2] = {};
+	struct snapmod *s = histograms_by_pid(100);
+	char values[SNAPMOD_VALUES_SIZE];
+	uint32_t numbers[100], key;
+	struct bpf_link *link;
+
+	state->by_pid = registered(s).id;
+	link = attach(bpf->progs.on_switch);
+	for (int i = 0; i < 300; i++)
+		status_of(spawn(do_nothing, 0));
+	bpf_link__destroy(link);
+	/* This waits for RCU, and so for the programs that are still running. */
+	close(registered(s).fd);
+
+	for (; !bpf_map_get_next_key(map, NULL, &key); bpf_map_delete_elem(map, &key)) {
+		must_work(bpf_map_lookup_elem(map, &key, words));
+		for (int i = 0; i < 2 * CPUS; i++)
+			plain[i % 2] += words[i / 2][i % 2];
+	}
+	for (int number = -1; (number = snapmod_next_series(s, number, values)) >= 0;)
+		numbers[count++] = number;
+	EXPECT_EQ(100, count);
+	EXPECT_EQ(0, snapmod_reduce(s, numbers, count, SNAPMOD_FN_SUM, ours, PID_WORDS));
+	EXPECT_EQ(plain[SNAPMOD_HISTOGRAM_COUNT], ours[SNAPMOD_HISTOGRAM_COUNT]);
+	EXPECT_EQ(plain[SNAPMOD_HISTOGRAM_SUM], ours[SNAPMOD_HISTOGRAM_SUM]);
+	EXPECT_LE(200, info_of(s).stats.full_lookups);
+	EXPECT_EQ(0, state->errors + state->too_deep);
+}
+
+CASE(a_thousand_series_take_under_ten_times_a_hash_map)
+{
+	int map = bpf_map__fd(bpf->maps.plain_by_pid);
+	struct snapmod *s = histograms_by_pid(PIDS);
+	uint64_t zeroes[CPUS][PID_WORDS] = {}, plain;
+	char text[64];
+
+	registered(s);
+	for (uint32_t pid = 0; pid < 1000; pid++) {
+		sprintf(text, "%u", pid);
+		must_work(snapmod_series(s, (const char *[]){ "pid", text, NULL }, 0, NULL));
+		must_work(bpf_map_update_elem(map, &pid, zeroes, BPF_ANY));
+	}
+	sprintf(text, "/proc/self/fdinfo/%d", map);
+	plain = number_in(text, "memlock:");
+	TH_LOG("%llu bytes, and %lu in the map", info_of(s).memory, plain);
+	EXPECT_LE(info_of(s).memory, 10 * plain);
+	for (uint32_t pid = 0; pid < 1000; pid++)
+		must_work(bpf_map_delete_elem(map, &pid));
 }
 
 #define refusal_of(...) register_with((struct snapmod_bpf_register_args){ __VA_ARGS__ }).fd

@@ -7,7 +7,9 @@
 
 #define CPUS	4
 
-enum kfunc { ADD, ADD_WORDS, OBSERVE, SET, SET_WORDS, BATCH, SCAN, SCAN_RANGE, KFUNCS };
+enum kfunc {
+	ADD, ADD_WORDS, OBSERVE, SET, SET_WORDS, BATCH, SCAN, SCAN_RANGE, PEEK, SERIES, KFUNCS
+};
 
 /* Room for more than any call takes. */
 #define BUFFER_SIZE	8192
@@ -31,9 +33,13 @@ static inline int is_torn(const __u64 *view)
 	return view[1] != EVENT_SIZE * view[0] || view[2] != view[0] || view[3] != view[1];
 }
 
+/* The shape of the example's metric. */
+#define PIDS		10240
+#define PID_WORDS	15
+
 struct state {
 	/* Registrations. */
-	__u32 totals, sizes, cpus, closing;
+	__u32 totals, sizes, cpus, closing, by_pid;
 	/* How many events the timer is to make, and how many it has begun. */
 	__u64 ticks_wanted, ticks;
 	/* What the programs saw. */

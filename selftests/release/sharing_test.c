@@ -236,6 +236,8 @@ static void inquire(void *copy, struct snapmod *s, const char *text)
 	CALL(copy, round, s, 1.255, out.numbers);
 	CALL(copy, series, s, (const char *[]){ "key", text, NULL }, 0, NULL);
 	CALL(copy, list_series, s, 0, out.text, sizeof(out.text));
+	CALL(copy, next_series, s, -1, out.text);
+	CALL(copy, remove_series, s, (const char *[]){ "key", "none", NULL }, NULL);
 	CALL(copy, describe, s, &metric, sizeof(metric));
 	answer(copy, "describe's decimals", metric.decimals);
 }
@@ -590,6 +592,44 @@ static bool old_export_is_sound(void)
 	       !system("! sort /tmp/a | uniq -d | grep .");
 }
 
+/* Neither its library nor its command knows numbers. They may fail, but must get nothing wrong. */
+static void keeps_series_apart(const struct subject *subject)
+{
+	static const char * const old[] = { "key", "old", NULL };
+	static const char * const new[] = { "key", "new", NULL };
+	const struct snapmod_metric *metric = &subject->metric;
+	struct snapmod *made = FROM(today, declare)(metric, sizeof(*metric), NULL);
+	struct snapmod *s = FROM(opener, open)(NAME, O_RDWR);
+	uint32_t stale = FROM(today, series)(made, old, 0, NULL), number;
+	uint64_t value;
+
+	require(s && !FROM(released, add)(s, stale, 111, NULL));
+	require(!FROM(today, remove_series)(made, old, NULL));
+	number = FROM(today, series)(made, new, 0, NULL);
+	require(FROM(released, add)(s, stale, 222, NULL) == -ESTALE);
+	require(FROM(released, add)(s, 0, 333, NULL) == -ENOENT);
+	require(FROM(released, scan_range)(s, 0, 1, &value) < 0);
+	require(!FROM(released, add)(s, number, 1, NULL) && !FROM(today, add)(s, number, 6, NULL));
+	require(!FROM(today, scan)(s, &number, 1, &value) && value == 7);
+	require(!system("{ for c in export scan 'watch --count 1'; do snapmodctl $c " NAME "; done;"
+			"snapmodctl export; snapmodctl scan " NAME " 0;"
+			"snapmodctl reduce " NAME " sum; } 2>/dev/null | { ! grep '[0-9]'; }"));
+	FROM(caller, close)(s);
+}
+
+static void share_removable(const char *name, uint32_t type, uint32_t flags)
+{
+	struct subject subject = {
+		.metric = { NAME, type, flags | SNAPMOD_REMOVABLE, 1, .keys = "key" },
+	};
+
+	for (int turn = 0; turn < 2; turn++) {
+		opener = turn ? today : released;
+		caller = turn ? released : today;
+		run(keeps_series_apart, &subject, "a removable metric", name);
+	}
+}
+
 static void *load_copy(const char *path)
 {
 	void *copy = dlopen(path, RTLD_NOW | RTLD_LOCAL);
@@ -612,6 +652,9 @@ int main(void)
 
 	share_everything(released, today);
 	share_everything(today, released);
+	share_removable("a counter", SNAPMOD_COUNTER, 0);
+	share_removable("a per-CPU counter", SNAPMOD_COUNTER, SNAPMOD_PERCPU);
+	share_removable("a gauge", SNAPMOD_GAUGE, 0);
 	ksft_test_result(made_every_call(), "every call was made on the other copy's handle\n");
 	ksft_test_result(old_export_is_sound(), "the released export survives services\n");
 	/* The module says which algorithms there are, so the plan comes last. */

@@ -23,8 +23,9 @@
 /* A short scan reads each writer's component and the total, for each step. */
 #define LAP_LISTED	(LAP_WRITERS + 1)
 
-/* A flavour is a kind, with or without one of these. */
+/* A flavour is a kind, with or without these. The second goes only with the first. */
 #define LAP_EPOCHS	0x100
+#define LAP_PERCPU	0x200
 #define LAP_STRUCTS	0x400
 
 enum lap_result { LAP_GOOD, LAP_ERROR, LAP_TORN, LAP_STALE, LAP_BUSY, LAP_RESULTS };
@@ -48,6 +49,7 @@ static inline struct snapmod_config lap_config(u32 flavour)
 		.components = LAP_COMPONENTS,
 		.words = kind == SNAPMOD_KIND_REGISTER ? 1 : LAP_WORDS,
 		.struct_size = flavour & LAP_STRUCTS ? LAP_WORDS * sizeof(u64) : 0,
+		.flags = flavour & LAP_PERCPU ? SNAPMOD_PERCPU : 0,
 	};
 
 	if (flavour & LAP_EPOCHS)
@@ -57,7 +59,7 @@ static inline struct snapmod_config lap_config(u32 flavour)
 
 static inline bool lap_has_one_writer(u32 flavour)
 {
-	return flavour & LAP_EPOCHS && flavour != (LAP_EPOCHS | SNAPMOD_KIND_COUNTER);
+	return flavour & LAP_EPOCHS && lap_config(flavour).kind != SNAPMOD_KIND_COUNTER;
 }
 
 static inline void runner_init(struct runner *runner, struct snapmod *object, u32 flavour,

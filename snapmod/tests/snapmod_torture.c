@@ -13,9 +13,9 @@
 
 #include "torture.h"
 
-static struct snapmod *object, *counts;
+static struct snapmod *object, *counts, *keyed, *narrow;
 static struct task_struct *victim, *prodder;
-static struct runner runners[CONTEXTS];
+static struct runner runners[CONTEXTS], sleeper;
 static struct timer_list timer;
 /* A bit for each context whose lap was asked for, and has not ended. */
 static unsigned long pending;
@@ -32,13 +32,52 @@ static void count(u32 index)
 	WARN_ON_ONCE(snapmod_add(counts, index, 1, NULL));
 }
 
+/* In place of a scan, which would sleep. Only its own components are sure to stand still. */
+static enum lap_result peek(struct runner *runner)
+{
+	u64 words[LAP_WORDS], steps = 0;
+	u32 i;
+
+	for (i = 0; i < LAP_STEPS * LAP_LISTED; i++) {
+		if (snapmod_peek(runner->object, runner->indices[i], words, LAP_WORDS))
+			return LAP_ERROR;
+		if (words[1] != 7 * words[0])
+			return LAP_TORN;
+		steps += i % LAP_LISTED == runner->writer ? words[0] : 0;
+	}
+	return steps == runner->steps[runner->writer] ? LAP_GOOD : LAP_STALE;
+}
+
+/* The program keeps removing these series. */
+static enum lap_result add_by_key(struct runner *runner)
+{
+	u32 key = 1 + runner->scans++ % TORTURE_KEYS;
+	const char value[] = { 'A' + key, 0 }, * const keys[] = { "key", value, NULL };
+	const u32 only_find = SNAPMOD_SERIES_ATOMIC | SNAPMOD_SERIES_EXISTING;
+	int err, number = snapmod_series(keyed, keys, only_find, NULL);
+	u64 words[2];
+
+	if (number == -ENOENT) {
+		number = snapmod_series(keyed, keys, SNAPMOD_SERIES_ATOMIC, NULL);
+		if (number == -EAGAIN || number == -ENOSPC)
+			return LAP_GOOD;
+		count(TORTURE_NEW_SERIES + runner->writer);
+	}
+	err = snapmod_add_words(keyed, number, (s64[]){ 1, key }, 2) ?:
+	      snapmod_peek(keyed, number, words, 2);
+	if (err)
+		return err == -ESTALE ? LAP_GOOD : LAP_ERROR;
+	return words[0] && words[1] == key * words[0] ? LAP_GOOD : LAP_TORN;
+}
+
 static void call(enum context context, enum lap_result (*function)(struct runner *runner))
 {
 	struct nesting *inner = get_cpu_ptr(&nesting);
 	struct nesting outer = { READ_ONCE(inner->count), READ_ONCE(inner->depth) };
+	bool reads = function == runner_scan || function == peek;
 	enum lap_result result;
 
-	WRITE_ONCE(inner->count, function == runner_scan ? TORTURE_IN_SCAN : TORTURE_IN_UPDATE);
+	WRITE_ONCE(inner->count, reads ? TORTURE_IN_SCAN : TORTURE_IN_UPDATE);
 	WRITE_ONCE(inner->depth, outer.depth + 1);
 	result = function(&runners[context]);
 	WRITE_ONCE(inner->depth, outer.depth);
@@ -74,7 +113,11 @@ static void run_lap(enum context context, bool in_context)
 	for (i = 0; i < LAP_STEPS; i++)
 		call(context, runner_step);
 	call(context, runner_add_to_total);
-	call(context, runner_scan);
+	call(context, keyed ? peek : runner_scan);
+	if (keyed)
+		call(context, add_by_key);
+	if (narrow && context == IN_HARDIRQ && snapmod_add(narrow, 0, 1, NULL))
+		count(TORTURE_RESULTS + LAP_ERROR);
 	count(TORTURE_LAPS + context);
 	answer(context);
 }
@@ -161,6 +204,8 @@ static int run_prodder(void *unused)
 			usleep_range(1000, 2000);
 		} while (test_bit(IN_HARDIRQ, &pending) || test_bit(IN_NMI, &pending));
 		cpus_read_unlock();
+		if (keyed)
+			count(TORTURE_RESULTS + runner_scan(&sleeper));
 	}
 	return 0;
 }
@@ -175,14 +220,33 @@ static void stop_all(void)
 	/* This also waits for interrupt handlers to return. */
 	stop_nmis();
 	synchronize_rcu();
+	snapmod_put(narrow);
+	snapmod_put(keyed);
 	snapmod_put(counts);
 	snapmod_put(object);
+}
+
+static int declare_metrics(void)
+{
+	static const struct snapmod_metric with_keys = {
+		TORTURE_KEYED, SNAPMOD_COUNTER, SNAPMOD_PERCPU | SNAPMOD_REMOVABLE,
+		TORTURE_KEYS / 2, .mode = 0600, .keys = "key", .fields = "count,keys",
+	};
+	static const struct snapmod_metric with_one_context = {
+		TORTURE_NARROW, SNAPMOD_COUNTER, SNAPMOD_PERCPU, .mode = 0600, .contexts = 1,
+	};
+
+	keyed = snapmod_declare(&with_keys, sizeof(with_keys), NULL);
+	narrow = snapmod_declare(&with_one_context, sizeof(with_one_context), NULL);
+	return PTR_ERR_OR_ZERO(keyed) ?: PTR_ERR_OR_ZERO(narrow);
 }
 
 static int start_all(void)
 {
 	struct snapmod_config config = { .components = TORTURE_COUNTS };
-	struct snapmod_limits limits = { .scanners = TORTURE_SCANNERS, .any_algorithm = true };
+	struct snapmod_limits limits = {
+		.scanners = TORTURE_SCANNERS, .any_algorithm = true, .scans_may_sleep = true,
+	};
 	struct snapmod_info info;
 	u32 flavour;
 	int err, i;
@@ -196,6 +260,13 @@ static int start_all(void)
 	snapmod_info(object, &info);
 	flavour = info.config.kind | (info.layout == SNAPMOD_LAYOUT_V2 ? LAP_EPOCHS : 0);
 	flavour |= info.config.struct_size ? LAP_STRUCTS : 0;
+	if (info.config.flags & SNAPMOD_PERCPU) {
+		flavour |= LAP_EPOCHS | LAP_PERCPU;
+		runner_init(&sleeper, object, flavour, 0);
+		err = declare_metrics();
+		if (err)
+			return err;
+	}
 	for (i = 0; i < CONTEXTS; i++)
 		runner_init(&runners[i], object, flavour, i);
 	victim = kthread_run(run_victim, NULL, "snapmod_victim");

@@ -9,6 +9,15 @@
 #define TORTURE_NAME		"torture"
 #define TORTURE_SCANNERS	16
 
+/*
+ * Beside a per-CPU object, the module has two metrics of its own. Every context adds series to the
+ * first, and adds 1 and the key to their two words. The second has one context, and of the module
+ * only hard interrupts add to it.
+ */
+#define TORTURE_KEYED		"torture_keyed"
+#define TORTURE_KEYS		24
+#define TORTURE_NARROW		"torture_narrow"
+
 /* These are the module's writers. The numbers above them are the program's. */
 enum context { IN_TASK, IN_SOFTIRQ, IN_HARDIRQ, IN_NMI, CONTEXTS };
 
@@ -24,7 +33,9 @@ enum {
 	TORTURE_DEEP = TORTURE_IN_SCAN + CONTEXTS,
 	/* Adds to the total that took effect. */
 	TORTURE_ADDS,
-	TORTURE_COUNTS
+	/* For each context, the series that it found new. */
+	TORTURE_NEW_SERIES,
+	TORTURE_COUNTS = TORTURE_NEW_SERIES + CONTEXTS
 };
 
 #endif
