@@ -95,7 +95,7 @@ override define INSTALL_RULE
 	@install -D -t $(collection)/bin modctl $(TEST_GEN_FILES) $(TOOLS)/snapmodctl $(examples) \
 		$(narrow)
 	@$(if $(bpf),install -D -t $(collection)/bpf \
-		$(addprefix $(OUTPUT)/bpf/,cases cost syscall_latency))
+		$(addprefix $(OUTPUT)/bpf/,cases cost runq_latency))
 	@$(if $(TEST_GEN_PROGS)$(TEST_PROGS),install -t $(collection) $(TEST_GEN_PROGS) $(TEST_PROGS))
 	@$(foreach suite,$(filter $(suites),$(chosen)),install kunit.sh $(collection)/$(suite) &&) :
 	@for test in $(tests); do \

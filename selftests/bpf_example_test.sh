@@ -1,86 +1,88 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0 OR MIT
 #
-# The example counts a known workload, for a reader who cannot change the counts.
+# The example has data for short processes, and for a reader who cannot change it.
 
 # shellcheck source=selftests/bpf.sh
 . "$(dirname "$0")/bpf.sh"
 
-tool=$programs/syscall_latency metric=syscall_latency_seconds
+tool=$programs/runq_latency
 
-# measure [CALL]...
+# measure KEY
 measure()
 {
-	"$tool" "$@" >"$ready" &
-	read -r _ <"$ready"
+	"$tool" "$1" >shown &
+	tool_pid=$!
+	until grep -q Measuring shown; do
+		kill -0 $tool_pid || return
+		sleep 0.1
+	done
 }
 
 stop()
 {
-	kill $!
+	kill "$tool_pid"
 	wait
 }
 
-# exported SERIES: its value, as an unprivileged reader gets it.
-exported()
+# waits KEY VALUE: the count of that series, as an unprivileged reader gets it.
+waits()
 {
-	as_user member snapmodctl export | awk -v series="${metric}_$1" '$1 == series { print $2 }'
+	as_user member snapmodctl export 2>/dev/null |
+		awk -v series="runq_$1_seconds_count{$1=\"$2\"}" '$1 == series { print $2 }'
 }
 
-has_counted()
+has_waited()
 {
-	[ "$(exported "count{call=\"$1\"}")" -gt 0 ]
+	[ "$(waits "$@")" -gt 0 ]
 }
 
-watched()
+# Of the processes in the file 'started', how many have a line in what the tool has shown.
+shown_count()
 {
-	as_user member snapmodctl watch $metric --count 1 | grep -c "$1"
+	awk '$2 > 0 { print $1 }' shown | sort -u | grep -cFxf started
 }
 
-# Whether every process is a kernel thread, in our session, or the watcher of busybox's timeout.
-is_alone()
+all_are_removed()
 {
-	lack='counts the system calls of the whole machine: run it where no service runs'
-	cat /proc/self/stat /proc/[0-9]*/stat 2>/dev/null | sed '/(timeout)/d; s/.*) //' |
-		awk 'NR == 1 { ours = $4 } $4 && $4 != ours { exit 1 }'
+	! snapmodctl scan runq_pid_seconds | sed 's/.*pid=//' | grep -qFxf started
 }
 
-needs is_alone
-needs has_32_bits
-
-# The tool patches the path of every system call, so no other CPU may make one.
+work=$(mktemp -d)
+cd "$work" || exit
+# The tool patches the scheduler, so the other CPUs are kept quiet while it does.
+cpus=$(taskset -p $$ | sed 's/.* //')
 taskset -p 1 $$ >/dev/null
-host=$(hostname) ready=$(mktemp -u)
-mkfifo "$ready"
-refuse "modprobe snapmod_bpf" "$tool"
+refuse "modprobe snapmod_bpf" "$tool" pid
 insmod "$module"
-refuse "no system call is named 'nosuch'" "$tool" nosuch
+refuse "usage" "$tool" nosuch
 
-measure sethostname clock_nanosleep
-for _ in $(seq 25); do
-	hostname "$host"
+measure pid
+taskset -p "$cpus" $$ >/dev/null
+for _ in $(seq 300); do
+	true &
+	echo $! >>started
+	wait $!
 done
-sleep 0.3
+until all_are_removed; do
+	sleep 0.5
+done
+expect '' has_waited pid $$
+taskset -p 1 $$ >/dev/null
+sleep 1
 stop
-expect 25 exported 'count{call="sethostname"}'
-expect 25 exported 'bucket{call="sethostname",le="+Inf"}'
-# A guest's timeout command sleeps too, for a second at a time.
-expect '' has_counted clock_nanosleep
-expect 0 exported 'bucket{call="clock_nanosleep",le="0.262144"}'
-expect '' exported 'count{call="write"}'
-expect 1 watched sethostname
-refuse 'its mode forbids this' as_user member snapmodctl observe $metric call=sethostname 1
+echo "# $(shown_count) of 300 short processes had data"
+expect '' test "$(shown_count)" -ge 297
+refuse 'its mode forbids this' as_user member snapmodctl observe runq_pid_seconds pid=1 1
 
-# It goes on from the same counts. A 32-bit write has the number of stat, which nothing here calls.
-measure
-hostname "$host"
-snapmodctl32 --version >/dev/null
+# A process that sleeps waits for a CPU when it wakes, under its own name.
+measure command
+sleep 0.1
 stop
-expect 26 exported 'count{call="sethostname"}'
-expect 0 exported 'count{call="stat"}'
-expect 1 exported 'count{call="execve"}'
+expect '' has_waited command sleep
 
-expect '' snapmodctl rm $metric
-rm "$ready"
+expect '' snapmodctl rm runq_pid_seconds
+expect '' snapmodctl rm runq_command_seconds
+cd / && rm -r "$work"
 wait_for_programs
 finish

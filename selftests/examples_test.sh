@@ -55,11 +55,11 @@ expect '' sh -c 'portfolio >/dev/null'
 expect '' sh -c 'transfer >/dev/null'
 expect 'overtaken by the collector: 0,versions held back by the dead: 0' sh -c 'horizon | tail -n 2'
 
-part 'plain names and modules' can_disrupt snapmod_classic queues module_events pool || finish
+part 'plain names and modules' can_disrupt snapmod_classic queues net_stats pool || finish
 work=$(mktemp -d)
 cd "$work" || exit
 ln -s "$(command -v tutorial)" "$(command -v request)" .
-for module in queues module_events; do
+for module in queues net_stats; do
 	ln -s "$(modctl find $module)" $module.ko
 done
 
@@ -67,16 +67,21 @@ for page in tutorial snapmodctl metrics kernel; do
 	expect '' samples_hold $page.rst
 done
 
-# The last page has loaded queues.ko and module_events.ko.
+# The last page has loaded queues.ko and net_stats.ko.
 expect '0 0,1 0,2 0,3 17' snapmodctl scan kernel.queues
 expect 1 logged 'queues: 0 0 0 17'
+# What the driver peeks at is what users scan.
+expect "0 $(cd /sys/class/net/sink0/statistics && cat tx_packets tx_bytes | xargs) device=sink0" \
+	snapmodctl scan kernel.sink_transmit
 modctl load snapmod_classic
 expect '' modctl load pool
 expect '0 1,1 8' snapmodctl scan kernel.pool
-expect '' rmmod queues module_events pool
+expect '' rmmod queues net_stats pool
 
 snapmodctl create prices 1000
 snapmodctl create latency 1 --bounds 100,1000,10000 --mode 644
+snapmodctl declare logins counter --keys tenant --removable
+snapmodctl add logins tenant=acme 1
 for command in $(snapmodctl --help | awk '/^snapmodctl / { print $2 }'); do
 	example=$(snapmodctl "$command" --help | tail -n 1)
 	[ "$command" != watch ] || example="$example --count 1"
@@ -88,5 +93,6 @@ for command in $(snapmodctl --help | awk '/^snapmodctl / { print $2 }'); do
 done
 expect '0 2 500 0 2 0 0' snapmodctl scan latency
 expect '' sh -c 'snapmodctl rm prices && snapmodctl rm latency && rm snapmod.prom'
+expect '' snapmodctl rm logins
 rm -r "$work"
 finish

@@ -19,7 +19,7 @@ example: $(O)/example.stamp
 
 $(O)/example.stamp: $(HEADERS) $(TOOLS)/libsnapmod.a
 	@mkdir -p $(@D)
-	$(RM) $(O)/syscall_latency*
+	$(RM) $(O)/runq_latency*
 	touch $@
 
 .DELETE_ON_ERROR:

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0 OR MIT
 #
-# Builds syscall_latency in the current folder, against the installed snapmod.
+# Builds runq_latency in the current folder, against the installed snapmod.
 # On Debian it needs clang, libbpf-dev, bpftool and pkgconf.
 
 VPATH := $(dir $(lastword $(MAKEFILE_LIST)))
@@ -11,7 +11,7 @@ LDLIBS ?= $(shell pkg-config --libs snapmod libbpf)
 
 .DELETE_ON_ERROR:
 
-syscall_latency: syscall_latency.c syscall_latency.skel.h syscall_names.h
+runq_latency: runq_latency.c runq_latency.skel.h
 	$(CC) -I. $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $< $(LDLIBS)
 
 # For BPF, clang does not look where Debian keeps <asm/types.h>.
@@ -21,7 +21,3 @@ syscall_latency: syscall_latency.c syscall_latency.skel.h syscall_names.h
 
 %.skel.h: %.bpf.o
 	bpftool gen skeleton $< name $* >$@
-
-syscall_names.h:
-	echo '#include <sys/syscall.h>' | $(CC) -E -dM - | \
-		sed -nE 's/^#define SYS_(\w+) .*/[SYS_\1] = "\1",/p' >$@

@@ -61,11 +61,10 @@ static int publish(struct snapmod *s, const char *name)
 static int __init io_sizes_init(void)
 {
 	static const s64 bounds[] = { 0, 16, 256, 4096, 65536 };
-	/* With this algorithm, no reader can stall anybody's system call. */
 	struct snapmod_config config = {
 		.components = COMPONENTS,
-		.flags = SNAPMOD_UNSIGNED,
-		.algorithm = SNAPMOD_EPOCHS,
+		.flags = SNAPMOD_UNSIGNED | SNAPMOD_PERCPU,
+		.contexts = 1,	/* it counts only in system calls */
 	};
 	int err;
 
