@@ -5,7 +5,7 @@
 
 char LICENSE[] SEC("license") = "Dual MIT/GPL";
 
-__u32 one_word, two_words, histogram;
+__u32 one_word, two_words, histogram, per_cpu;
 int failed;
 
 struct {
@@ -56,6 +56,13 @@ LOOP(add_words)
 	__s64 deltas[] = { 1, 1500 };
 
 	return bpf_snapmod_add_words(two_words, index, deltas, sizeof(deltas));
+}
+
+LOOP(add_per_cpu)
+{
+	__s64 deltas[] = { 1, 1500 };
+
+	return bpf_snapmod_add_words(per_cpu, index, deltas, sizeof(deltas));
 }
 
 LOOP(observe)

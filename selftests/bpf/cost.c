@@ -35,6 +35,8 @@ int main(void)
 
 	bpf->bss->one_word = registered(counter(16, 1)).id;
 	bpf->bss->two_words = registered(counter(16, 2)).id;
+	bpf->bss->per_cpu = registered(object_of((struct snapmod_config){
+		SNAPMOD_KIND_COUNTER, 16, 2, .flags = SNAPMOD_PERCPU })).id;
 	bpf->bss->histogram = registered(histogram((int64_t[]){ 1, 2, 4, 6, 8, 10, 12 }, 7)).id;
 	printf("%-14s %8s %8s %8s\n", "ns", "least", "median", "most");
 	bpf_object__for_each_program(program, bpf->obj) {

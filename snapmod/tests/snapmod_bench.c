@@ -18,7 +18,7 @@
 #define BATCH		256
 #define THREADS		2
 
-static struct snapmod *registers, *counter, *epochs, *results;
+static struct snapmod *registers, *counter, *epochs, *percpu, *results;
 static DEFINE_SEQLOCK(lock);
 static u64 values[SIZE];
 static struct percpu_counter packets, bytes;
@@ -104,6 +104,18 @@ static bool epochs_sum(u32 n)
 	return sum_of(epochs);
 }
 
+static bool percpu_add(u32 n)
+{
+	return add_to(percpu);
+}
+
+static bool percpu_peek(u32 n)
+{
+	u64 words[2];
+
+	return !snapmod_peek(percpu, 0, words, 2) && words[1] == 7 * words[0];
+}
+
 static bool counters_add(u32 n)
 {
 	percpu_counter_inc(&packets);
@@ -164,10 +176,12 @@ static const struct contest {
 	{ "scan16-busy,seqlock_t", { seqlock_scan, seqlock_set } },
 	{ "add-two-words,snapmod", { our_add, our_add } },
 	{ "add-two-words,epochs", { epochs_add, epochs_add } },
+	{ "add-two-words,percpu", { percpu_add, percpu_add } },
 	{ "add-two-words,percpu_counter", { counters_add, counters_add } },
 	{ "add-two-words,u64_stats_sync", { stats_add, stats_add } },
 	{ "sum-busy,snapmod", { our_sum, our_add } },
 	{ "sum-busy,epochs", { epochs_sum, epochs_add } },
+	{ "sum-busy,percpu", { percpu_peek, percpu_add } },
 	{ "sum-busy,percpu_counter", { counters_sum, counters_add } },
 	{ "sum-busy,u64_stats_sync", { stats_sum, stats_add } },
 };
@@ -267,12 +281,15 @@ static int __init bench_init(void)
 	counter = snapmod_create(&two_words);
 	strscpy(two_words.algorithm, SNAPMOD_EPOCHS, sizeof(two_words.algorithm));
 	epochs = snapmod_create(&two_words);
+	two_words.flags = SNAPMOD_PERCPU;
+	percpu = snapmod_create(&two_words);
 	if (!IS_ERR(results) && !IS_ERR(registers) && !IS_ERR(counter) && !IS_ERR(epochs) &&
-	    !percpu_counter_init(&packets, 0, GFP_KERNEL) &&
+	    !IS_ERR(percpu) && !percpu_counter_init(&packets, 0, GFP_KERNEL) &&
 	    !percpu_counter_init(&bytes, 0, GFP_KERNEL))
 		err = measure();
 	percpu_counter_destroy(&bytes);
 	percpu_counter_destroy(&packets);
+	snapmod_put(percpu);
 	snapmod_put(epochs);
 	snapmod_put(counter);
 	snapmod_put(registers);

@@ -21,6 +21,8 @@ int main(int argc, char **argv)
 		measure_exports(argv[1]);
 	if (argc == 2 || !fnmatch(argv[2], "roster", 0))
 		measure_rosters(argv[1]);
+	if (argc == 2 || !fnmatch(argv[2], "series", 0))
+		measure_series(argv[1]);
 	if (argc == 2)
 		measure_latency(argv[1]);
 	return 0;

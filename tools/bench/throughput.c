@@ -46,7 +46,11 @@ static const struct field histograms = {
 };
 
 static const struct field exported_counters = {
-	{ &kernel_counters, &library_counters, &kernel_epochs, &seqcount_counters }
+	{ &kernel_counters, &library_counters, &kernel_epochs, &kernel_percpu, &seqcount_counters }
+};
+
+static const struct field many_counters = {
+	{ &kernel_percpu, &kernel_epochs, &seqcount_counters }
 };
 
 static const struct field counters = {
@@ -97,6 +101,7 @@ static const struct workload {
 	{ "scrape", &scrapes, { 1, 1 }, SCRAPED, 1 },
 	{ "kernel-set", &exported_registers, { 1, 0 }, REGISTERS, 16 },
 	{ "kernel-add2", &exported_counters, { 1, 0 }, REGISTERS, 1 },
+	{ "kernel-add2-many", &many_counters, { 1, 0 }, 16384, 1 },
 	{ "kernel-scan16", &exported_registers, { 0, 1 }, REGISTERS, 16 },
 	{ "small-update", &classics, { 1, 0 }, 64, 16 },
 	{ "small-scan16", &classics, { 0, 1 }, 64, 16 },
@@ -276,7 +281,7 @@ static void measure(FILE *csv)
 		for (int i = 0; workload->threads[op] && rivals[i]; i++) {
 			double *runs = mops[i][op], median = median_of(runs, REPEATS);
 
-			printf("%-15s %-6s %-25s %9.4g %9.4g %9.4g %12.3g\n", workload->name,
+			printf("%-16s %-6s %-24s %9.4g %9.4g %9.4g %12.3g\n", workload->name,
 			       operation_names[op], rivals[i]->name, median, runs[0],
 			       runs[REPEATS - 1], mops[0][op][REPEATS / 2] / median);
 			fprintf(csv, "%s,%s,%s,%.9f,%.9f,%.9f\n", workload->name, rivals[i]->name,
