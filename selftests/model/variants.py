@@ -125,6 +125,8 @@ UNNOTICED = {
     "test_and_set_bit in join": NEIGHBOURS,
     "test_and_clear_bit in leave": NEIGHBOURS,
 }
+# Only metrics come to these, so a search of other programs would be in vain.
+OF_METRICS = ("smp_store_release in make_table", "smp_load_acquire in has_table")
 # Between them, these run each classic barrier.
 CLASSIC_SUBJECTS = ("wide-register", "attiya-active-set", "castaneda-solo", "imbs-raynal-llsc")
 EPOCHS_SUBJECTS = ("epochs-counter", "epochs-register")
@@ -142,6 +144,8 @@ class Barrier:
             return [NOTICED_BY[self.name]]
         if self.file.name.startswith(("percpu", "removable")):
             return ["removable-percpu weak"]
+        if self.name in OF_METRICS:
+            return ["epochs-counter weak first_cuts"]
         if self.file.name.startswith("epochs"):
             return [f"{subject} weak" for subject in EPOCHS_SUBJECTS]
         subjects = CLASSIC_SUBJECTS if "classic" in self.file.parts else engine_subjects
