@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /* What the manual's samples use without declaring it. */
 #include <err.h>
+#include <errno.h>
 #include <stdio.h>
 #include <sys/ioctl.h>
 
@@ -11,9 +12,13 @@
 /* <strings.h> has a function of that name. */
 #define index	component
 
-struct snapmod *s, *object, *requests, *latency;
-char why[SNAPMOD_WHY_SIZE];
+struct snapmod *s, *latency;
 uint32_t index;
+
+struct quote {
+	double price;
+	long trades;
+};
 
 struct skeleton {
 	struct {

@@ -1,4 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/*
+ * Find your job, and read its page in the manual. Each needs a constructor and a few calls.
+ *
+ * A table of numbers	tables.rst	snapmod_create(), _set(), _add(), _scan()
+ * A shared struct	structs.rst	snapmod_structs(), _load(), _store(), _replace()
+ * A roster of workers	rosters.rst	snapmod_roster(), _enter(), _set(), _reduce_members()
+ * A driver's counters	kernel.rst	the kernel's own <linux/snapmod.h>
+ * A probe's histogram	bpf.rst		snapmod_declare(), and then <snapmod_bpf.h>
+ * A service's metrics	metrics.rst	snapmod_declare(), _series(), _observe_double(), _export()
+ */
+
 /**
  * DOC: Rules for every call of libsnapmod
  *
