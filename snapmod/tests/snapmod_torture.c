@@ -188,6 +188,8 @@ static int run_prodder(void *unused)
 
 	INIT_CSD(&hard, in_hard_interrupt, NULL);
 	while (!kthread_should_stop()) {
+		/* Not later: with PREEMPT_RT this may sleep. */
+		u32 delay = get_random_u32() % 100;
 		int cpu;
 
 		/* The CPU stays on line until it has taken both interrupts. */
@@ -196,7 +198,7 @@ static int run_prodder(void *unused)
 		if (cpu != get_cpu() && cpu_online(cpu)) {
 			ask(IN_HARDIRQ);
 			WARN_ON_ONCE(smp_call_function_single_async(cpu, &hard));
-			udelay(get_random_u32() % 100);
+			udelay(delay);
 			send_nmi(cpu);
 		}
 		put_cpu();
