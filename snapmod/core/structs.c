@@ -55,6 +55,9 @@ int snapmod_do_replace(struct snapmod_table *table, u32 index, void *expected, c
 
 		if (result)
 			return min(result, 0);
+		/* Each read may run to the cap on rounds, so one who holds the CPU makes few. */
+		if (!room && tries & (tries - 1))
+			continue;
 		result = room ? compare_sleeping(table, index, expected, size, room) :
 				read_in_lane(table, index, expected, size, true);
 		if (result)

@@ -33,10 +33,11 @@
 
 static u32 round_cap(const struct snapmod_helping *h, bool may_sleep)
 {
+	u32 rows = h->records.has_tickets ? h->table.config.max_rows : h->store.rows.used.capacity;
+
 	if (!READ_ONCE(h->table.untrusted))
 		return ~0U;
-	return (may_sleep ? SLEEPING_ROUNDS : ATOMIC_ROUNDS) +
-	       2 * (snapmod_lanes() + h->store.rows.used.capacity);
+	return (may_sleep ? SLEEPING_ROUNDS : ATOMIC_ROUNDS) + 2 * (snapmod_lanes() + rows);
 }
 
 /*

@@ -61,6 +61,7 @@ static int init_records(struct snapmod_helping *h)
 		return -ENOMEM;
 	cells = memory_of(h, SNAPMOD_REGION_CELLS);
 	h->records = (struct snapmod_records){ cells, memory_of(h, SNAPMOD_REGION_BUFFERS) };
+	h->records.bound = (size_t)h->store.words * (components + snapmod_lanes() - 1) + 1;
 	for (i = 0; i < components; i++)
 		cells[i].value = i;
 	for (i = 0; i < snapmod_lanes(); i++)

@@ -19,8 +19,8 @@
  * Each value of a clean round therefore stood from its first pass to its second, and
  * all of them stood between the two passes.
  *
- * User space may write any cell. Nothing read from one is used as an index, and
- * no loop here depends on one for its end.
+ * User space may write any cell. What is read from one is bounded before it serves as an
+ * index, and no loop here depends on one for its end.
  */
 #ifndef SNAPMOD_PROTOCOL_HELPING_CELL_H
 #define SNAPMOD_PROTOCOL_HELPING_CELL_H

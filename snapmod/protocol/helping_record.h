@@ -25,7 +25,7 @@ struct snapmod_records {
 	struct snapmod_cell *cells;
 	u64 *buffers;
 	bool has_tickets;
-	size_t bound;	/* with tickets: no buffer starts at this word, or later */
+	size_t bound;	/* no buffer starts at this word, or later */
 	const u32 *numbers;	/* if not NULL, a store takes one of these for its index */
 };
 
@@ -46,10 +46,10 @@ static __always_inline struct snapmod_records snapmod_structs_at(void *cells, vo
 /* The buffer that a cell's value names. A ticket out of range gets the first. */
 static __always_inline u64 *snapmod_buffer(struct snapmod_records records, u64 name, u32 words)
 {
-	size_t start = name % SNAPMOD_TICKET_STEP * snapmod_stride(words);
+	size_t start = records.has_tickets ? name % SNAPMOD_TICKET_STEP * snapmod_stride(words) :
+					     name * words;
 
-	if (!records.has_tickets)
-		return &records.buffers[name * words];
+	/* Plain records too, since the processor may take a table of structs for them. */
 	return &records.buffers[array_index_nospec(start, records.bound)];
 }
 

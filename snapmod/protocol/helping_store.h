@@ -38,7 +38,8 @@ static inline bool snapmod_round_of_records(const struct snapmod_store *store,
 					    struct snapmod_selection sel, u64 *view,
 					    const struct snapmod_watch *watch)
 {
-	struct snapmod_records records = { store->user_cells, store->buffers };
+	/* Only the kernel writes these cells, so any bound above the largest object will do. */
+	struct snapmod_records records = { store->user_cells, store->buffers, .bound = INT_MAX };
 
 	return snapmod_by_size(store->words, snapmod_record_round, records, sel, view, watch);
 }

@@ -18,9 +18,10 @@
  * errors. ENODEV means that the module is not loaded, or that its device is missing.
  *
  * An update or a scan that enters the kernel may also get ENOMEM. It gets ETIMEDOUT if
- * another writer breaks the protocol. With a classic algorithm it gets EAGAIN when all
- * the object's processes are busy. On a removable metric it gets ESTALE for a series that has
- * been removed, and ENOENT for an index that is no series' number.
+ * another writer breaks the protocol, or if it loses 963 races in a row for one record or struct.
+ * With a classic algorithm it gets EAGAIN when all the object's processes are busy. On a removable
+ * metric it gets ESTALE for a series that has been removed, and ENOENT for an index that is no
+ * series' number.
  *
  * Any thread may use a handle, also after a fork. A writer handle is the one exception.
  * Calls that neither make nor free anything are async-signal-safe. In a plugin that

@@ -963,8 +963,8 @@ struct snapmod_structs_args {
  * @reserved: zero
  *
  * - EAGAIN: it had other bytes, which are now at @expected
- * - ETIMEDOUT: a writer in the mapping is breaking the protocol, or others kept storing the
- *   expected bytes again
+ * - ETIMEDOUT: a writer in the mapping is breaking the protocol, others kept storing the
+ *   expected bytes again, or other scans kept all the places of max_scanners
  */
 struct snapmod_replace_args {
 	__u32 index;
