@@ -120,23 +120,23 @@ static int make_vacant(struct snapmod_series_table *table, struct snapmod_series
 static void clean(struct snapmod_worker *cleaner)
 {
 	struct snapmod_series_table *table = container_of(cleaner, typeof(*table), cleaner);
-	struct snapmod_series_queue taken;
-	struct snapmod_series *entry;
+	struct snapmod_series *entry, *next;
 	unsigned long flags;
 	int err;
 
 	if (table->is_spoiled)
 		return;
 	flags = snapmod_quick_lock(table);
-	taken = table->pending;
+	entry = table->pending.first;
 	table->pending = (struct snapmod_series_queue){};
 	snapmod_quick_unlock(table, flags);
-	if (!taken.first)
+	if (!entry)
 		return;
 
 	/* On a per-CPU metric this also waits for the probes that are still in these entries. */
 	err = table->components->algorithm->await_writers(table->components);
-	while ((entry = snapmod_dequeue(&taken))) {
+	for (; entry; entry = next) {
+		next = entry->queued;
 		if (err || table->is_spoiled || snapmod_worker_must_stop(cleaner) ||
 		    make_vacant(table, entry))
 			put_in(table, &table->pending, entry);
