@@ -119,7 +119,8 @@ static const struct command {
 	{ "rm", " NAME", 1, 1, command_rm,
 	  "Remove a name. Programs that have the object open keep it.", "net" },
 	{ "rm-series", " NAME KEY=VALUE[,KEY=VALUE...]", 2, 2, command_rm_series,
-	  "Remove a series from a metric that was declared with --removable.", "logins tenant=acme" },
+	  "Remove a series from a metric that was declared with --removable.",
+	  "logins tenant=acme" },
 	{}
 };
 
