@@ -23,7 +23,7 @@
 /* All that an update needs. It never changes, so a handle has a copy in its first line. */
 struct snapmod_percpu {
 	struct snapmod_table *table;
-	struct snapmod_epoch_state *state;
+	const struct snapmod_epoch_store *store;
 	unsigned long rows;		/* this and each block need a CPU's offset */
 	unsigned long *blocks;		/* by component; 0 until it exists */
 	const u32 *numbers;		/* of a removable metric, or NULL */

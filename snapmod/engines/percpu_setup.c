@@ -95,7 +95,7 @@ static int init(struct snapmod_table *table)
 	table->percpu = &t->percpu;
 	t->percpu = (struct snapmod_percpu){
 		.table = table,
-		.state = &t->state,
+		.store = &e->store,
 		.blocks = snapmod_allocate(&table->account, config->components * sizeof(long)),
 		.use_bits = snapmod_use_bits(config),
 		.components = config->components,

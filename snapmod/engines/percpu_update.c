@@ -12,12 +12,6 @@
 #include "epochs.h"
 #include "removable.h"
 
-/* An update in progress. Every step is inlined, so this takes no memory. */
-struct update {
-	struct snapmod_epoch_store store;
-	struct snapmod_writing w;
-};
-
 static noinline int refuse(const struct snapmod_percpu *p, int err)
 {
 	preempt_enable();
@@ -37,7 +31,8 @@ static __always_inline int find_component(const struct snapmod_percpu *p, u32 nu
 }
 
 /* With preemption off. Returns 0, and leave() follows; or -EBUSY. */
-static __always_inline int take_row(const struct snapmod_percpu *p, u32 words, struct update *u)
+static __always_inline int take_row(const struct snapmod_percpu *p, u32 words,
+				    struct snapmod_writing *w)
 {
 	size_t row_bytes = snapmod_percpu_row_bytes(words);
 	unsigned long first_row = snapmod_own_offset(p->contexts * row_bytes);
@@ -54,30 +49,28 @@ static __always_inline int take_row(const struct snapmod_percpu *p, u32 words, s
 	WRITE_ONCE(row->begun, true);
 	/* Pairs with leave(): an interrupt finds the row busy while we are in it. */
 	barrier();
-	u->store.state = p->state;
-	u->store.saved_distance = p->contexts * (1 + words);
-	u->w = (struct snapmod_writing){ row, &u->store, words, .packed = true, .blocks = p->blocks,
-					 .displacement = displacement };
+	*w = (struct snapmod_writing){ row, p->store, words, .packed = true, .blocks = p->blocks,
+				       .displacement = displacement };
 	return 0;
 }
 
 /* For an update of one component. Turns *@index from a number into that. */
 static __always_inline int enter(const struct snapmod_percpu *p, u32 words, u32 *index,
-				 struct update *u)
+				 struct snapmod_writing *w)
 {
 	int err;
 
 	preempt_disable();
 	err = find_component(p, *index, index);
-	return unlikely(err) ? err : take_row(p, words, u);
+	return unlikely(err) ? err : take_row(p, words, w);
 }
 
 /* Returns 0. */
-static __always_inline int leave(struct update *u)
+static __always_inline int leave(struct snapmod_writing *w)
 {
 	/* Pairs with take_row(). */
 	barrier();
-	WRITE_ONCE(u->w.row->begun, false);
+	WRITE_ONCE(w->row->begun, false);
 	preempt_enable();
 	return 0;
 }
@@ -85,13 +78,13 @@ static __always_inline int leave(struct update *u)
 static __always_inline int add_words(const struct snapmod_percpu *p, u32 index, const u64 *deltas,
 				     u32 words)
 {
-	struct update u;
-	int err = enter(p, words, &index, &u);
+	struct snapmod_writing w;
+	int err = enter(p, words, &index, &w);
 
 	if (unlikely(err))
 		return refuse(p, err);
-	snapmod_write_words(u.w, index, false, deltas);
-	return leave(&u);
+	snapmod_write_words(w, index, false, deltas);
+	return leave(&w);
 }
 
 int snapmod_percpu_add(const struct snapmod_percpu *p, u32 index, const u64 *deltas)
@@ -101,25 +94,25 @@ int snapmod_percpu_add(const struct snapmod_percpu *p, u32 index, const u64 *del
 
 int snapmod_percpu_observe(const struct snapmod_percpu *p, u32 index, u64 value)
 {
-	struct update u;
-	int err = enter(p, p->words, &index, &u);
+	struct snapmod_writing w;
+	int err = enter(p, p->words, &index, &w);
 
 	if (unlikely(err))
 		return refuse(p, err);
-	snapmod_write_observation(u.w, index, &p->table->buckets, value);
-	return leave(&u);
+	snapmod_write_observation(w, index, &p->table->buckets, value);
+	return leave(&w);
 }
 
 static int write_pairs(const struct snapmod_percpu *p, u32 index, const struct snapmod_pair *pairs,
 		       u32 count)
 {
-	struct update u;
-	int err = enter(p, p->words, &index, &u);
+	struct snapmod_writing w;
+	int err = enter(p, p->words, &index, &w);
 
 	if (unlikely(err))
 		return refuse(p, err);
-	snapmod_write_pairs(u.w, index, pairs, count);
-	return leave(&u);
+	snapmod_write_pairs(w, index, pairs, count);
+	return leave(&w);
 }
 
 static int write_batch(const struct snapmod_percpu *p, const struct snapmod_change *changes,
@@ -127,19 +120,19 @@ static int write_batch(const struct snapmod_percpu *p, const struct snapmod_chan
 {
 	u32 i, index, most = snapmod_packed_row(NULL, p->words).log_words / 2;
 	int err = count > most ? -E2BIG : 0;
-	struct update u;
+	struct snapmod_writing w;
 
 	count = array_index_nospec(count, most + 1);
 	preempt_disable();
 	for (i = 0; !err && i < count; i++)
 		err = find_component(p, changes[i].index, &index);
 	if (!err)
-		err = take_row(p, p->words, &u);
+		err = take_row(p, p->words, &w);
 	if (unlikely(err))
 		return refuse(p, err);
-	u.w.use_bits = p->use_bits;
-	snapmod_write_batch(u.w, changes, count);
-	return leave(&u);
+	w.use_bits = p->use_bits;
+	snapmod_write_batch(w, changes, count);
+	return leave(&w);
 }
 
 /* A driver counts only its own contexts, so a user's update must not take a row from any. */
@@ -193,7 +186,7 @@ const struct snapmod_ops snapmod_percpu_removable_ops[] = {
 
 static void sum_shares(const struct snapmod_percpu *p, u32 index, u64 *sums)
 {
-	const struct snapmod_epoch_store *store = &snapmod_epochs_of(p->table)->store;
+	const struct snapmod_epoch_store *store = p->store;
 	unsigned long block = READ_ONCE(p->blocks[index]);
 	struct snapmod_active_cursor cursor = {};
 	u32 row;

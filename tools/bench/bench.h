@@ -76,7 +76,8 @@ bool classic_implementation(uint32_t number, struct implementation *implementati
 extern const struct implementation epochs_scrapes, our_scrapes;
 
 /* kernel.c. Threads that run at the same time are given different numbers. */
-extern const struct implementation kernel_registers, kernel_counters, kernel_epochs, kernel_percpu;
+extern const struct implementation kernel_registers, kernel_counters, kernel_epochs;
+extern const struct implementation kernel_percpu, kernel_one_context;
 void become_cpu(uint32_t number);
 
 /* metrics.c and prometheus.cc. Each has one histogram, and then many for scrapes. */

@@ -94,3 +94,8 @@ const struct implementation kernel_percpu = {
 	"percpu", false, create, destroy, NULL, NULL, add2, scan,
 	{ COUNTER_OF_2, .flags = SNAPMOD_PERCPU }
 };
+
+const struct implementation kernel_one_context = {
+	"percpu-one-context", false, create, destroy, NULL, NULL, add2, scan,
+	{ COUNTER_OF_2, .flags = SNAPMOD_PERCPU, .contexts = 1 }
+};

@@ -46,11 +46,12 @@ static const struct field histograms = {
 };
 
 static const struct field exported_counters = {
-	{ &kernel_counters, &library_counters, &kernel_epochs, &kernel_percpu, &seqcount_counters }
+	{ &kernel_counters, &library_counters, &kernel_epochs, &kernel_percpu, &kernel_one_context,
+	  &seqcount_counters }
 };
 
 static const struct field many_counters = {
-	{ &kernel_percpu, &kernel_epochs, &seqcount_counters }
+	{ &kernel_percpu, &kernel_one_context, &kernel_epochs, &seqcount_counters }
 };
 
 static const struct field counters = {
