@@ -62,7 +62,7 @@ struct answer {
 	union {
 		uint64_t words[COMPONENTS * MAX_WORDS];
 		int64_t numbers[MAX_WORDS];
-		char text[SNAPMOD_TEXT_SIZE];
+		char text[SNAPMOD_VALUES_SIZE];
 		double real;
 	};
 };
