@@ -294,11 +294,19 @@ static void a_writer_that_never_helps_holds_nobody(void)
 	expect(!cells[0].value);
 }
 
-/* A replace loads the cell twice in a try, and three times in the round that follows. */
+static u32 spoiled_tries, try_start;
+static bool reads_after_each;
+
+/* A replace loads the cell twice in a try, and three times in a read that follows. */
 static void scribble_in_a_try(void)
 {
-	if (cell_loads % 5 == 2)
-		scribble();
+	bool reads = reads_after_each || !(spoiled_tries & (spoiled_tries - 1));
+
+	if (cell_loads != try_start + 2)
+		return;
+	scribble();
+	spoiled_tries++;
+	try_start = cell_loads + 3 * reads;
 }
 
 static void nor_does_one_hold_a_writer_of_structs(void)
@@ -309,8 +317,12 @@ static void nor_does_one_hold_a_writer_of_structs(void)
 	expect(!snapmod_object_admit_kernel(object));
 	interruption = scribble_in_a_try;
 	expect(snapmod_do_replace(&h->table, 0, &expected, &value, 8, NULL) == -ETIMEDOUT);
+	expect(cell_loads == 2 * SNAPMOD_PAUSED_TRIES + 3 * 11);
+	cell_loads = 0;
+	try_start = 0;
+	reads_after_each = true;
 	expect(snapmod_do_replace(&h->table, 0, &expected, &value, 8, &room) == -ETIMEDOUT);
-	expect(cell_loads == 2 * 5 * SNAPMOD_PAUSED_TRIES);
+	expect(cell_loads == 5 * SNAPMOD_PAUSED_TRIES);
 
 	cell_loads = 0;
 	interruption = scribble;

@@ -78,6 +78,8 @@ NOTICED_BY = {
     "smp_store_release in leave": "epochs-register weak borrowers",
     "smp_rmb in snapmod_peek_share": "percpu-counter weak change_in_a_peek",
     "smp_rmb in snapmod_cell_update": "removable-register weak late_compare",
+    "smp_store_release in snapmod_number_give": "removable-percpu weak guessed_number",
+    "smp_rmb in snapmod_numbers_note": "removable-percpu weak guessed_number",
     "smp_mb in await_writers": "removable-register weak two_late_sets",
     "smp_load_acquire in register_read": "wide-register weak one_reader",
     "smp_store_release in register_write": "wide-register weak one_reader",
