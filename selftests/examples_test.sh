@@ -80,8 +80,6 @@ expect '' rmmod queues net_stats pool
 
 snapmodctl create prices 1000
 snapmodctl create latency 1 --bounds 100,1000,10000 --mode 644
-snapmodctl declare logins counter --keys tenant --removable
-snapmodctl add logins tenant=acme 1
 for command in $(snapmodctl --help | awk '/^snapmodctl / { print $2 }'); do
 	example=$(snapmodctl "$command" --help | tail -n 1)
 	[ "$command" != watch ] || example="$example --count 1"
@@ -93,6 +91,5 @@ for command in $(snapmodctl --help | awk '/^snapmodctl / { print $2 }'); do
 done
 expect '0 2 500 0 2 0 0' snapmodctl scan latency
 expect '' sh -c 'snapmodctl rm prices && snapmodctl rm latency && rm snapmod.prom'
-expect '' snapmodctl rm logins
 rm -r "$work"
 finish

@@ -120,7 +120,9 @@ static const struct command {
 	  "Remove a name. Programs that have the object open keep it.", "net" },
 	{ "rm-series", " NAME KEY=VALUE[,KEY=VALUE...]", 2, 2, command_rm_series,
 	  "Remove a series from a metric that was declared with --removable.",
-	  "logins tenant=acme" },
+	  "logins tenant=acme\n"
+	  "\tsnapmodctl declare m counter --keys k --removable && snapmodctl add m k=a 1 && snapmodctl rm-series m k=a && snapmodctl rm m"
+	},
 	{}
 };
 
