@@ -84,12 +84,16 @@ static inline void snapmod_percpu_free(unsigned long memory)
 
 static __always_inline unsigned long snapmod_cpu_offset(u32 cpu, size_t size)
 {
-	return (unsigned long)per_cpu_ptr((char __percpu *)NULL, cpu);
+	char __percpu *origin = NULL;
+
+	return (unsigned long)per_cpu_ptr(origin, cpu);
 }
 
 static __always_inline unsigned long snapmod_own_offset(size_t size)
 {
-	return (unsigned long)this_cpu_ptr((char __percpu *)NULL);
+	char __percpu *origin = NULL;
+
+	return (unsigned long)this_cpu_ptr(origin);
 }
 
 /* A function that runs in the background, may sleep, and never runs twice at once. */
