@@ -9,7 +9,7 @@
 static struct snapmod *object;
 
 static struct {
-	uint64_t adds;
+	uint64_t adds, writers;
 	pid_t thread;
 	bool stop;
 } *shared;
@@ -54,24 +54,21 @@ static int64_t count(void)
 	return words[1] == 7 * words[0] ? (int64_t)words[0] : -1;
 }
 
-static void keep_adding(long unused)
-{
-	uint64_t adds;
-
-	for (adds = 0; !load(shared->stop); adds++)
-		add();
-	bump(shared->adds, adds);
-}
-
 /* Every value in a bucket is the same, so the buckets fix the sum. */
 static const int64_t bounds[] = { 0, 10, 100 }, values[] = { -3, 10, 11, 5000 };
 
-static void keep_observing(long unused)
+static void keep_writing(long observes)
 {
 	uint64_t adds;
 
-	for (adds = 0; !load(shared->stop); adds++)
-		must_work(snapmod_observe(object, 0, values[adds % ARRAY_SIZE(values)]));
+	for (adds = 0; !load(shared->stop); adds++) {
+		if (observes)
+			must_work(snapmod_observe(object, 0, values[adds % ARRAY_SIZE(values)]));
+		else
+			add();
+		if (!adds)
+			bump(shared->writers, 1);
+	}
 	bump(shared->adds, adds);
 }
 
@@ -90,16 +87,16 @@ static int64_t observations(void)
 }
 
 /* Returns whether each scan was whole and no older than the last, and nothing was lost. */
-static bool race(void (*write)(long), int64_t (*read)(void))
+static bool race(int64_t (*read)(void))
 {
 	int64_t first = read(), last = first;
 	struct racer writers[WRITERS];
 	bool right = true;
 
 	for (int i = 0; i < WRITERS; i++)
-		start_racer(&writers[i], write, 0);
+		start_racer(&writers[i], keep_writing, read == observations);
 	/* A scan asks for help only when adds have run into it twice. */
-	while (right && info_of(object).stats.requests < 500) {
+	while (right && (info_of(object).stats.requests < 500 || load(shared->writers) < WRITERS)) {
 		for (int i = 0; right && i < 1000; i++) {
 			int64_t now = read();
 
@@ -118,7 +115,7 @@ TEST_F_TIMEOUT(counter, buckets_add_up_to_the_count_and_the_sum, PATIENCE)
 	struct snapmod_config config = { .components = 1, .max_scan = LONG_SCAN };
 
 	object = must(snapmod_create_histogram(NULL, &config, bounds, ARRAY_SIZE(bounds), 0));
-	EXPECT_TRUE(race(keep_observing, observations));
+	EXPECT_TRUE(race(observations));
 }
 
 /* The parent has a row when it forks, and no child may write there. */
@@ -126,16 +123,15 @@ TEST_F_TIMEOUT(counter, a_total_goes_with_its_count, PATIENCE)
 {
 	make_counter(0);
 	add();
-	EXPECT_TRUE(race(keep_adding, count));
-	EXPECT_GT(info_of(object).used_rows, 2);
-	EXPECT_LE(info_of(object).used_rows, 1 + WRITERS);
+	EXPECT_TRUE(race(count));
+	EXPECT_EQ(1 + WRITERS, info_of(object).used_rows);
 }
 
 TEST_F_TIMEOUT(counter, writers_with_no_row_lose_nothing, PATIENCE)
 {
 	make_counter(1);
 	add();
-	EXPECT_TRUE(race(keep_adding, count));
+	EXPECT_TRUE(race(count));
 }
 
 static void claim(long expected)
