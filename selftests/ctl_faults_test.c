@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* snapmodctl where a shell cannot set the scene: stray stores, ACLs and a device cgroup. */
+/* snapmodctl where a shell cannot set the scene: stray stores, ACLs, structs and cgroups. */
 #include <poll.h>
 #include <sys/stat.h>
 #include <sys/xattr.h>
@@ -157,6 +157,14 @@ TEST(a_signal_leaves_no_temporary_file)
 		EXPECT_EQ(signals[i], WIFSIGNALED(status) ? WTERMSIG(status) : 0);
 		EXPECT_STREQ("a.prom\n", output);
 	}
+}
+
+TEST(info_gives_the_size_of_a_struct)
+{
+	snapmod_close(must(snapmod_structs(SOUND, 13, 2, 0600)));
+	EXPECT_EQ(0, shell("snapmodctl info " SOUND));
+	EXPECT_NE(NULL, strstr(output, "\nwords: 2\nstruct-size: 13\n"));
+	EXPECT_EQ(0, snapmod_remove(SOUND));
 }
 
 static const char *long_name(int number)

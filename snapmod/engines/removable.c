@@ -15,7 +15,7 @@ void snapmod_removable_init(struct snapmod_table *table, u32 *numbers,
 	table->ops = ops;
 }
 
-/* Any context. Whoever hands the number to a caller orders this, and the clearing, before that. */
+/* Any context. The component must be clear by now. */
 void snapmod_number_give(struct snapmod_table *table, u32 number)
 {
 	/* Pairs with the barrier in snapmod_numbers_note(). */

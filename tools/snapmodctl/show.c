@@ -306,6 +306,8 @@ void command_info(struct arguments *args)
 		put_string("function", function_name(info->config.function));
 	put_count("components", info->config.components);
 	put_count("words", info->config.words);
+	if (info->config.struct_size)
+		put_count("struct-size", info->config.struct_size);
 	put_truth("unsigned", object.is_unsigned);
 	if (info->config.flags & SNAPMOD_PERCPU) {
 		put_truth("percpu", true);
