@@ -235,6 +235,40 @@ TEST_F_TIMEOUT(series, many_pass_through_and_memory_stands_still, PATIENCE)
 	EXPECT_EQ(memory, pass_through(200, 1000, 5));
 }
 
+/* There are more of them than the cleaner passes over in one run. */
+TEST(shares_that_stay_marked_hold_back_only_their_own_room)
+{
+	const int marked = SNAPMOD_MAX_ROWS + 100;
+	struct snapmod_epoch_row *row;
+	char value[16];
+	int number;
+
+	if (ON_LOCAL)
+		SKIP(return, "needs the module, for mmap()");
+	metric = (struct snapmod_metric){
+		NAME, SNAPMOD_COUNTER, SNAPMOD_REMOVABLE, marked + 1, .keys = "key",
+	};
+	declare();
+	snapmod_remove(NAME);
+	for (int i = 0; i <= marked; i++) {
+		sprintf(value, "%d", i);
+		number = find(value);
+		ASSERT_EQ(i, number % SNAPMOD_MAX_REMOVABLE);
+	}
+	ASSERT_EQ(0, update(number, 5));
+	row = must(map_region(s, SNAPMOD_REGION_USER_ROWS, PROT_READ | PROT_WRITE));
+	for (int i = 0; i < marked; i++)
+		row->shares[2 * i] = 2 * row->position + 1;
+	for (int i = 0; i <= marked; i++) {
+		sprintf(value, "%d", i);
+		ASSERT_EQ(0, snapmod_remove_series(s, KEY(value), NULL));
+	}
+	ASSERT_TRUE(eventually((number = find("new")) >= 0));
+	EXPECT_EQ(marked, number % SNAPMOD_MAX_REMOVABLE);
+	EXPECT_EQ(0, value_of(number));
+	EXPECT_EQ(-ENOSPC, find("another"));
+}
+
 #define KEYS		6
 #define WRITERS		3
 #define REMOVERS	2

@@ -52,9 +52,12 @@ static void wake_from_interrupt(struct irq_work *wakeup)
 	snapmod_worker_wake(container_of(wakeup, struct snapmod_worker, wakeup));
 }
 
-/* A probe may run inside the scheduler or in an NMI, where queue_work() would deadlock. */
+/* With preemption off. In the scheduler or in an NMI, queue_work() would deadlock. */
 void snapmod_worker_wake_anywhere(struct snapmod_worker *worker)
 {
+	/* A dying CPU would never run it, and it could not be queued again or destroyed. */
+	if (cpu_is_offline(smp_processor_id()))
+		return;
 	WRITE_ONCE(worker->used_wakeup, true);
 	irq_work_queue(&worker->wakeup);
 }

@@ -13,6 +13,8 @@
 /* The reserve doubles whenever probes have used it up. */
 #define LEAST_RESERVE	8U
 #define MOST_RESERVE	256U
+/* In one run of the cleaner. Each may cost a look at every row, and a writer can forge them. */
+#define MOST_FAILURES	SNAPMOD_MAX_ROWS
 
 /* With room for @size bytes of values. A probe may get any entry of a per-CPU metric. */
 struct snapmod_series *snapmod_entry_new(struct snapmod_series_table *table, size_t size)
@@ -40,6 +42,16 @@ static void put_in(struct snapmod_series_table *table, struct snapmod_series_que
 	flags = snapmod_quick_lock(table);
 	snapmod_enqueue(queue, entry);
 	snapmod_quick_unlock(table, flags);
+}
+
+static struct snapmod_series *take_from(struct snapmod_series_table *table,
+					struct snapmod_series_queue *queue)
+{
+	unsigned long flags = snapmod_quick_lock(table);
+	struct snapmod_series *entry = snapmod_dequeue(queue);
+
+	snapmod_quick_unlock(table, flags);
+	return entry;
 }
 
 /* Under the mutex. Give the next component its memory. Returns 0, -ENOSPC or -ENOMEM. */
@@ -78,13 +90,17 @@ static int fill_reserve(struct snapmod_series_table *table)
 static void fill(struct snapmod_worker *filler)
 {
 	struct snapmod_series_table *table = container_of(filler, typeof(*table), filler);
+	int err;
 
 	mutex_lock(&table->lock);
 	if (READ_ONCE(table->ran_dry))
 		table->reserve = min(2 * table->reserve, MOST_RESERVE);
 	WRITE_ONCE(table->ran_dry, false);
-	fill_reserve(table);
+	err = fill_reserve(table);
 	mutex_unlock(&table->lock);
+	/* Every probe with a new key now wakes us again, even one that watches this worker. */
+	if (err)
+		snapmod_nap();
 }
 
 /* Before the first probe. The arrays get their full size, since they cannot move under one. */
@@ -120,26 +136,23 @@ static int make_vacant(struct snapmod_series_table *table, struct snapmod_series
 static void clean(struct snapmod_worker *cleaner)
 {
 	struct snapmod_series_table *table = container_of(cleaner, typeof(*table), cleaner);
-	struct snapmod_series *entry, *next;
-	unsigned long flags;
-	int err;
+	unsigned long flags = snapmod_quick_lock(table);
+	u32 count = table->pending.length, failures = 0;
 
-	if (table->is_spoiled)
-		return;
-	flags = snapmod_quick_lock(table);
-	entry = table->pending.first;
-	table->pending = (struct snapmod_series_queue){};
 	snapmod_quick_unlock(table, flags);
-	if (!entry)
+	if (!count || table->is_spoiled)
 		return;
-
 	/* On a per-CPU metric this also waits for the probes that are still in these entries. */
-	err = table->components->algorithm->await_writers(table->components);
-	for (; entry; entry = next) {
-		next = entry->queued;
-		if (err || table->is_spoiled || snapmod_worker_must_stop(cleaner) ||
-		    make_vacant(table, entry))
+	if (table->components->algorithm->await_writers(table->components))
+		return;
+	while (count-- && failures < MOST_FAILURES && !table->is_spoiled &&
+	       !snapmod_worker_must_stop(cleaner)) {
+		struct snapmod_series *entry = take_from(table, &table->pending);
+
+		if (make_vacant(table, entry)) {
 			put_in(table, &table->pending, entry);
+			failures++;
+		}
 		cond_resched();
 	}
 }

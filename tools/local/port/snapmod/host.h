@@ -32,7 +32,7 @@
 #define pr_warn_ratelimited(...) ((void)0)
 #define cond_resched()		((void)0)
 #define snapmod_may_sleep()	true
-#define snapmod_nap()		(sched_yield(), true)
+#define snapmod_nap()		({ sched_yield(); true; })
 
 #define min(a, b) ({ __auto_type a_ = (a); __auto_type b_ = (b); MIN(a_, b_); })
 #define max(a, b) ({ __auto_type c_ = (a); __auto_type d_ = (b); MAX(c_, d_); })
