@@ -112,6 +112,7 @@ static void __exit snapmod_exit(void)
 	/* For the announcements that are still to be freed. */
 	rcu_barrier();
 	WARN_ON_ONCE(snapmod_memory_used());
+	snapmod_memory_exit();
 }
 module_exit(snapmod_exit);
 

@@ -91,6 +91,12 @@ void snapmod_uncharge(struct snapmod_account *account, size_t bytes)
 	atomic_long_sub(bytes, &used);
 }
 
+/* Nothing is reserved by now, but a store that ran out of memory may have left empty nodes. */
+void snapmod_memory_exit(void)
+{
+	xa_destroy(&reserved_by_user);
+}
+
 static unsigned long reserved_by(u32 user)
 {
 	return xa_to_value(xa_load(&reserved_by_user, user));

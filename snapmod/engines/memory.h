@@ -27,6 +27,7 @@ void snapmod_memory_set_cap(unsigned long bytes);
 unsigned long snapmod_memory_used(void);
 unsigned long snapmod_memory_reserved(void);
 bool snapmod_memory_fits(void);
+void snapmod_memory_exit(void);
 int snapmod_memory_check(const struct snapmod_account *account, size_t bytes);
 
 int snapmod_charge(struct snapmod_account *account, size_t bytes);
