@@ -365,6 +365,8 @@ TEST_F(windows, are_not_prefaulted_in_vain)
 	writer = must(snapmod_open_writer(object));
 	EXPECT_EQ(-ENOSPC, snapmod_prefault(object, 0, 1));
 	EXPECT_EQ(EBADF, WEXITSTATUS(status_of(spawn(prefault_in_child, (long)writer))));
+	snapmod_close(writer);
+	EXPECT_EQ(0, snapmod_prefault(object, 0, 1));
 }
 
 int main(int argc, char **argv)
