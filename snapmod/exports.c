@@ -211,7 +211,7 @@ static int check_limits(const struct snapmod_table *table, const struct snapmod_
 		return limits->any_algorithm ? 0 : -EOPNOTSUPP;
 	if (snapmod_scans_sleep(config) && !limits->scans_may_sleep)
 		return -EOPNOTSUPP;
-	/* Its updates help nobody, and attaching allocates next to nothing. */
+	/* Its updates help nobody, and attaching allocates no row. */
 	if (table->percpu)
 		return 0;
 	/* A user's writer handle would have every update refused. */

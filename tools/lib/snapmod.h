@@ -154,8 +154,9 @@ uint32_t snapmod_mapped(const struct snapmod *s);
  * @count: how many
  *
  * A row gets each page at its writer's first touch, and mlockall() makes none. This gives the
- * calling thread its row, and that row or a writer handle's the pages for these components. Updates
- * of them then take no page fault. A forked child has a row of its own, so it calls this again.
+ * calling thread its row, and that row or a writer handle's the pages for these components. With
+ * mlockall() for all else, updates of them then take no page fault. A forked child has a row of its
+ * own, so it calls this again.
  *
  * Return: 0, -ERANGE, -EOPNOTSUPP for any other handle, -ENOSPC if the thread can have no row, or
  * -EBADF for a writer handle in a forked child.
@@ -865,6 +866,8 @@ struct snapmod_export_options {
  * snapmod_export() - get the text that Prometheus scrapes, from one snapshot of each metric
  * @options: what to take, or NULL for every metric that the caller may read
  * @size: sizeof(*@options), which may grow in later releases
+ *
+ * Other users' objects can make an export as long and as slow as they like, unless it has names.
  *
  * It opens each object by its name, and keeps nothing between calls. One bad object does not cost
  * the others their place. It is left out, and the options' warn function gets one of these:
