@@ -413,7 +413,8 @@ TEST_F(hostile, no_advice_lets_a_child_keep_a_seat)
 	object = must(snapmod_roster(NULL, 8, 0));
 	holder = map_holder(object);
 	ASSERT_EQ(0, enter_at(holder, 1));
-	ASSERT_EQ(0, madvise(holder, 1, MADV_DOFORK));
+	/* Linux 7.3 refuses the advice for such a mapping. */
+	ASSERT_TRUE(!madvise(holder, 1, MADV_DOFORK) || errno == EINVAL);
 	child = spawn(stay, 0);
 	EXPECT_EQ(1, busy_seats());
 	ASSERT_EQ(0, munmap(holder, 1));
