@@ -61,10 +61,11 @@ unset logscale y
 set logscale x
 set grid xtics noytics
 set border 1
-set xtics nomirror norotate (0.01, 0.1, 1, 10, 100)
+set xtics nomirror norotate (0.001, 0.01, 0.1, 1, 10, 100, 1000)
 set ytics scale 0
 set xlabel "snapmod's rate over its peer's: under 1 is a loss"
-plot [0.01:100][|$bars| - 0.5:-0.5] \
+plot [0.001:1000][|$bars| - 0.5:-0.5] \
 	$bars using 2:0:(1):2:($0 - 0.35):($0 + 0.35):($2 < 1 ? 0xd55e00 : 0x0072b2):ytic(1) \
 		with boxxyerror linecolor rgb variable, \
-	$bars using ($2 < 1 ? $2 / 1.7 : $2 * 1.4):0:(sprintf("%.2g", $2)) with labels
+	$bars using ($2 < 1 ? $2 / 2 : $2 * 1.6):0:(sprintf($2 < 10 ? "%.2g" : "%.0f", $2)) \
+		with labels
