@@ -74,8 +74,7 @@ def test(tally: Tally) -> None:
     guests = plan.todays_guests(ROOT, tests, kernels, tiered=not named)
     if "release" in tests:
         guests += release_guests(kernels, whole_matrix=named == ["all"])
-    runner.run_guests(guests)
-    runner.run_on_host({test: host[test] for test in tests if test in host})
+    runner.run(guests, {test: host[test] for test in tests if test in host})
 
     # In a run on some kernels only, a case may be meant for one of the others.
     if set(plan.DEFAULT_KERNELS) <= set(kernels) or not tally.passed:

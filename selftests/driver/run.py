@@ -6,7 +6,7 @@ import re
 import shlex
 import subprocess
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Iterator
 
@@ -28,6 +28,8 @@ COMMAND_LINES = {
 }
 # For all that a guest does besides its tests.
 SPARE_SECONDS = 300
+# It is long, and minds no delay, so it gets the time that the other tests leave idle.
+BACKGROUND_TEST = "verify"
 EXCERPT_LINES = 60
 # How often a rare path ran.
 COUNT = re.compile(r"# +\d+ \w")
@@ -36,6 +38,11 @@ COUNT = re.compile(r"# +\d+ \w")
 def script(path: str, *arguments: str) -> str:
     return subprocess.run([ROOT / path, *arguments], check=True, text=True,
                           stdout=subprocess.PIPE).stdout.strip()
+
+
+def start(command: list[str]) -> subprocess.Popen[str]:
+    return subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, encoding="utf-8",
+                            errors="replace")
 
 
 def report(test: str, text: str, started: float) -> None:
@@ -72,13 +79,13 @@ def build(guest: Guest) -> str:
 class Runner:
     tally: Tally
     timeout: int
+    in_background: dict[str, subprocess.Popen[str]] = field(default_factory=dict)
 
     def output_of(self, command: list[str], name: str) -> Iterator[str]:
         """Yield the command's lines as they come, and log them. A bad status is a failure."""
         log = LOGS / f"{name}.log"
-        with log.open("w", buffering=1) as saved, subprocess.Popen(
-                command, cwd=ROOT, stdout=subprocess.PIPE, encoding="utf-8",
-                errors="replace") as process:
+        process = self.in_background.pop(name, None) or start(command)
+        with log.open("w", buffering=1) as saved, process:
             assert process.stdout
             for line in process.stdout:
                 saved.write(line)
@@ -124,10 +131,14 @@ class Runner:
                     if re.match(r"ok .* schedules|# NOT NOTICED", line):
                         print(f"    | {line}", flush=True)
 
-    def run_guests(self, guests: list[Guest]) -> None:
+    def run(self, guests: list[Guest], on_host: plan.Table) -> None:
         # A build that fails should do so before any long test.
-        for guest, folder in [(guest, build(guest)) for guest in guests]:
+        folders = [build(guest) for guest in guests]
+        if command := on_host.get(BACKGROUND_TEST):
+            self.in_background[BACKGROUND_TEST] = start(["nice", "-n", "19", *command])
+        for guest, folder in zip(guests, folders):
             self.run_guest(guest, folder)
+        self.run_on_host(on_host)
 
     def record(self, guest: Guest, test: str, cases: list[Case]) -> str:
         if guest.release:
