@@ -259,6 +259,25 @@ static void the_overflow_series_takes_what_does_not_fit(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, -EPERM, snapmod_remove_series(s, KEY("x"), NULL));
 }
 
+/* The worker is woken by an interrupt on this CPU, so the reserve runs dry while those are off. */
+static void it_also_takes_what_cannot_be_added_just_now(struct kunit *test)
+{
+	struct snapmod *s = for_test(test, declare(test, SNAPMOD_PERCPU, 100, "x"));
+	int overflow = snapmod_series(s, KEY("x"), SNAPMOD_SERIES_EXISTING, NULL);
+	int number, key = 0;
+	char value[16];
+
+	local_irq_disable();
+	do {
+		sprintf(value, "%d", key++);
+		number = snapmod_series(s, KEY(value), SNAPMOD_SERIES_ATOMIC, NULL);
+	} while (number >= 0 && number != overflow);
+	local_irq_enable();
+	KUNIT_EXPECT_EQ(test, overflow, number);
+	KUNIT_EXPECT_EQ(test, 1, stats_of(s).busy_lookups);
+	KUNIT_EXPECT_EQ(test, 0, stats_of(s).full_lookups);
+}
+
 static void check_removal(struct kunit *test, struct snapmod *s)
 {
 	u32 old = snapmod_series(s, KEY("old"), 0, NULL), new;
@@ -343,6 +362,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE_SLOW(an_interrupt_needs_a_context_and_peeks_past_a_writer),
 	KUNIT_CASE(a_probe_adds_series_until_the_metric_is_full),
 	KUNIT_CASE(the_overflow_series_takes_what_does_not_fit),
+	KUNIT_CASE(it_also_takes_what_cannot_be_added_just_now),
 	KUNIT_CASE(a_removed_series_leaves_nothing_to_the_next),
 	KUNIT_CASE(so_does_one_that_is_not_per_cpu),
 	KUNIT_CASE(a_metric_can_end_while_its_workers_run),
