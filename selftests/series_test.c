@@ -373,9 +373,12 @@ TEST_F_TIMEOUT(series, no_exported_line_has_another_series_counts, 2 * PATIENCE)
 	race = shared_memory(sizeof(*race));
 	for (int n = 0; n < WORKERS; n++)
 		start_worker(racers, n);
-	for (int turn = 0; !raced && counted >= 0 && !race->errors && time(NULL) < end; turn++) {
+	while (!raced && counted >= 0 && !race->errors && time(NULL) < end) {
+		/* Not by turns: in step with the cleaner, one kind would find no series alive. */
+		bool kills = random() % 2;
+
 		if (!ON_LOCAL)
-			met[turn % 2] += stop_or_kill(racers, random() % WORKERS, turn % 2);
+			met[kills] += stop_or_kill(racers, random() % WORKERS, kills);
 		counted = check_export();
 		lines += counted;
 		raced = lines > 100 && load(race->stale) > 100 &&
