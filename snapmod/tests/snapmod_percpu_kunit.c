@@ -200,13 +200,14 @@ static void an_interrupt_needs_a_context_and_peeks_past_a_writer(struct kunit *t
 
 static int probe(struct snapmod *s, unsigned int key, u32 flags)
 {
+	unsigned long irq_flags;
 	char value[16];
 	int number;
 
 	sprintf(value, "%u", key);
-	local_irq_disable();
+	local_irq_save(irq_flags);
 	number = snapmod_series(s, KEY(value), SNAPMOD_SERIES_ATOMIC | flags, NULL);
-	local_irq_enable();
+	local_irq_restore(irq_flags);
 	return number;
 }
 
@@ -265,12 +266,10 @@ static void it_also_takes_what_cannot_be_added_just_now(struct kunit *test)
 	struct snapmod *s = for_test(test, declare(test, SNAPMOD_PERCPU, 100, "x"));
 	int overflow = snapmod_series(s, KEY("x"), SNAPMOD_SERIES_EXISTING, NULL);
 	int number, key = 0;
-	char value[16];
 
 	local_irq_disable();
 	do {
-		sprintf(value, "%d", key++);
-		number = snapmod_series(s, KEY(value), SNAPMOD_SERIES_ATOMIC, NULL);
+		number = probe(s, key++, 0);
 	} while (number >= 0 && number != overflow);
 	local_irq_enable();
 	KUNIT_EXPECT_EQ(test, overflow, number);
