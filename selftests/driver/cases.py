@@ -46,6 +46,12 @@ def any_failed(cases: Iterable[Case]) -> bool:
     return any(case.outcome is Outcome.FAIL for case in cases)
 
 
+def cause(case: Case) -> str:
+    """The first line of a failed case's log that says what went wrong, if there is one."""
+    return next((line.strip("# ") for line in case.log
+                 if KSELFTEST.match(line) or KUNIT.match(line) or CUT_SHORT.search(line)), "")
+
+
 def _subtests(log: Iterable[str]) -> list[Case]:
     inner = [line.removeprefix(INDENT) for line in log if line.startswith(INDENT)]
     return parse(inner, needs_plan=False)

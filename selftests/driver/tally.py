@@ -3,7 +3,7 @@
 
 from collections import Counter, defaultdict
 
-from cases import Case, Outcome
+from cases import Case, Outcome, cause
 
 
 class Tally:
@@ -20,7 +20,7 @@ class Tally:
         self.passed += counts[Outcome.PASS]
         for case in cases:
             if case.outcome is Outcome.FAIL:
-                self.fail(f"{guest}: {test}: {case.name}")
+                self.fail(": ".join(filter(None, [guest, test, case.name, cause(case)])))
         parts = [f"{counts[outcome]} {outcome.value}" for outcome in Outcome if counts[outcome]]
         return ", ".join(parts)
 

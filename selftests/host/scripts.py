@@ -55,6 +55,13 @@ EXCUSED = {
     "a KUnit case that is cut short": ("a", "# a: ASSERTION FAILED at dir/a.c:7\n", False),
 }
 
+# What a failed case printed, and what the closing lines add to its name.
+CAUSES = {
+    "an assertion": ("# 5 races\n" + AT_7 + AT_8, ": dir/a.c:7:a:Expected 0 (0) == b (1)"),
+    "a timeout": ("# a: Test terminated by timeout\n", ": a: Test terminated by timeout"),
+    "no word of why": ("# 5 races\n", ""),
+}
+
 ONE, END = "1..1\n# 1..1\n# ok 1 a", " 1 selftests: snapmod: t"
 
 # What run_kselftest.sh printed, and the cases that pass and fail where "needs x" may skip.
@@ -91,6 +98,12 @@ def main() -> int:
         if (tally.passed, tally.failed) != (0, int(not excused)):
             print(f"{name}: {tally.passed} passed and {tally.failed} failed")
             failed += 1
+    for name, (log, cause) in CAUSES.items():
+        tally = Tally()
+        tally.add("guest", "t", parse(f"1..1\n{log}not ok 1 a".splitlines()))
+        if tally.failures != [f"guest: t: a{cause}"]:
+            print(f"{name}: the closing lines are {tally.failures}")
+            failed += 1
     for name, (output, counts) in NESTED.items():
         tally = Tally()
         cases = judge(*unwrap(output.splitlines(), 0))
@@ -98,7 +111,8 @@ def main() -> int:
         if (tally.passed, tally.failed) != counts:
             print(f"{name}: {tally.passed} passed and {tally.failed} failed")
             failed += 1
-    print(f"{len(EXPECTED) + len(EXCUSED) + len(NESTED) - failed} passed, {failed} failed")
+    total = len(EXPECTED) + len(EXCUSED) + len(CAUSES) + len(NESTED)
+    print(f"{total - failed} passed, {failed} failed")
     return 1 if failed else 0
 
 
