@@ -14,6 +14,7 @@
 #include <kselftest_harness.h>
 #include <snapmod.h>
 
+#include "halves.h"
 #include "machine.h"
 
 /* ON_LOCAL is 1 under 'make check'. There is no kernel then, and the tests enter the library. */
@@ -107,6 +108,7 @@ static inline bool end_child(pid_t pid)
 struct racer {
 	void (*function)(long argument);
 	long argument;
+	unsigned int turn;
 	pthread_t thread;
 	pid_t pid;
 };
@@ -115,17 +117,27 @@ static inline void *run_racer(void *argument)
 {
 	struct racer *racer = argument;
 
+	keep_to_half(harness_pid, racer->turn);
 	racer->function(racer->argument);
 	return NULL;
 }
 
+/* The caller has turn 0, so the first racer runs apart from it. */
 static inline void start_racer(struct racer *racer, void (*function)(long), long argument)
 {
-	*racer = (struct racer){ function, argument };
-	if (ON_LOCAL)
+	static unsigned int turns;
+
+	keep_to_half(harness_pid, 0);
+	*racer = (struct racer){ function, argument, ++turns };
+	if (ON_LOCAL) {
 		must_work(-pthread_create(&racer->thread, NULL, run_racer, racer));
-	else
-		racer->pid = spawn(function, argument);
+		return;
+	}
+	racer->pid = fork_child();
+	if (!racer->pid) {
+		run_racer(racer);
+		_exit(0);
+	}
 }
 
 /* Waits for it, and returns 0 if it ended well. */

@@ -171,6 +171,7 @@ static void *work(void *arg)
 {
 	long worker = (long)arg;
 
+	keep_to_half(harness_pid, worker);
 	while (!load(shared->stop))
 		if (worker < WRITERS ? write_lap(worker) : scan_once(worker))
 			bump(shared->errors, 1);

@@ -11,8 +11,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include <snapmod.h>
+
+#include "../halves.h"
 
 #define WRITERS		2
 #define READERS		3
@@ -49,6 +52,7 @@ static void *write_messages(void *number)
 	struct snapmod *own = number ? NULL : snapmod_open_writer(s), *handle = own ?: s;
 	long index = (long)number;
 
+	keep_to_half(getpid(), index);
 	for (int i = 0; i < MESSAGES; i++) {
 		if (early)
 			count(handle, index, i + 1);
@@ -79,6 +83,7 @@ static void *read_messages(void *number)
 	uint64_t view[4 * LONG], read[WRITERS] = {};
 	int left = writers * MESSAGES;
 
+	keep_to_half(getpid(), (long)number);
 	while (left || (number && !has_asked_for_help())) {
 		check(number ? snapmod_scan_range_words(s, 0, config.components, view, 4 * LONG) :
 			       snapmod_scan_prepared(prepared, view, 4 * LONG));
