@@ -81,13 +81,15 @@ needs()
 }
 
 # part TITLE CONDITION...: whether it holds. If not, that part of the test is a skipped case.
+# That has no name, so that it stands for the case of its number wherever the part runs.
 part()
 {
 	title=$1
 	shift
 	"$@" && return
 	cases=$((cases + 1))
-	echo "ok $KTAP_TESTNO $cases: $title # SKIP $lack"
+	ktap_print_msg "left out: $title"
+	echo "ok $KTAP_TESTNO # SKIP $lack"
 	KTAP_TESTNO=$((KTAP_TESTNO + 1)) KTAP_CNT_SKIP=$((KTAP_CNT_SKIP + 1))
 	return 1
 }
