@@ -123,6 +123,14 @@ static uint64_t ram(void)
 	return (uint64_t)machine.totalram * machine.mem_unit;
 }
 
+static bool has_swap(void)
+{
+	struct sysinfo machine;
+
+	sysinfo(&machine);
+	return machine.totalswap;
+}
+
 /* By the kernel's log, since not every kernel counts it. */
 static bool oom_killer_has_run(void)
 {
@@ -336,6 +344,19 @@ TEST_F_TIMEOUT(cap, lifted_more_than_ram_kills_nobody, PATIENCE)
 	EXPECT_EQ(-ENOMEM, fill_memory());
 	EXPECT_GT(used_memory(), ram() / 2);
 	EXPECT_FALSE(oom_killer_has_run());
+}
+
+/* While a doomed object held the last of RAM, any allocation would wake the OOM killer. */
+TEST_F_TIMEOUT(cap, lifted_more_than_ram_is_refused_before_any_work, PATIENCE)
+{
+	if (has_swap())
+		SKIP(return, "swap counts as room");
+	set_cap(100 * ram());
+	enter_cgroup("max");
+	EXPECT_EQ(-ENOMEM, fill_memory());
+	EXPECT_GT(used_memory(), ram() / 2);
+	EXPECT_LT(number_in(CGROUP "memory.peak", ""),
+		  number_in(CGROUP "memory.current", "") + 8 * MIB);
 }
 
 TEST_F_TIMEOUT(cap, lifted_more_than_a_cgroup_kills_nobody, PATIENCE)

@@ -1,9 +1,25 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Memory, threads and tracepoints, for host.h. */
+#include <linux/sizes.h>
+#include <linux/swap.h>
+
 #include "host.h"
 
 #define CREATE_TRACE_POINTS
 #include "trace.h"
+
+/*
+ * No flag keeps the OOM killer from a block that takes the last of RAM: vmalloc() gets its page
+ * tables with GFP_KERNEL, and other tasks allocate meanwhile. So a large block must leave a
+ * quarter of its size, half of which KASAN would take. A small one is not worth refusing on an
+ * estimate.
+ */
+static bool machine_has_room(size_t size)
+{
+	size_t pages = size / PAGE_SIZE;
+
+	return size < SZ_1M || pages + pages / 4 <= si_mem_available() + get_nr_swap_pages();
+}
 
 /*
  * A vmalloc() that has freed everything by the time it fails. One that frees late leaves the
@@ -40,6 +56,8 @@ void *snapmod_kvalloc(size_t size, bool zeroed)
 	gfp_t gfp = SNAPMOD_GFP | (zeroed ? __GFP_ZERO : 0);
 	void *memory;
 
+	if (!machine_has_room(size))
+		return NULL;
 	if (!SNAPMOD_VMALLOC_FREES_LATE || size <= PAGE_SIZE)
 		return kvmalloc(size, gfp);
 	memory = kmalloc(size, gfp & ~__GFP_DIRECT_RECLAIM);
@@ -48,6 +66,8 @@ void *snapmod_kvalloc(size_t size, bool zeroed)
 
 void *snapmod_vzalloc(size_t size)
 {
+	if (!machine_has_room(size))
+		return NULL;
 	if (SNAPMOD_VMALLOC_FREES_LATE)
 		return map_new_pages(size, SNAPMOD_GFP | __GFP_ZERO);
 	return __vmalloc(size, SNAPMOD_GFP | __GFP_ZERO);
