@@ -11,6 +11,8 @@ tool=$programs/runq_latency
 # measure KEY
 measure()
 {
+	# A redirection empties it only in the child, when grep may have seen the last run's line.
+	: >shown
 	"$tool" "$1" >shown &
 	tool_pid=$!
 	until grep -q Measuring shown; do
