@@ -242,6 +242,8 @@ TEST_F(cap, rows_count)
 {
 	uint64_t bare, row, value;
 
+	/* A caller that changes CPU while its row is made needs a second row. */
+	ASSERT_EQ(0, pin(0, sched_getcpu()));
 	object = object_of((struct snapmod_config){ SNAPMOD_KIND_COUNTER, 10000 });
 	bare = used_memory();
 	row = info_of(object).row_size;
