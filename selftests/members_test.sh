@@ -10,6 +10,14 @@ name=selftest-members
 folder=$(mktemp -d)
 mkfifo "$folder/ready"
 
+# start COMMAND...: run a take_part in the background, and wait until it is ready.
+start()
+{
+	"$@" >"$folder/ready" &
+	# Read to the end, or the next start could take this writer's close for its own answer.
+	cat "$folder/ready" >/dev/null
+}
+
 expect '' snapmodctl create $name 8 --roster
 expect '' snapmodctl create $name-set 100 --active-set
 expect 'kind: roster,components: 8,words: 0' \
@@ -19,12 +27,10 @@ expect '' snapmodctl export $name
 expect 0 snapmodctl reduce $name sum
 refuse 'is idle' snapmodctl reduce $name min
 
-take_part $name 17 0 18446744073709551615 >"$folder/ready" &
+start take_part $name 17 0 18446744073709551615
 pid=$!
-read -r _ <"$folder/ready"
-take_part $name-set 3 70 >"$folder/ready" &
+start take_part $name-set 3 70
 joiner=$!
-read -r _ <"$folder/ready"
 
 expect "0 17 $pid take_part,1 0 $pid take_part,2 18446744073709551615 $pid take_part" \
 	snapmodctl members $name
@@ -49,8 +55,7 @@ snapmodctl rm snapmod_seat
 if part '32-bit programs' has_32_bits; then
 	expect 17 snapmodctl32 reduce $name min
 	expect 3,70 snapmodctl32 members $name-set
-	take_part32 $name 5 >"$folder/ready" &
-	read -r _ <"$folder/ready"
+	start take_part32 $name 5
 	expect "3 5 $! take_part32" sh -c "snapmodctl32 members $name | tail -n 1"
 	kill -KILL $!
 fi
